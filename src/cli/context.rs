@@ -1,0 +1,103 @@
+//! The options that every command takes, and the one way that commands print.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::Context as _;
+use serde::Serialize;
+use unicode_width::UnicodeWidthStr;
+
+use crate::signal::printable;
+
+#[derive(Debug, Clone, clap::Args)]
+#[command(next_help_heading = "Options of every command")]
+pub struct Context {
+    /// Holds the sessions and locates the service [default: the XDG data folder]
+    #[arg(long, global = true, env = "DRILLSCOPE_DATA", value_name = "DIR")]
+    data: Option<PathBuf>,
+    /// Print JSON instead of text
+    #[arg(long, global = true)]
+    pub json: bool,
+}
+
+/// A command line that parsed but makes no sense. Exits with 2.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Misuse(pub String);
+
+impl Context {
+    pub fn data_dir(&self) -> anyhow::Result<PathBuf> {
+        let xdg =
+            std::env::var_os("XDG_DATA_HOME").map(PathBuf::from).filter(|dir| dir.is_absolute());
+        let shared = || xdg.or_else(|| Some(std::env::home_dir()?.join(".local/share")));
+        self.data
+            .clone()
+            .or_else(|| Some(shared()?.join("drillscope")))
+            .context("this user has no home folder; give --data DIR")
+    }
+
+    /// Prints `value` under `--json`, else `text`.
+    pub fn print(
+        &self,
+        value: &impl Serialize,
+        text: impl FnOnce() -> String,
+    ) -> anyhow::Result<()> {
+        let output = if self.json { escaped_json(value)? } else { printable_lines(&text()) };
+        Ok(writeln!(io::stdout(), "{output}")?)
+    }
+}
+
+/// Writes a message to stderr, which may be gone.
+pub fn warn(message: impl std::fmt::Display) {
+    let _ = writeln!(io::stderr(), "drillscope: {}", printable_lines(&message.to_string()));
+}
+
+pub(super) fn report(error: &anyhow::Error) -> ExitCode {
+    // As in `drillscope holes last | head`.
+    if error.downcast_ref::<io::Error>().is_some_and(|io| io.kind() == io::ErrorKind::BrokenPipe) {
+        return ExitCode::SUCCESS;
+    }
+    warn(format_args!("{error:#}"));
+    ExitCode::from(if error.is::<Misuse>() { 2 } else { 1 })
+}
+
+/// Columns aligned under `header`.
+pub fn table<const N: usize>(
+    header: [&str; N],
+    rows: impl IntoIterator<Item = [String; N]>,
+) -> String {
+    let rows = rows.into_iter().map(|row| row.map(|cell| printable(&cell).into_owned()));
+    let rows: Vec<_> = std::iter::once(header.map(str::to_owned)).chain(rows).collect();
+    let widths: [usize; N] =
+        std::array::from_fn(|column| rows.iter().map(|row| row[column].width()).max().unwrap_or(0));
+    let line = |row: &[String; N]| {
+        let pad = |(cell, width): (&String, usize)| {
+            format!("{cell}{}", " ".repeat(width - cell.width() + 2))
+        };
+        row.iter().zip(widths).map(pad).collect::<String>().trim_end().to_owned()
+    };
+    rows.iter().map(line).collect::<Vec<_>>().join("\n")
+}
+
+/// A value to `decimals` places, or a dash for one that is unknown.
+pub fn figure(value: Option<f64>, decimals: usize) -> String {
+    value.map_or_else(|| "-".to_owned(), |value| format!("{value:.decimals$}"))
+}
+
+fn printable_lines(text: &str) -> String {
+    text.lines().map(printable).collect::<Vec<_>>().join("\n")
+}
+
+/// JSON escapes the C0 controls by itself, but terminals act on some other characters too.
+fn escaped_json(value: &impl Serialize) -> serde_json::Result<String> {
+    let mut escaped = String::new();
+    for c in serde_json::to_string_pretty(value)?.chars() {
+        if c < '\x7f' || printable(c.encode_utf8(&mut [0; 4])).starts_with(c) {
+            escaped.push(c);
+        } else {
+            escaped += &format!("\\u{:04x}", u32::from(c));
+        }
+    }
+    Ok(escaped)
+}

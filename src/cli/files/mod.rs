@@ -1,0 +1,12 @@
+//! Files in and out.
+
+use super::Context;
+
+#[derive(Debug, clap::Subcommand)]
+pub enum Command {}
+
+impl Command {
+    pub fn run(self, _context: &Context) -> anyhow::Result<()> {
+        match self {}
+    }
+}

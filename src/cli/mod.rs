@@ -1,0 +1,61 @@
+//! The command line: one file per subcommand, grouped by what they are for.
+
+mod context;
+mod control;
+mod devices;
+mod files;
+mod models;
+mod screen;
+mod simulation;
+mod tuning;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use context::{Context, Misuse};
+
+#[derive(Debug, Parser)]
+#[command(name = "drillscope", version, about)]
+struct Cli {
+    #[command(flatten)]
+    dashboard: screen::Dashboard,
+    #[command(flatten)]
+    context: Context,
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    #[command(flatten)]
+    Simulation(simulation::Command),
+    #[command(flatten)]
+    Control(control::Command),
+    #[command(flatten)]
+    Screen(screen::Command),
+    #[command(flatten)]
+    Devices(devices::Command),
+    #[command(flatten)]
+    Files(files::Command),
+    #[command(flatten)]
+    Models(models::Command),
+    #[command(flatten)]
+    Tuning(tuning::Command),
+}
+
+/// Runs drillscope with the process's arguments: 0 on success, 1 on failure, 2 on misuse.
+pub fn run() -> ExitCode {
+    let Cli { dashboard, context, command } = Cli::parse();
+    let result = match command {
+        None => dashboard.run(&context),
+        Some(Command::Simulation(command)) => command.run(&context),
+        Some(Command::Control(command)) => command.run(&context),
+        Some(Command::Screen(command)) => command.run(&context),
+        Some(Command::Devices(command)) => command.run(&context),
+        Some(Command::Files(command)) => command.run(&context),
+        Some(Command::Models(command)) => command.run(&context),
+        Some(Command::Tuning(command)) => command.run(&context),
+    };
+    result.map_or_else(|error| context::report(&error), |()| ExitCode::SUCCESS)
+}

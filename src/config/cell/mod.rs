@@ -1,0 +1,1 @@
+//! Cell files: how devices connect, and their limits.

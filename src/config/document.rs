@@ -1,0 +1,253 @@
+//! A TOML file as an editor saved it, and mistakes in it reported by line and key.
+
+use std::fmt;
+use std::io::Read;
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use serde::de::DeserializeOwned;
+use toml::de::{DeTable, DeValue};
+
+use crate::signal::nearest;
+
+const MAX_BYTES: u64 = 1 << 20;
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Document {
+    /// The path or built-in name that messages give.
+    pub origin: String,
+    pub text: String,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+pub struct ConfigError {
+    pub origin: String,
+    pub line: Option<usize>,
+    pub key: Option<String>,
+    pub problem: String,
+}
+
+impl fmt::Display for ConfigError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.origin)?;
+        if let Some(line) = self.line {
+            write!(f, ", line {line}")?;
+        }
+        if let Some(key) = &self.key {
+            write!(f, ", `{key}`")?;
+        }
+        write!(f, ": {}", self.problem)
+    }
+}
+
+impl ConfigError {
+    /// A problem with the file as a whole.
+    pub fn whole(origin: impl fmt::Display, problem: impl fmt::Display) -> Self {
+        Self { origin: origin.to_string(), line: None, key: None, problem: problem.to_string() }
+    }
+
+    /// `name` is neither a file nor one of the `known` names of a `kind` of file.
+    pub fn not_found(kind: &str, name: &str, known: &[&str]) -> Self {
+        let hint = did_you_mean(name, known);
+        Self::whole(name, format!("no such file, and no {kind} of that name; {hint}"))
+    }
+}
+
+/// The end of a message about a wrong name: the nearest valid one, else all of them.
+pub fn did_you_mean(typed: &str, valid: &[&str]) -> String {
+    match nearest(typed, valid.iter().copied()) {
+        Some(name) => format!("did you mean `{name}`?"),
+        None => format!("the choices are {}", valid.join(", ")),
+    }
+}
+
+impl Document {
+    pub fn new(origin: impl Into<String>, text: &str) -> Self {
+        Self { origin: origin.into(), text: text.replace("\r\n", "\n").replace('\r', "\n") }
+    }
+
+    pub fn read(path: &Path) -> Result<Self, ConfigError> {
+        let mut bytes = Vec::new();
+        std::fs::File::open(path)
+            .and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes))
+            .map_err(|error| {
+                ConfigError::whole(path.display(), format!("cannot read it: {error}"))
+            })?;
+        if bytes.len() as u64 > MAX_BYTES {
+            let problem = "it is over 1 MiB, so it is no cell file or profile; check the path";
+            return Err(ConfigError::whole(path.display(), problem));
+        }
+        let (text, ..) = encoding_of(&bytes).decode(&bytes);
+        // DOS editors end a file with Ctrl-Z.
+        Ok(Self::new(path.display().to_string(), text.trim_end_matches('\x1a')))
+    }
+
+    /// Reads the document, after refusing a `version` above `newest`: a newer file's new keys
+    /// would otherwise be reported as mistakes.
+    pub fn parse<T: DeserializeOwned>(&self, newest: u32) -> Result<T, ConfigError> {
+        let table: toml::Table =
+            toml::from_str(&self.text).map_err(|error| self.explain(&error))?;
+        let version = table.get("version").and_then(toml::Value::as_integer);
+        if let Some(version) = version.filter(|version| !(1..=newest.into()).contains(version)) {
+            let problem = format!(
+                "this drillscope reads versions 1 to {newest}, not {version}; upgrade drillscope"
+            );
+            return Err(self.error_at("version", problem));
+        }
+        toml::from_str(&self.text).map_err(|error| self.explain(&error))
+    }
+
+    /// A problem with a dotted key such as `layer.0.thickness_mm`, placed on that key's line, or
+    /// on the line of its nearest parent that is present.
+    pub fn error_at(&self, key: &str, problem: impl fmt::Display) -> ConfigError {
+        let is_within = |place: &&Place| {
+            key.strip_prefix(&place.key)
+                .is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+        };
+        let places = self.places();
+        let place = places.iter().filter(is_within).max_by_key(|place| place.key.len());
+        ConfigError {
+            line: place.map(|place| self.line_of(place.offset)),
+            key: Some(key.to_owned()),
+            ..ConfigError::whole(&self.origin, problem)
+        }
+    }
+
+    fn explain(&self, error: &toml::de::Error) -> ConfigError {
+        let offset = error.span().filter(|span| span.end > 0).map(|span| span.start);
+        let line = offset.map(|offset| self.line_of(offset));
+        let key = self
+            .places()
+            .into_iter()
+            .filter(|place| {
+                Some(place.offset) <= offset && Some(self.line_of(place.offset)) == line
+            })
+            .max_by_key(|place| (place.offset, place.key.len()));
+        ConfigError {
+            line,
+            key: key.map(|place| place.key),
+            ..ConfigError::whole(&self.origin, with_suggestion(error.message()))
+        }
+    }
+
+    fn line_of(&self, offset: usize) -> usize {
+        1 + self.text.bytes().take(offset).filter(|byte| *byte == b'\n').count()
+    }
+
+    fn places(&self) -> Vec<Place> {
+        let mut places = Vec::new();
+        let (table, _) = DeTable::parse_recoverable(&self.text);
+        collect_places("", &DeValue::Table(table.into_inner()), &mut places);
+        places
+    }
+}
+
+struct Place {
+    key: String,
+    offset: usize,
+}
+
+fn collect_places(prefix: &str, value: &DeValue<'_>, places: &mut Vec<Place>) {
+    let mut visit = |name: &dyn fmt::Display, offset, child: &DeValue<'_>| {
+        places.push(Place { key: format!("{prefix}{name}"), offset });
+        collect_places(&format!("{prefix}{name}."), child, places);
+    };
+    match value {
+        DeValue::Table(table) => {
+            for (key, child) in table {
+                visit(key.get_ref(), key.span().start, child.get_ref());
+            }
+        }
+        DeValue::Array(items) => {
+            for (index, child) in items.iter().enumerate() {
+                visit(&index, child.span().start, child.get_ref());
+            }
+        }
+        _ => {}
+    }
+}
+
+/// Turns serde's "unknown field `a`, expected one of `b`, `c`" into a suggestion.
+fn with_suggestion(message: &str) -> String {
+    let quoted: Vec<&str> = message.split('`').skip(1).step_by(2).collect();
+    match quoted.as_slice() {
+        [typed, valid @ ..] if message.starts_with("unknown ") && !valid.is_empty() => {
+            let what = if message.starts_with("unknown field") { "key" } else { "choice" };
+            format!("unknown {what} `{typed}`; {}", did_you_mean(typed, valid))
+        }
+        [key] if message.starts_with("missing field") => {
+            format!("the key `{key}` is missing; add it")
+        }
+        _ => message.trim().to_owned(),
+    }
+}
+
+/// For text without a byte-order mark, which `decode` would honour by itself.
+fn encoding_of(bytes: &[u8]) -> &'static Encoding {
+    match bytes {
+        [_, 0, ..] => UTF_16LE,
+        [0, ..] => UTF_16BE,
+        _ if std::str::from_utf8(bytes).is_ok() => encoding_rs::UTF_8,
+        _ => WINDOWS_1252,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[derive(Debug, PartialEq, serde::Deserialize)]
+    #[serde(deny_unknown_fields)]
+    struct Sample {
+        version: u32,
+        layer: Vec<Layer>,
+    }
+
+    #[derive(Debug, PartialEq, serde::Deserialize)]
+    #[serde(deny_unknown_fields)]
+    struct Layer {
+        unit: String,
+    }
+
+    const TEXT: &str = "version = 1\n[[layer]]\nunit = \"µm\"\n[[layer]]\nunit = \"°C\"\n";
+
+    fn message(text: &str) -> String {
+        Document::new("a.toml", text).parse::<Sample>(1).unwrap_err().to_string()
+    }
+
+    #[test]
+    fn a_misspelt_key_gives_line_key_and_nearest_name() {
+        assert_eq!(
+            message(&TEXT.replace("unit = \"°", "uint = \"°")),
+            "a.toml, line 5, `layer.1.uint`: unknown key `uint`; did you mean `unit`?"
+        );
+    }
+
+    #[test]
+    fn a_newer_version_is_refused_before_its_new_keys() {
+        assert!(message("version = 2\nnovelty = 1").contains("not 2; upgrade drillscope"));
+    }
+
+    #[test]
+    fn a_later_check_is_placed_on_its_key_or_the_parent() {
+        let document = Document::new("a.toml", TEXT);
+        assert_eq!(document.error_at("layer.1.unit", "").line, Some(5));
+        assert_eq!(document.error_at("layer.1.absent", "").line, Some(4));
+    }
+
+    #[test]
+    fn files_saved_on_windows_read_like_clean_ones() {
+        let crlf = TEXT.replace('\n', "\r\n");
+        let utf16 = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>();
+        let file = tempfile::NamedTempFile::new().unwrap();
+        for bytes in [
+            format!("\u{feff}{crlf}").into_bytes(),
+            utf16(&format!("\u{feff}{crlf}")),
+            utf16(&crlf),
+            WINDOWS_1252.encode(&crlf).0.into_owned(),
+        ] {
+            std::fs::write(&file, bytes).unwrap();
+            assert_eq!(Document::read(file.path()).unwrap().text, TEXT);
+        }
+    }
+}

@@ -1,0 +1,7 @@
+//! Cell files and process profiles, checked.
+
+pub mod cell;
+pub mod document;
+pub mod limits;
+pub mod profile;
+pub mod schedule;

@@ -1,0 +1,1 @@
+//! Calibration, regression and parameter search.

@@ -1,0 +1,25 @@
+//! The terminal dashboard, recorder and tuner for a robot cell that drills CFRP with ultrasonic
+//! vibration and minimum quantity lubrication.
+//!
+//! The stable interface is the command line, with its JSON output, MQTT topics and file formats.
+//! `docs/structure.md` is the map of the code.
+
+mod cli;
+mod codec;
+mod config;
+mod fit;
+mod formats;
+mod link;
+mod monitor;
+mod physics;
+mod record;
+mod replay;
+#[cfg(test)]
+mod scenarios;
+mod service;
+mod signal;
+mod sim;
+mod store;
+mod tui;
+
+pub use cli::run;

@@ -1,0 +1,5 @@
+//! Connections to devices.
+
+mod status;
+
+pub use status::*;

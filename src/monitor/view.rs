@@ -1,0 +1,60 @@
+//! The recent past as a dashboard draws it, built from updates. Live and replay share it.
+
+use std::collections::{BTreeMap, VecDeque};
+
+use serde::{Deserialize, Serialize};
+
+use super::{State, TracePoint};
+use crate::record::{Event, EventKind, Hole};
+use crate::signal::{Extent, Frame, Timestamp};
+
+/// Five minutes.
+const TRACE_POINTS: usize = 30_000;
+const SWEEPS: usize = 1200;
+const HOLES: usize = 200;
+const EVENTS: usize = 500;
+
+/// Each list runs from oldest to newest. As an update, a view holds only what is new.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct View {
+    pub state: State,
+    /// The TOML of the profile in force; in an update, only if it changed.
+    pub profile_text: Option<String>,
+    pub trace: VecDeque<TracePoint>,
+    pub sweeps: VecDeque<Sweep>,
+    pub holes: VecDeque<Hole>,
+    /// All but holes.
+    pub events: VecDeque<Event>,
+    pub frame: Option<Frame>,
+}
+
+/// The range of every channel, by name, since the sweep before: enough to plot any of them.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Sweep {
+    pub time: Timestamp,
+    pub extents: BTreeMap<String, Extent>,
+}
+
+impl View {
+    pub fn apply(&mut self, update: Self) {
+        self.state = update.state;
+        self.profile_text = update.profile_text.or(self.profile_text.take());
+        self.frame = update.frame.or(self.frame.take());
+        extend(&mut self.trace, update.trace, TRACE_POINTS);
+        extend(&mut self.sweeps, update.sweeps, SWEEPS);
+        extend(&mut self.holes, update.holes, HOLES);
+        extend(&mut self.events, update.events, EVENTS);
+    }
+
+    pub fn add_event(&mut self, event: Event) {
+        match event.kind {
+            EventKind::Hole(hole) => self.holes.push_back(*hole),
+            _ => self.events.push_back(event),
+        }
+    }
+}
+
+fn extend<T>(held: &mut VecDeque<T>, new: VecDeque<T>, limit: usize) {
+    held.extend(new);
+    held.drain(..held.len().saturating_sub(limit));
+}

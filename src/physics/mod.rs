@@ -1,0 +1,1 @@
+//! The process models, as pure functions.

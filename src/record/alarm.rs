@@ -1,0 +1,82 @@
+//! Alarms and their states, after ISA-18.2.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use crate::signal::Timestamp;
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Alarm {
+    /// The cause's name, with `:device` after it where several devices can raise it.
+    pub name: String,
+    pub cause: AlarmKind,
+    pub priority: Priority,
+    pub state: AlarmState,
+    pub raised: Timestamp,
+    pub hole: Option<u32>,
+    /// What is wrong, with the figures.
+    pub message: String,
+    /// What to do about it.
+    pub remedy: String,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum AlarmKind {
+    TemperatureOver,
+    TemperatureForecast,
+    TemperatureNear,
+    ThrustOver,
+    OutsideReference,
+    ModelDrift,
+    SeparationLost,
+    MqlFlowLost,
+    MqlPressureLost,
+    GeneratorFault,
+    OffResonance,
+    ToolBroken,
+    ImagerSaturated,
+    DeviceSilent,
+    DiskSpace,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Priority {
+    Low,
+    Medium,
+    High,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum AlarmState {
+    /// Present and not acknowledged.
+    Active,
+    /// Present and acknowledged.
+    Acknowledged,
+    /// Gone, but nobody has acknowledged it.
+    Returned,
+    Shelved,
+    /// Gone and acknowledged. Seen only in the history.
+    Cleared,
+}
+
+impl fmt::Display for AlarmKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
+    }
+}
+
+impl fmt::Display for Priority {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
+    }
+}
+
+impl fmt::Display for AlarmState {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
+    }
+}

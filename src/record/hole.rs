@@ -1,0 +1,87 @@
+//! The summary of one hole, or of one pass when milling or grinding.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use crate::signal::{Material, Role, SeparationState, Settings, Span};
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Hole {
+    /// From 1 within a session.
+    pub number: u32,
+    pub span: Span,
+    pub part: Option<String>,
+    pub tool: Option<String>,
+    pub profile: String,
+    pub verdict: Verdict,
+    /// Why the verdict is not `ok`.
+    pub reasons: Vec<String>,
+    pub pecks: u32,
+    /// The deepest that the tip was measured.
+    pub depth_mm: Option<f64>,
+    /// Time with the tool engaged: the span less the pauses between pecks.
+    pub cutting_s: f64,
+    /// Forces are tared.
+    pub peak_thrust_n: Option<f64>,
+    /// The mean with the point fully engaged, which is what `predicted_thrust_n` predicts.
+    pub mean_thrust_n: Option<f64>,
+    pub predicted_thrust_n: Option<f64>,
+    pub mean_torque_nm: Option<f64>,
+    /// The stack's temperature before the hole, if it was measured.
+    pub ambient_c: Option<f64>,
+    pub peak_temperature_c: Option<f64>,
+    pub predicted_peak_temperature_c: Option<f64>,
+    /// Whether the predictions lie outside the calibrated range.
+    pub extrapolated: bool,
+    /// Means over the cut.
+    pub settings: Settings,
+    /// The settings that no device reported, and that were taken from the profile.
+    pub assumed: Vec<Role>,
+    pub separation: SeparationState,
+    pub contact_ratio: Option<f64>,
+    /// Over the hole's span; derived from `settings.mql_flow`'s source.
+    pub oil_ml: f64,
+    pub layers: Vec<CutLayer>,
+}
+
+/// One layer as the tool met it.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct CutLayer {
+    pub material: Material,
+    /// Named from the forces. Otherwise material and depths are the profile's.
+    pub identified: bool,
+    pub from_mm: f64,
+    pub to_mm: f64,
+    pub mean_thrust_n: Option<f64>,
+    /// Specific cutting force, in N/mm².
+    pub kc: Option<f64>,
+    /// Specific radial force, or in axial drilling specific thrust, in N/mm².
+    pub kr: Option<f64>,
+}
+
+/// From best to worst.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Verdict {
+    Ok,
+    /// Nothing was seen to be wrong, but data was missing.
+    Unverified,
+    /// Within the limits, but the process was at fault.
+    Suspect,
+    /// Thrust passed its limit.
+    Overload,
+    /// Temperature passed its limit.
+    Hot,
+}
+
+impl Verdict {
+    pub const ALL: [Self; 5] =
+        [Self::Ok, Self::Unverified, Self::Suspect, Self::Overload, Self::Hot];
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
+    }
+}

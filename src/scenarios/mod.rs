@@ -1,0 +1,1 @@
+//! The simulator and the monitor in a closed loop, on simulated time.

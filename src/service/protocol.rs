@@ -1,0 +1,121 @@
+//! What the service and its clients say to each other over the Unix socket.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::link::{LinkStatus, TrafficLine};
+use crate::monitor::View;
+use crate::record::{Command, DiskState, Timing};
+use crate::signal::Setpoint;
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub enum Request {
+    /// Answered by one [`Update`] that holds the present state alone.
+    Status,
+    /// Answered by a stream of [`Update`]s; the connection takes no further request.
+    Watch,
+    Traffic {
+        link: String,
+    },
+    /// Control belongs to this connection until it closes or is taken over.
+    TakeControl {
+        take_over: bool,
+    },
+    ReleaseControl,
+    /// Holds the value against the schedule. Answered once the outcome is known.
+    Set {
+        setpoint: Setpoint,
+        value: f64,
+    },
+    /// Hands a set-point back to the schedule.
+    Release {
+        setpoint: Setpoint,
+    },
+    ApplyProfile {
+        text: String,
+        timing: Timing,
+    },
+    /// Drops a profile that waits for the next hole, or else goes back to the one before.
+    RevertProfile,
+    Profiles,
+    SaveProfile {
+        name: String,
+        text: String,
+    },
+    Acknowledge {
+        alarm: Option<String>,
+    },
+    Shelve {
+        alarm: String,
+        seconds: f64,
+    },
+    Part {
+        id: String,
+    },
+    Tool {
+        id: String,
+    },
+    /// Ends the session being recorded and starts the next.
+    NewSession,
+    Stop,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub enum Reply {
+    Done,
+    /// The cause and the remedy.
+    Refused(String),
+    Update(Box<Update>),
+    Traffic(Vec<TrafficLine>),
+    Command(Command),
+    Profiles(Vec<ProfileEntry>),
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct ProfileEntry {
+    pub name: String,
+    pub built_in: bool,
+    pub text: String,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Update {
+    /// The view replaces the client's, rather than adding to it.
+    pub whole: bool,
+    pub view: View,
+    pub service: ServiceStatus,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct ServiceStatus {
+    pub cell: String,
+    pub pid: u32,
+    pub session: String,
+    pub recorded_s: f64,
+    pub disk: DiskState,
+    pub links: Vec<LinkStatus>,
+    /// Samples that arrived and were not recorded.
+    pub dropped: u64,
+    pub allow_control: bool,
+    pub controller: Option<Controller>,
+    /// Only those that the cell can command.
+    pub setpoints: BTreeMap<Setpoint, SetpointStatus>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Controller {
+    pub user: String,
+    /// Tells two dashboards of one user apart.
+    pub pid: u32,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct SetpointStatus {
+    pub min: f64,
+    pub max: f64,
+    /// The most that one command may change it.
+    pub max_step: f64,
+    pub read_back: Option<f64>,
+    pub last_command: Option<Command>,
+}

@@ -1,0 +1,115 @@
+//! Minimum, maximum and mean of many samples.
+
+use multiversion::multiversion;
+use serde::{Deserialize, Serialize};
+
+/// Independent accumulators, so that the compiler can keep them in vector registers.
+const LANES: usize = 16;
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Extent {
+    pub min: f64,
+    pub max: f64,
+}
+
+impl Extent {
+    pub fn of(value: f64) -> Self {
+        Self { min: value, max: value }
+    }
+
+    #[must_use]
+    pub fn union(self, other: Self) -> Self {
+        Self { min: self.min.min(other.min), max: self.max.max(other.max) }
+    }
+
+    #[must_use]
+    pub fn shifted(self, by: f64) -> Self {
+        Self { min: self.min + by, max: self.max + by }
+    }
+
+    /// Widens `slot` to cover `self`.
+    pub fn merge_into(self, slot: &mut Option<Self>) {
+        *slot = Some(slot.map_or(self, |held| held.union(self)));
+    }
+}
+
+/// A summary of one sample or more.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Statistics {
+    pub extent: Extent,
+    pub sum: f64,
+    pub count: u64,
+}
+
+impl Statistics {
+    pub fn of_one(value: f64) -> Self {
+        Self { extent: Extent::of(value), sum: value, count: 1 }
+    }
+
+    pub fn of(values: &[f64]) -> Option<Self> {
+        let (rows, rest) = values.as_chunks::<LANES>();
+        let bulk = (!rows.is_empty()).then(|| of_rows(rows));
+        bulk.into_iter().chain(rest.iter().copied().map(Self::of_one)).reduce(Self::union)
+    }
+
+    pub fn mean(self) -> f64 {
+        self.sum / self.count as f64
+    }
+
+    #[must_use]
+    pub fn union(self, other: Self) -> Self {
+        Self {
+            extent: self.extent.union(other.extent),
+            sum: self.sum + other.sum,
+            count: self.count + other.count,
+        }
+    }
+
+    /// Adds `self` to whatever `slot` holds.
+    pub fn merge_into(self, slot: &mut Option<Self>) {
+        *slot = Some(slot.map_or(self, |held| held.union(self)));
+    }
+}
+
+/// The order of additions is fixed by `LANES`, so every processor gives the same bits.
+#[multiversion(targets("x86_64+avx2", "aarch64+neon"))]
+fn of_rows(rows: &[[f64; LANES]]) -> Statistics {
+    let (mut min, mut max, mut sum) = ([f64::MAX; LANES], [f64::MIN; LANES], [0.0; LANES]);
+    for row in rows {
+        for lane in 0..LANES {
+            // Plain comparisons map to one instruction; `f64::min` would also look for NaN.
+            min[lane] = if row[lane] < min[lane] { row[lane] } else { min[lane] };
+            max[lane] = if row[lane] > max[lane] { row[lane] } else { max[lane] };
+            sum[lane] += row[lane];
+        }
+    }
+    Statistics {
+        extent: Extent {
+            min: min.into_iter().fold(f64::MAX, f64::min),
+            max: max.into_iter().fold(f64::MIN, f64::max),
+        },
+        sum: sum.iter().sum(),
+        count: (rows.len() * LANES) as u64,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_one_sample_spike_is_found_at_every_position() {
+        for position in 0..50 {
+            let mut values = [1.0; 50];
+            values[position] = 51.0;
+            let found = Statistics::of(&values).unwrap();
+            assert_eq!(found.extent, Extent { min: 1.0, max: 51.0 });
+            assert_eq!((found.count, found.mean()), (50, 2.0));
+        }
+    }
+
+    #[test]
+    fn no_samples_have_no_statistics() {
+        assert_eq!(Statistics::of(&[]), None);
+    }
+}

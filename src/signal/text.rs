@@ -1,0 +1,48 @@
+//! Text that came from a device, a file or a user.
+
+use std::borrow::Cow;
+
+/// The text on one line, with each character that a terminal would act on replaced by `�`.
+pub fn printable(text: &str) -> Cow<'_, str> {
+    if !text.contains(is_control) {
+        return Cow::Borrowed(text);
+    }
+    let replace = |c: char| match c {
+        '\t' | '\n' | '\r' => ' ',
+        c if is_control(c) => char::REPLACEMENT_CHARACTER,
+        c => c,
+    };
+    Cow::Owned(text.chars().map(replace).collect())
+}
+
+/// Includes the marks that reverse the direction of the text around them.
+fn is_control(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// The candidate that `typed` most resembles, if any is close.
+pub fn nearest<'a>(typed: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let typed = typed.to_lowercase();
+    candidates
+        .into_iter()
+        .map(|candidate| (strsim::jaro_winkler(&typed, &candidate.to_lowercase()), candidate))
+        .filter(|(likeness, _)| *likeness > 0.7)
+        .max_by(|a, b| a.0.total_cmp(&b.0))
+        .map(|(_, candidate)| candidate)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn escape_sequences_become_visible_text() {
+        assert_eq!(printable("a\x1b[2J\u{9b}b\u{202e}\nµ"), "a�[2J�b� µ");
+    }
+
+    #[test]
+    fn a_typing_slip_finds_its_word_and_nonsense_does_not() {
+        assert_eq!(nearest("Amplitdue", ["speed", "amplitude"]), Some("amplitude"));
+        assert_eq!(nearest("xyz", ["speed", "amplitude"]), None);
+    }
+}

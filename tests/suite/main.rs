@@ -1,0 +1,12 @@
+//! Tests of the real binary. Those marked `ignore` need the peers that `.ci/setup` installs, or
+//! the outside files in `../shared/data`.
+#![allow(clippy::unwrap_used, clippy::expect_used)]
+
+mod devices;
+mod faults;
+mod files;
+mod models;
+mod screen;
+mod service;
+mod simulation;
+mod support;

@@ -1,0 +1,1 @@
+//! The models at the command line.
