@@ -1,1 +1,10 @@
-//! The simulated cell.
+//! The simulated cell. It stands outside the rest and shares no model with `physics`, so that
+//! predicted and measured differ honestly.
+
+mod plant;
+mod scenario;
+mod sensors;
+mod simulation;
+
+pub use scenario::{Device, Fault, FaultKind, Scenario};
+pub use simulation::{STEP_S, Simulation};

@@ -1,0 +1,175 @@
+//! Cutting forces from Kienzle's power law. Every coefficient is assumed, at a handbook's order
+//! of magnitude.
+
+use std::f64::consts::PI;
+
+use super::robot::{Phase, Robot, lead_mm};
+use super::saturating;
+use crate::signal::Material;
+use crate::sim::scenario::{Operation, Scenario};
+
+/// The chisel edge's share of a drill's thrust, and the depth over which it bites.
+const CHISEL_SHARE: f64 = 0.25;
+const CHISEL_MM: f64 = 0.1;
+
+struct Properties {
+    /// Specific cutting force at a chip of 1 mm, in N/mm², and its exponent.
+    kc: (f64, f64),
+    /// Radial over tangential force on a side edge.
+    radial: f64,
+    /// A drill's thrust per mm of diameter at a chip of 1 mm, in N, and its exponent.
+    thrust: (f64, f64),
+    /// Temperature rise beside CFRP's.
+    heating: f64,
+}
+
+fn properties(material: Material) -> Properties {
+    let (kc, radial, thrust, heating) = match material {
+        Material::Cfrp | Material::Unknown => ((300.0, 0.30), 0.9, (85.0, 0.35), 1.0),
+        Material::Aluminium => ((750.0, 0.25), 0.3, (330.0, 0.6), 0.45),
+        Material::Titanium => ((1500.0, 0.23), 0.5, (700.0, 0.6), 1.5),
+        Material::Ceramic => ((4000.0, 0.4), 3.0, (1500.0, 0.6), 0.3),
+    };
+    Properties { kc, radial, thrust, heating }
+}
+
+/// The tool in the work at one moment.
+pub struct Cut<'a> {
+    pub scenario: &'a Scenario,
+    pub robot: &'a Robot,
+    pub amplitude_um: f64,
+    pub mist_ml_per_min: f64,
+    /// The share by which wear and the batch of material raise the thrust.
+    pub bluntness: f64,
+}
+
+/// The forces on the workpiece, as far as they change slowly beside a turn of the spindle.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Load {
+    pub thrust_n: f64,
+    pub torque_nm: f64,
+    /// On one side edge where its chip is as thick as the feed per flute; or a wheel's drag.
+    tangential_n: f64,
+    radial_n: f64,
+    /// The angle through which a side edge cuts.
+    sweep_rad: f64,
+    /// 1 for a drill whose whole point is in CFRP.
+    pub heating: f64,
+}
+
+impl Cut<'_> {
+    pub fn load(&self) -> Load {
+        let Self { scenario, robot, .. } = self;
+        let mut load = Load { sweep_rad: sweep_rad(scenario), ..Load::default() };
+        if robot.phase != Phase::Feed {
+            return load;
+        }
+        let mut top_mm = 0.0;
+        for layer in &scenario.layers {
+            // The outer and inner end of the part of an edge that is in this layer, from 0 to 1.
+            let within = |length_mm: f64| {
+                let reach = |face_mm: f64| ((robot.depth_mm - face_mm) / length_mm).clamp(0.0, 1.0);
+                (reach(top_mm), reach(top_mm + layer.thickness_mm))
+            };
+            self.add_layer(&mut load, &properties(layer.material), within);
+            top_mm += layer.thickness_mm;
+        }
+        let relief = (1.0 - 0.04 * saturating(self.amplitude_um, 6.0, 3.0))
+            * (1.0 - 0.02 * saturating(self.mist_ml_per_min, 1.5, 2.2));
+        let (pressing, cutting) = (1.0 + self.bluntness, 1.0 + self.bluntness / 2.0);
+        Load {
+            thrust_n: load.thrust_n * relief * pressing,
+            radial_n: load.radial_n * relief * pressing,
+            torque_nm: load.torque_nm * relief * cutting,
+            tangential_n: load.tangential_n * relief * cutting,
+            ..load
+        }
+    }
+
+    fn add_layer(&self, load: &mut Load, layer: &Properties, within: impl Fn(f64) -> (f64, f64)) {
+        let tool = self.scenario.tool;
+        let turn_mm = self.robot.feed / self.robot.speed;
+        let chip_mm = turn_mm / f64::from(tool.flutes);
+        let kc = layer.kc.0 * chip_mm.powf(-layer.kc.1);
+        let (outer, inner) = within(lead_mm(self.scenario));
+        let share = outer - inner;
+        match self.scenario.operation {
+            Operation::Drill { .. } => {
+                let (entered, left) = within(CHISEL_MM);
+                let share = CHISEL_SHARE * (entered - left) + (1.0 - CHISEL_SHARE) * share;
+                let ring_mm2 = (outer * outer - inner * inner) * tool.diameter_mm.powi(2);
+                load.thrust_n +=
+                    share * layer.thrust.0 * tool.diameter_mm * chip_mm.powf(layer.thrust.1);
+                load.torque_nm += kc * turn_mm * ring_mm2 / 8000.0;
+                load.heating += share * layer.heating;
+            }
+            Operation::Mill { axial_depth_mm: edge_mm, .. }
+            | Operation::Orbital { pitch_mm: edge_mm, .. } => {
+                let force_n = kc * chip_mm * edge_mm * share;
+                load.tangential_n += force_n;
+                load.radial_n += force_n * layer.radial;
+                load.thrust_n += force_n * 0.25;
+                // A side edge spends most of each turn in the air.
+                load.heating += share * layer.heating * 0.3;
+            }
+            Operation::Grind { depth_mm } => {
+                let drag_n = share * kc * turn_mm * depth_mm * tool.diameter_mm;
+                load.tangential_n += drag_n;
+                load.thrust_n += drag_n * layer.radial;
+                load.heating += share * layer.heating;
+            }
+        }
+    }
+}
+
+impl Load {
+    /// Thrust, force X, force Y and torque with the first flute and the tool's centre at these
+    /// angles.
+    pub fn at(&self, scenario: &Scenario, flute_deg: f64, orbit_deg: f64) -> [f64; 4] {
+        let flutes = f64::from(scenario.tool.flutes);
+        let radius_m = scenario.tool.diameter_mm / 2000.0;
+        let first = flute_deg.to_radians();
+        match scenario.operation {
+            Operation::Drill { .. } => {
+                // Each flute meets the fibres once a turn, and unequal lips push sideways.
+                let ripple = 1.0 + 0.03 * (flutes * first).sin();
+                let (x, y) = first.sin_cos();
+                let sideways_n = 0.04 * self.thrust_n;
+                [self.thrust_n * ripple, sideways_n * x, sideways_n * y, self.torque_nm * ripple]
+            }
+            Operation::Grind { .. } => {
+                let runout = 1.0 + 0.05 * first.sin();
+                let drag_n = self.tangential_n * runout;
+                [self.thrust_n * runout, drag_n, 0.0, drag_n * radius_m]
+            }
+            Operation::Mill { .. } | Operation::Orbital { .. } => {
+                let mut sum = [self.thrust_n, 0.0, 0.0, 0.0];
+                for flute in 0..scenario.tool.flutes {
+                    let angle = first - f64::from(flute) * 2.0 * PI / flutes;
+                    let swept = (angle - orbit_deg.to_radians()).rem_euclid(2.0 * PI);
+                    if swept <= self.sweep_rad {
+                        let (chip, (sin, cos)) = (swept.sin(), angle.sin_cos());
+                        sum[1] += chip * (self.tangential_n * cos + self.radial_n * sin);
+                        sum[2] += chip * (self.radial_n * cos - self.tangential_n * sin);
+                        sum[3] += chip * self.tangential_n * radius_m;
+                    }
+                }
+                sum
+            }
+        }
+    }
+}
+
+fn sweep_rad(scenario: &Scenario) -> f64 {
+    let radius = scenario.tool.diameter_mm / 2.0;
+    let cosine = match scenario.operation {
+        Operation::Mill { radial_depth_mm, .. } => 1.0 - radial_depth_mm / radius,
+        // Where the tool's circle crosses the pilot hole's.
+        Operation::Orbital { hole_mm, pilot_mm, .. } => {
+            let orbit = hole_mm / 2.0 - radius;
+            ((pilot_mm / 2.0).powi(2) - orbit.powi(2) - radius.powi(2)) / (2.0 * orbit * radius)
+        }
+        Operation::Drill { .. } | Operation::Grind { .. } => 1.0,
+    };
+    cosine.clamp(-1.0, 1.0).acos()
+}
