@@ -93,6 +93,13 @@ impl EventKind {
         Event { time, kind: self }
     }
 
+    pub fn as_hole(&self) -> Option<&Hole> {
+        match self {
+            Self::Hole(hole) => Some(hole),
+            _ => None,
+        }
+    }
+
     pub fn is_finding(&self) -> bool {
         matches!(self, Self::Hole(_) | Self::Alarm(_))
     }

@@ -4,6 +4,7 @@
 mod alarm;
 mod batch;
 mod command;
+mod standing;
 mod event;
 mod hole;
 mod session;
@@ -11,6 +12,7 @@ mod session;
 pub use alarm::{Alarm, AlarmKind, AlarmState, Priority};
 pub use batch::Batch;
 pub use command::{Command, Outcome};
+pub use standing::Standing;
 pub use event::{DiskState, Event, EventKind, LinkState, Timing};
 pub use hole::{CutLayer, Hole, Verdict};
 pub use session::{ChannelSummary, SessionInfo};

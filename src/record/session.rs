@@ -28,14 +28,20 @@ pub struct ChannelSummary {
 }
 
 impl SessionInfo {
+    /// The `format` of a session that the service recorded.
+    pub const LIVE: &str = "live";
+
     /// Adds a block to its channel's summary.
     pub fn count(&mut self, block: &Block) {
-        let Some(statistics) = Statistics::of(&block.values) else { return };
-        match self.channels.iter_mut().find(|held| held.channel.name == block.channel.name) {
+        if let Some(statistics) = Statistics::of(&block.values) {
+            self.add(&block.channel, statistics);
+        }
+    }
+
+    pub fn add(&mut self, channel: &Channel, statistics: Statistics) {
+        match self.channels.iter_mut().find(|held| held.channel.name == channel.name) {
             Some(held) => held.statistics = held.statistics.union(statistics),
-            None => {
-                self.channels.push(ChannelSummary { channel: block.channel.clone(), statistics })
-            }
+            None => self.channels.push(ChannelSummary { channel: channel.clone(), statistics }),
         }
     }
 }

@@ -1,1 +1,77 @@
-//! Sessions on disk.
+//! Sessions on disk. `docs/service.md` gives the layout.
+//!
+//! A session is a folder of segments, a segment is one sled database of chunks, and a chunk is a
+//! fraction of a second of batches. Each segment's index is derived from its chunks.
+
+mod archive;
+mod chunk;
+mod envelope;
+mod folder;
+mod index;
+mod library;
+mod recorder;
+mod segment;
+mod session;
+mod split;
+#[cfg(test)]
+mod tests;
+mod verify;
+mod writer;
+
+use std::path::{Path, PathBuf};
+
+pub use archive::{Answer, Archive, Query, Source};
+pub use chunk::Chunk;
+pub use library::Library;
+pub use recorder::{DiskPolicy, Recorder};
+pub use session::Session;
+pub use verify::{Finding, verify};
+pub use writer::Import;
+
+/// Of the folder layout and of everything in it.
+const VERSION: u32 = 1;
+
+pub type Result<T> = std::result::Result<T, StoreError>;
+
+#[derive(Debug, thiserror::Error)]
+pub enum StoreError {
+    #[error("{}: {cause}; check the folder's permissions and free space", path.display())]
+    Io { path: PathBuf, cause: std::io::Error },
+    #[error(
+        "{} was written by a newer drillscope (format {found}, this one reads {VERSION}) and is \
+         left untouched; upgrade drillscope",
+        path.display()
+    )]
+    Newer { path: PathBuf, found: u32 },
+    #[error("stored data is damaged ({0}); `drillscope verify` shows how much")]
+    Damaged(String),
+    #[error("there is no session `{0}`; `drillscope sessions` lists them")]
+    NoSession(String),
+    #[error("nothing has been recorded in {} yet; start `drillscope serve`, or give --data", .0.display())]
+    Empty(PathBuf),
+    #[error("session {0} is being recorded; start the next with `drillscope new-session` first")]
+    Recording(String),
+    /// Already a whole message, perhaps the service's.
+    #[error("{0}")]
+    Refused(String),
+}
+
+/// Names the path in an I/O error.
+trait AtPath<T> {
+    fn at(self, path: &Path) -> Result<T>;
+}
+
+impl<T, E: Into<std::io::Error>> AtPath<T> for std::result::Result<T, E> {
+    fn at(self, path: &Path) -> Result<T> {
+        self.map_err(|cause| StoreError::Io { path: path.to_owned(), cause: cause.into() })
+    }
+}
+
+fn damaged(cause: impl std::fmt::Display) -> StoreError {
+    StoreError::Damaged(cause.to_string())
+}
+
+/// No holder of the store's locks leaves their data half changed, so poison is ignored.
+fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
+}

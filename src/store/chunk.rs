@@ -1,0 +1,165 @@
+//! A run of batches, turned into columns to compress and back into the very same batches.
+
+use std::sync::Arc;
+
+use pco::data_types::Number;
+use serde::{Deserialize, Serialize};
+use serde_bytes::ByteBuf;
+
+use super::{Result, damaged, envelope};
+use crate::record::{Batch, Event};
+use crate::signal::{Block, Channel, Frame, Span, Timestamp};
+
+const MAX_NUMBERS: usize = 1 << 25;
+
+/// Needs nothing outside itself to be read, so that damage to one costs no other.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Chunk {
+    /// The monitor's state before the first batch, from which a replay can start.
+    pub checkpoint: Option<Vec<u8>>,
+    pub batches: Vec<Batch>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Stored {
+    checkpoint: Option<ByteBuf>,
+    arrivals: Numbers,
+    /// For each batch, its number of blocks and then the column of each.
+    order: Numbers,
+    columns: Vec<Column>,
+    /// Here and in `events`, the first item is the index of the batch.
+    frames: Vec<(usize, Frame, Numbers)>,
+    events: Vec<(usize, Event)>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Column {
+    channel: Channel,
+    block_lengths: Numbers,
+    times: Numbers,
+    values: Numbers,
+}
+
+/// A count, and that many numbers compressed by Pcodec.
+#[derive(Serialize, Deserialize)]
+struct Numbers(usize, ByteBuf);
+
+impl Numbers {
+    fn pack<T: Number>(numbers: &[T]) -> Result<Self> {
+        let packed = pco::standalone::simple_compress(numbers, &pco::ChunkConfig::default());
+        Ok(Self(numbers.len(), ByteBuf::from(packed.map_err(damaged)?)))
+    }
+
+    /// `budget` is how many numbers the chunk may still claim to hold.
+    fn unpack<T: Number>(&self, budget: &mut usize) -> Result<Vec<T>> {
+        *budget = budget.checked_sub(self.0).ok_or_else(|| damaged("a chunk is too large"))?;
+        let mut numbers = vec![T::default(); self.0];
+        let progress = pco::standalone::simple_decompress_into(&self.1, &mut numbers);
+        if progress.map_err(damaged)?.n_processed < self.0 {
+            return Err(damaged("a column is short"));
+        }
+        Ok(numbers)
+    }
+}
+
+#[derive(Default)]
+struct Gathered {
+    block_lengths: Vec<u32>,
+    times: Vec<i64>,
+    values: Vec<f64>,
+}
+
+impl Chunk {
+    pub fn span(&self) -> Option<Span> {
+        self.batches.iter().map(Batch::span).reduce(Span::union)
+    }
+
+    pub fn sample_count(&self) -> usize {
+        self.batches.iter().map(Batch::sample_count).sum()
+    }
+
+    pub(super) fn encode(&self) -> Result<Vec<u8>> {
+        let mut gathered: Vec<(&Channel, Gathered)> = Vec::new();
+        let (mut order, mut frames, mut events) = (Vec::new(), Vec::new(), Vec::new());
+        for (index, batch) in self.batches.iter().enumerate() {
+            order.push(batch.blocks.len() as u32);
+            for block in &batch.blocks {
+                let held = gathered.iter().position(|(channel, _)| **channel == block.channel);
+                let place = held.unwrap_or_else(|| {
+                    gathered.push((&block.channel, Gathered::default()));
+                    gathered.len() - 1
+                });
+                order.push(place as u32);
+                let column = &mut gathered[place].1;
+                column.block_lengths.push(block.len() as u32);
+                column.times.extend(block.times.iter().map(|time| time.0));
+                column.values.extend_from_slice(&block.values);
+            }
+            for frame in &batch.frames {
+                let bare = Frame { counts: Arc::default(), ..*frame };
+                frames.push((index, bare, Numbers::pack(&frame.counts)?));
+            }
+            events.extend(batch.events.iter().map(|event| (index, event.clone())));
+        }
+        let pack_column = |(channel, column): (&Channel, Gathered)| {
+            Ok(Column {
+                channel: channel.clone(),
+                block_lengths: Numbers::pack(&column.block_lengths)?,
+                times: Numbers::pack(&column.times)?,
+                values: Numbers::pack(&column.values)?,
+            })
+        };
+        envelope::seal(&Stored {
+            checkpoint: self.checkpoint.clone().map(ByteBuf::from),
+            arrivals: Numbers::pack(&self.batches.iter().map(|b| b.at.0).collect::<Vec<_>>())?,
+            order: Numbers::pack(&order)?,
+            columns: gathered.into_iter().map(pack_column).collect::<Result<_>>()?,
+            frames,
+            events,
+        })
+    }
+
+    pub(super) fn decode(bytes: &[u8]) -> Result<Self> {
+        let stored: Stored = envelope::open(bytes)?;
+        let inconsistent = || damaged("a chunk's parts disagree");
+        let budget = &mut { MAX_NUMBERS };
+        let arrivals = stored.arrivals.unpack(budget)?;
+        let mut batches: Vec<_> = arrivals.into_iter().map(Timestamp).map(Batch::at).collect();
+        let columns = stored.columns.iter().map(|column| column.blocks(budget));
+        let mut columns = columns.collect::<Result<Vec<_>>>()?;
+        let mut order = stored.order.unpack::<u32>(budget)?.into_iter().map(|n| n as usize);
+        for batch in &mut batches {
+            for _ in 0..order.next().ok_or_else(inconsistent)? {
+                let block = order.next().and_then(|place| columns.get_mut(place)?.next());
+                batch.blocks.push(block.ok_or_else(inconsistent)?);
+            }
+        }
+        for (index, frame, counts) in stored.frames {
+            let frame = Frame { counts: Arc::new(counts.unpack(budget)?), ..frame };
+            batches.get_mut(index).ok_or_else(inconsistent)?.frames.push(frame);
+        }
+        for (index, event) in stored.events {
+            batches.get_mut(index).ok_or_else(inconsistent)?.events.push(event);
+        }
+        Ok(Self { checkpoint: stored.checkpoint.map(ByteBuf::into_vec), batches })
+    }
+}
+
+impl Column {
+    /// Ends early if the lengths ask for more samples than there are.
+    fn blocks(&self, budget: &mut usize) -> Result<impl Iterator<Item = Block> + use<>> {
+        let channel = self.channel.clone();
+        let times: Vec<i64> = self.times.unpack(budget)?;
+        let values: Vec<f64> = self.values.unpack(budget)?;
+        let mut next = 0;
+        Ok(self.block_lengths.unpack::<u32>(budget)?.into_iter().map_while(move |length| {
+            let range = next..next + length as usize;
+            next = range.end;
+            Some(Block {
+                channel: channel.clone(),
+                times: times.get(range.clone())?.iter().copied().map(Timestamp).collect(),
+                values: values.get(range)?.to_vec(),
+            })
+        }))
+    }
+}

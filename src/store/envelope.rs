@@ -1,0 +1,33 @@
+//! How any value is stored: MessagePack with field names, in zstd, behind a CRC-32.
+
+use std::io::Read;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::{Result, damaged};
+
+const MAX_UNPACKED_BYTES: u64 = 256 << 20;
+const ZSTD_LEVEL: i32 = 1;
+
+pub fn seal(value: &impl Serialize) -> Result<Vec<u8>> {
+    let plain = rmp_serde::to_vec_named(value).map_err(damaged)?;
+    let packed = zstd::bulk::compress(&plain, ZSTD_LEVEL).map_err(damaged)?;
+    Ok([&crc32fast::hash(&packed).to_be_bytes(), packed.as_slice()].concat())
+}
+
+/// The payload, if its checksum holds.
+pub fn checked(bytes: &[u8]) -> Result<&[u8]> {
+    match bytes.split_first_chunk() {
+        Some((sum, packed)) if u32::from_be_bytes(*sum) == crc32fast::hash(packed) => Ok(packed),
+        _ => Err(damaged("a checksum does not match")),
+    }
+}
+
+pub fn open<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
+    let mut plain = Vec::new();
+    zstd::Decoder::with_buffer(checked(bytes)?)
+        .and_then(|decoder| decoder.take(MAX_UNPACKED_BYTES).read_to_end(&mut plain))
+        .map_err(damaged)?;
+    rmp_serde::from_slice(&plain).map_err(damaged)
+}

@@ -1,0 +1,200 @@
+//! The folders and small files of the store.
+
+use std::fs::{self, File, Permissions};
+use std::io::Write;
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::index::{Index, Table};
+use super::{AtPath, Result, StoreError, VERSION, damaged};
+use crate::record::{Event, SessionInfo};
+use crate::signal::Timestamp;
+
+const STORE_FILE: &str = "store.json";
+const SESSION_FILE: &str = "session.json";
+
+#[derive(Serialize, Deserialize)]
+struct Versioned {
+    version: u32,
+}
+
+/// The data folder.
+#[derive(Debug, Clone)]
+pub struct StoreFolder(pub PathBuf);
+
+impl StoreFolder {
+    /// Creates nothing.
+    pub fn open(dir: &Path) -> Result<Self> {
+        let path = dir.join(STORE_FILE);
+        if let Ok(bytes) = fs::read(&path) {
+            refuse_newer(&path, &bytes)?;
+        }
+        Ok(Self(dir.to_owned()))
+    }
+
+    pub fn prepare_for_writing(&self) -> Result<()> {
+        fs::create_dir_all(self.sessions_dir()).at(&self.0)?;
+        let path = self.0.join(STORE_FILE);
+        if path.exists() { Ok(()) } else { write_json(&path, &Versioned { version: VERSION }) }
+    }
+
+    pub fn sessions_dir(&self) -> PathBuf {
+        self.0.join("sessions")
+    }
+
+    pub fn sessions(&self) -> Result<Vec<SessionFolder>> {
+        let names = names_in(&self.sessions_dir())?;
+        Ok(names.iter().filter_map(|id| self.session(id).ok()).collect())
+    }
+
+    /// The id may come from any client, so it is never taken as a path.
+    pub fn session(&self, id: &str) -> Result<SessionFolder> {
+        let is_id = !id.is_empty() && id.chars().all(|c| c.is_ascii_alphanumeric() || c == '-');
+        let dir = self.sessions_dir().join(id);
+        if is_id && dir.is_dir() { Ok(SessionFolder(dir)) } else { Err(StoreError::NoSession(id.to_owned())) }
+    }
+
+    /// A folder that is no session until [`Self::admit`] renames it, and goes if dropped.
+    pub fn stage(&self) -> Result<(tempfile::TempDir, File)> {
+        self.prepare_for_writing()?;
+        self.sweep_abandoned()?;
+        let mut builder = tempfile::Builder::new();
+        builder.prefix(".staged-").permissions(Permissions::from_mode(0o777));
+        let staged = builder.tempdir_in(self.sessions_dir()).at(&self.0)?;
+        let claim = SessionFolder(staged.path().to_owned()).claim()?;
+        Ok((staged, claim))
+    }
+
+    pub fn admit(&self, staged: tempfile::TempDir) -> Result<SessionFolder> {
+        let stem = jiff::ZonedDateTime::now().strftime("%Y%m%d-%H%M%S").to_string();
+        let mut target = self.sessions_dir().join(&stem);
+        for attempt in 2.. {
+            match fs::rename(staged.path(), &target) {
+                Ok(()) => break,
+                Err(_) if target.exists() => target.set_file_name(format!("{stem}-{attempt}")),
+                Err(cause) => return Err(cause).at(&target),
+            }
+        }
+        let _ = staged.keep();
+        Ok(SessionFolder(target))
+    }
+
+    /// Removes what killed imports and deletions left.
+    fn sweep_abandoned(&self) -> Result<()> {
+        for name in names_in(&self.sessions_dir())?.iter().filter(|name| name.starts_with(".staged-")) {
+            let folder = SessionFolder(self.sessions_dir().join(name));
+            // Until its label is written, the folder's maker may not have claimed it yet.
+            if folder.0.join(SESSION_FILE).exists() && folder.claim().is_ok() {
+                let _ = fs::remove_dir_all(&folder.0);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// `session.json`: what people have said of a session, and where it came from.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub struct Label {
+    pub version: u32,
+    pub created: Timestamp,
+    pub name: String,
+    pub source: String,
+    pub format: String,
+    pub simulated: bool,
+    pub warnings: Vec<String>,
+    pub notes: Vec<Event>,
+}
+
+impl Label {
+    pub fn new(info: SessionInfo) -> Self {
+        let SessionInfo { name, source, format, simulated, warnings, .. } = info;
+        let (version, created) = (VERSION, Timestamp::now());
+        Self { version, created, name, source, format, simulated, warnings, notes: Vec::new() }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct SessionFolder(pub PathBuf);
+
+impl SessionFolder {
+    pub fn id(&self) -> String {
+        self.0.file_name().unwrap_or_default().to_string_lossy().into_owned()
+    }
+
+    /// Marks the session as being written until the file is dropped, or its process ends.
+    pub fn claim(&self) -> Result<File> {
+        let folder = File::open(&self.0).at(&self.0)?;
+        folder.try_lock().map_err(|_| StoreError::Recording(self.id()))?;
+        Ok(folder)
+    }
+
+    pub fn label(&self) -> Result<Label> {
+        let path = self.0.join(SESSION_FILE);
+        let bytes = fs::read(&path).at(&path)?;
+        refuse_newer(&path, &bytes)?;
+        serde_json::from_slice(&bytes).map_err(|error| damaged(format!("{}: {error}", path.display())))
+    }
+
+    pub fn write_label(&self, label: &Label) -> Result<()> {
+        write_json(&self.0.join(SESSION_FILE), label)
+    }
+
+    pub fn segments(&self) -> Result<Vec<u32>> {
+        let mut numbers: Vec<u32> = names_in(&self.0)?.iter().filter_map(|name| name.parse().ok()).collect();
+        numbers.sort_unstable();
+        Ok(numbers)
+    }
+
+    pub fn segment_dir(&self, segment: u32) -> PathBuf {
+        self.0.join(format!("{segment:06}"))
+    }
+
+    pub fn table_path(&self, segment: u32, table: Table) -> PathBuf {
+        self.segment_dir(segment).join(table.file_name())
+    }
+
+    pub fn write_index(&self, segment: u32, index: &Index) -> Result<()> {
+        let write = |table| write_atomically(&self.table_path(segment, table), &index.table(table)?);
+        Table::ALL.into_iter().try_for_each(write)
+    }
+
+    /// Renames first, so that a session is either whole or gone.
+    pub fn remove(&self) -> Result<()> {
+        let _claim = self.claim()?;
+        let doomed = self.0.with_file_name(format!(".staged-{}", self.id()));
+        fs::rename(&self.0, &doomed).and_then(|()| fs::remove_dir_all(&doomed)).at(&self.0)
+    }
+}
+
+fn refuse_newer(path: &Path, json: &[u8]) -> Result<()> {
+    match serde_json::from_slice(json) {
+        Ok(Versioned { version }) if version > VERSION => {
+            Err(StoreError::Newer { path: path.to_owned(), found: version })
+        }
+        _ => Ok(()),
+    }
+}
+
+fn names_in(dir: &Path) -> Result<Vec<String>> {
+    match fs::read_dir(dir) {
+        Err(error) if error.kind() == std::io::ErrorKind::NotFound => Ok(Vec::new()),
+        entries => {
+            let names = entries.at(dir)?.flatten().map(|entry| entry.file_name());
+            Ok(names.filter_map(|name| name.into_string().ok()).collect())
+        }
+    }
+}
+
+fn write_json(path: &Path, value: &impl Serialize) -> Result<()> {
+    write_atomically(path, &serde_json::to_vec_pretty(value).at(path)?)
+}
+
+fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
+    let dir = path.parent().unwrap_or(path);
+    let mut builder = tempfile::Builder::new();
+    let mut file = builder.permissions(Permissions::from_mode(0o666)).tempfile_in(dir).at(dir)?;
+    file.write_all(bytes).and_then(|()| file.as_file().sync_data()).at(path)?;
+    file.persist(path).map(drop).at(path)
+}

@@ -1,0 +1,121 @@
+//! What is in a segment, kept beside it so that listing, seeking and zooming out read no samples.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::segment::Segment;
+use super::{Chunk, Result, envelope};
+use crate::record::{Event, EventKind, SessionInfo};
+use crate::signal::{Extent, Span, Statistics};
+
+/// The tables of an index are files, each read only by those who need it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Table {
+    Contents,
+    Events,
+    Fine,
+    Coarse,
+    /// Written last: a segment without it was cut off.
+    Summary,
+}
+
+impl Table {
+    pub const ALL: [Self; 5] = [Self::Contents, Self::Events, Self::Fine, Self::Coarse, Self::Summary];
+    pub const FINE_BUCKET_S: f64 = 1.0;
+    pub const COARSE_BUCKET_S: f64 = 30.0;
+
+    pub fn file_name(self) -> &'static str {
+        match self {
+            Self::Contents => "contents",
+            Self::Events => "events",
+            Self::Fine => "overview-fine",
+            Self::Coarse => "overview-coarse",
+            Self::Summary => "summary",
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub struct Entry {
+    pub span: Span,
+    pub has_checkpoint: bool,
+}
+
+/// Each channel's range over successive short spans.
+pub type Overview = BTreeMap<String, Vec<(Span, Extent)>>;
+
+#[derive(Debug, Default)]
+pub struct Index {
+    /// `None` until there is a chunk. Only the span and the counts are filled in.
+    pub summary: Option<SessionInfo>,
+    pub contents: Vec<Entry>,
+    events: Vec<Event>,
+    fine: Overview,
+    coarse: Overview,
+}
+
+impl Index {
+    /// From the chunks themselves, for a segment whose index is missing or damaged.
+    pub fn rebuild(segment: &Segment) -> Self {
+        let mut index = Self::default();
+        for number in 0..segment.chunk_count() {
+            // A last chunk that a crash tore gets no entry; a lost one further up keeps its place.
+            let Ok(chunk) = segment.read(number).and_then(|bytes| Chunk::decode(&bytes)) else {
+                continue;
+            };
+            let next = chunk.span().unwrap_or_default().start;
+            let previous = index.contents.last().map_or(next, |entry| entry.span.end.min(next));
+            let lost = Entry { span: Span::new(previous, next), has_checkpoint: false };
+            index.contents.resize(number as usize, lost);
+            index.add(&chunk);
+        }
+        index
+    }
+
+    pub fn add(&mut self, chunk: &Chunk) {
+        let span = chunk.span().unwrap_or_default();
+        self.contents.push(Entry { span, has_checkpoint: chunk.checkpoint.is_some() });
+        let summary = self.summary.get_or_insert_with(|| SessionInfo { span, ..Default::default() });
+        summary.span = summary.span.union(span);
+        for batch in &chunk.batches {
+            for block in &batch.blocks {
+                let Some((span, statistics)) = block.span().zip(Statistics::of(&block.values)) else {
+                    continue;
+                };
+                summary.add(&block.channel, statistics);
+                let bucket = (span, statistics.extent);
+                add_bucket(&mut self.fine, &block.channel.name, bucket, Table::FINE_BUCKET_S);
+                add_bucket(&mut self.coarse, &block.channel.name, bucket, Table::COARSE_BUCKET_S);
+            }
+            for event in &batch.events {
+                summary.holes += u32::from(matches!(event.kind, EventKind::Hole(_)));
+                summary.simulated |= event.kind == EventKind::Simulated;
+                self.events.push(event.clone());
+            }
+        }
+    }
+
+    pub fn table(&self, table: Table) -> Result<Vec<u8>> {
+        match table {
+            Table::Contents => envelope::seal(&self.contents),
+            Table::Events => envelope::seal(&self.events),
+            Table::Fine => envelope::seal(&self.fine),
+            Table::Coarse => envelope::seal(&self.coarse),
+            Table::Summary => envelope::seal(&self.summary),
+        }
+    }
+}
+
+fn add_bucket(overview: &mut Overview, name: &str, (span, extent): (Span, Extent), longest_s: f64) {
+    let Some(buckets) = overview.get_mut(name) else {
+        overview.insert(name.to_owned(), vec![(span, extent)]);
+        return;
+    };
+    match buckets.last_mut() {
+        Some(last) if last.0.union(span).seconds() <= longest_s => {
+            *last = (last.0.union(span), last.1.union(extent));
+        }
+        _ => buckets.push((span, extent)),
+    }
+}

@@ -1,0 +1,194 @@
+//! Answers queries from the files of a data folder.
+
+use std::collections::VecDeque;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+
+use serde_bytes::ByteBuf;
+
+use super::archive::Outline;
+use super::folder::{Label, SessionFolder, StoreFolder};
+use super::index::{Index, Table};
+use super::segment::Segment;
+use super::writer::SharedSegment;
+use super::{Answer, AtPath, Query, Result, Source, StoreError, envelope, lock, split};
+use crate::record::{EventKind, SessionInfo};
+use crate::signal::{Span, Timestamp};
+
+/// Enough to compare two sessions, or to seek across a boundary.
+const CACHED_SEGMENTS: usize = 2;
+const MAX_NAME_CHARS: usize = 200;
+const MAX_NOTE_CHARS: usize = 2000;
+
+type SegmentCache = VecDeque<(PathBuf, Arc<Segment>)>;
+
+#[derive(Clone)]
+pub struct Library {
+    pub(super) store: StoreFolder,
+    pub(super) open: SharedSegment,
+    cache: Arc<Mutex<SegmentCache>>,
+    /// Makes each reading and rewriting of a label one step.
+    relabelling: Arc<Mutex<()>>,
+    scratch: Option<Arc<tempfile::TempDir>>,
+}
+
+impl Source for Library {
+    fn answer(&self, query: Query) -> Result<Answer> {
+        let bytes = |bytes| Answer::Bytes(ByteBuf::from(bytes));
+        match query {
+            Query::Sessions => self.sessions().map(Answer::Sessions),
+            Query::Outline { id } => self.outline(&self.find(&id)?).map(Answer::Outline),
+            Query::Table { id, segment, table } => self.table(&self.find(&id)?, segment, table).map(bytes),
+            Query::Chunk { id, segment, chunk } => {
+                // A lost chunk travels as no bytes, which every reader then finds damaged.
+                Ok(bytes(self.segment(&self.find(&id)?, segment).read(chunk).unwrap_or_default()))
+            }
+            Query::Annotate { id, event } => {
+                self.check_note(&event.kind)?;
+                self.relabel(&id, |label| label.notes.push(event))
+            }
+            Query::Rename { id, name } => {
+                check_length("name", &name, MAX_NAME_CHARS)?;
+                self.relabel(&id, |label| label.name = name)
+            }
+            Query::Split { id, at } => split::split(self, &self.find(&id)?, at).map(Answer::Sessions),
+            Query::Delete { id } => self.delete(&self.find(&id)?).map(|()| Answer::Done),
+        }
+    }
+}
+
+impl Library {
+    pub fn open(data_dir: &Path) -> Result<Self> {
+        Ok(Self {
+            store: StoreFolder::open(data_dir)?,
+            open: Arc::default(),
+            cache: Arc::default(),
+            relabelling: Arc::default(),
+            scratch: None,
+        })
+    }
+
+    /// A store that goes when its last reader does, for a file that is only being looked at.
+    pub fn scratch() -> Result<Self> {
+        let dir = tempfile::tempdir().at(&std::env::temp_dir())?;
+        let library = Self::open(dir.path())?;
+        Ok(Self { scratch: Some(Arc::new(dir)), ..library })
+    }
+
+    /// Deletes the live recordings that ended before `cutoff`, and gives their ids. Sessions that
+    /// someone named or imported are kept.
+    pub fn delete_ended_before(&self, cutoff: Timestamp) -> Result<Vec<String>> {
+        let is_due = |info: &SessionInfo| {
+            info.format == SessionInfo::LIVE && info.name.is_empty() && info.span.end < cutoff
+        };
+        let due = self.sessions()?.into_iter().filter(is_due).map(|info| info.id);
+        Ok(due.filter(|id| self.find(id).and_then(|folder| self.delete(&folder)).is_ok()).collect())
+    }
+
+    /// A session that cannot be read is listed with the reason, and does not hide the others.
+    fn sessions(&self) -> Result<Vec<SessionInfo>> {
+        let describe = |folder: &SessionFolder| match self.outline(folder) {
+            Ok(outline) => outline.info,
+            Err(error) => SessionInfo { id: folder.id(), warnings: vec![error.to_string()], ..Default::default() },
+        };
+        Ok(self.oldest_first()?.iter().map(describe).collect())
+    }
+
+    pub(super) fn oldest_first(&self) -> Result<Vec<SessionFolder>> {
+        let mut folders = self.store.sessions()?;
+        folders.sort_by_cached_key(|folder| (folder.label().map(|label| label.created).ok(), folder.id()));
+        Ok(folders)
+    }
+
+    pub(super) fn find(&self, id: &str) -> Result<SessionFolder> {
+        if id == "last" {
+            return self.oldest_first()?.pop().ok_or_else(|| StoreError::Empty(self.store.0.clone()));
+        }
+        self.store.session(id).or_else(|missing| {
+            let is_named = |folder: &SessionFolder| folder.label().is_ok_and(|label| label.name == id);
+            self.oldest_first()?.into_iter().rfind(is_named).filter(|_| !id.is_empty()).ok_or(missing)
+        })
+    }
+
+    pub(super) fn outline(&self, folder: &SessionFolder) -> Result<Outline> {
+        let Label { created, name, source, format, simulated, warnings, notes, .. } = match folder.label() {
+            Err(error @ StoreError::Newer { .. }) => return Err(error),
+            // The samples are worth reading even when their label is lost.
+            label => label.unwrap_or_else(|error| Label { warnings: vec![error.to_string()], ..Label::default() }),
+        };
+        let id = folder.id();
+        let mut info = SessionInfo { id, name, source, format, simulated, warnings, ..Default::default() };
+        let mut segments = Vec::new();
+        for number in folder.segments()? {
+            let summary: Option<SessionInfo> = envelope::open(&self.table(folder, number, Table::Summary)?)?;
+            let Some(summary) = summary else { continue };
+            info.holes += summary.holes;
+            info.simulated |= summary.simulated;
+            summary.channels.iter().for_each(|held| info.add(&held.channel, held.statistics));
+            segments.push((number, summary.span));
+        }
+        let spans = segments.iter().map(|(_, span)| *span);
+        info.span = spans.reduce(Span::union).unwrap_or(Span::instant(created));
+        Ok(Outline { info, segments, notes })
+    }
+
+    pub(super) fn table(&self, folder: &SessionFolder, number: u32, table: Table) -> Result<Vec<u8>> {
+        if let Some(open) = lock(&self.open).as_ref().filter(|open| open.folder == *folder && open.number == number) {
+            return open.index.table(table);
+        }
+        let stored = std::fs::read(folder.table_path(number, table)).ok();
+        if let Some(bytes) = stored.filter(|bytes| envelope::checked(bytes).is_ok()) {
+            return Ok(bytes);
+        }
+        let index = Index::rebuild(&Segment::unopened(&folder.segment_dir(number)));
+        // Keeping it only saves time, so a reader without write access loses nothing.
+        let _ = folder.claim().and_then(|_claim| folder.write_index(number, &index));
+        index.table(table)
+    }
+
+    fn segment(&self, folder: &SessionFolder, number: u32) -> Arc<Segment> {
+        if let Some(open) = lock(&self.open).as_ref().filter(|open| open.folder == *folder && open.number == number) {
+            return Arc::clone(&open.segment);
+        }
+        let dir = folder.segment_dir(number);
+        let mut cache = lock(&self.cache);
+        let held = cache.iter().position(|(held, _)| *held == dir).and_then(|place| cache.remove(place));
+        cache.truncate(CACHED_SEGMENTS - 1);
+        let segment = held.map_or_else(|| Arc::new(Segment::open_copy(&dir)), |(_, segment)| segment);
+        cache.push_front((dir, Arc::clone(&segment)));
+        segment
+    }
+
+    fn check_note(&self, note: &EventKind) -> Result<()> {
+        let refusal = match note {
+            _ if self.scratch.is_some() => "a file cannot keep notes; `drillscope import` it first",
+            EventKind::Note { text, .. } => return check_length("note", text, MAX_NOTE_CHARS),
+            EventKind::Bookmark { .. } => return Ok(()),
+            _ => "only notes and bookmarks can be added to a recording",
+        };
+        Err(StoreError::Refused(refusal.to_owned()))
+    }
+
+    fn relabel(&self, id: &str, change: impl FnOnce(&mut Label)) -> Result<Answer> {
+        let folder = self.find(id)?;
+        let _one_at_a_time = lock(&self.relabelling);
+        let mut label = folder.label()?;
+        change(&mut label);
+        folder.write_label(&label).map(|()| Answer::Done)
+    }
+
+    pub(super) fn delete(&self, folder: &SessionFolder) -> Result<()> {
+        if let Err(error @ StoreError::Newer { .. }) = folder.label() {
+            return Err(error);
+        }
+        lock(&self.cache).clear();
+        folder.remove()
+    }
+}
+
+fn check_length(what: &str, text: &str, most: usize) -> Result<()> {
+    if text.chars().count() > most {
+        return Err(StoreError::Refused(format!("the {what} is over {most} characters; shorten it")));
+    }
+    Ok(())
+}

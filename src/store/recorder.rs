@@ -1,0 +1,183 @@
+//! Records a live session on a thread of its own, so that a slow disk never holds up an alarm.
+
+use std::path::Path;
+use std::sync::mpsc::{self, Receiver, SyncSender, TrySendError};
+use std::sync::{Arc, Mutex};
+use std::thread::JoinHandle;
+
+use super::folder::Label;
+use super::writer::Writer;
+use super::{AtPath, Chunk, Library, Result, lock};
+use crate::record::{Batch, DiskState, Event, EventKind, SessionInfo};
+
+/// With the time to write and sync it, a chunk must stay within the second a crash may cost.
+const CHUNK_S: f64 = 0.4;
+const CHUNK_SAMPLES: usize = 1 << 20;
+const QUEUED_CHUNKS: usize = 32;
+/// Hole summaries, commands and the like wait in memory while samples cannot be written.
+const HELD_EVENTS: usize = 20_000;
+
+#[derive(Debug, Clone, Copy)]
+pub struct DiskPolicy {
+    /// Recording stops with this much free, because sled cannot be trusted on a full disk. The
+    /// alarm comes at four times as much, and recording resumes at one and a quarter.
+    pub reserve_mib: u64,
+}
+
+impl DiskPolicy {
+    fn state(self, before: DiskState, free_mib: u64) -> DiskState {
+        let margin = if before == DiskState::Full { self.reserve_mib.div_ceil(4) } else { 0 };
+        match free_mib {
+            free if free < self.reserve_mib.saturating_add(margin) => DiskState::Full,
+            free if free < self.reserve_mib.saturating_mul(4) => DiskState::Low,
+            _ => DiskState::Ok,
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Health {
+    pub disk: DiskState,
+    pub free_mib: u64,
+    pub dropped: u64,
+}
+
+/// What is owed to the recording for chunks that could not be written.
+#[derive(Default)]
+struct Debt {
+    events: Vec<Event>,
+    samples: u64,
+}
+
+impl Debt {
+    fn incur(&mut self, chunk: Chunk, health: &Mutex<Health>) {
+        let samples = chunk.sample_count() as u64;
+        lock(health).dropped += samples;
+        self.samples += samples;
+        let room = HELD_EVENTS.saturating_sub(self.events.len());
+        self.events.extend(chunk.batches.into_iter().flat_map(|batch| batch.events).take(room));
+    }
+
+    fn repay(&mut self, chunk: &mut Chunk, cause: &str) {
+        let Some(first) = chunk.batches.first_mut() else { return };
+        let Self { mut events, samples } = std::mem::take(self);
+        if samples > 0 {
+            let (source, cause) = ("recording".to_owned(), cause.to_owned());
+            events.push(EventKind::Gap { source, cause, samples: Some(samples) }.at(first.at));
+        }
+        first.events.splice(..0, events);
+    }
+}
+
+pub struct Recorder {
+    id: String,
+    chunk: Chunk,
+    chunk_samples: usize,
+    debt: Debt,
+    health: Arc<Mutex<Health>>,
+    queue: SyncSender<Chunk>,
+    thread: JoinHandle<()>,
+}
+
+impl Recorder {
+    pub fn start(library: &Library, info: SessionInfo, policy: DiskPolicy) -> Result<Self> {
+        let (staged, claim) = library.store.stage()?;
+        super::folder::SessionFolder(staged.path().to_owned()).write_label(&Label::new(info))?;
+        let folder = library.store.admit(staged)?;
+        let id = folder.id();
+        let writer = Writer::new(folder, claim, Arc::clone(&library.open));
+        let (queue, chunks) = mpsc::sync_channel(QUEUED_CHUNKS);
+        let health = Arc::<Mutex<Health>>::default();
+        let shared = Arc::clone(&health);
+        let thread = std::thread::Builder::new()
+            .name("recorder".to_owned())
+            .spawn(move || write_all(writer, &chunks, policy, &shared))
+            .at(&library.store.0)?;
+        Ok(Self { id, chunk: Chunk::default(), chunk_samples: 0, debt: Debt::default(), health, queue, thread })
+    }
+
+    pub fn session_id(&self) -> &str {
+        &self.id
+    }
+
+    pub fn health(&self) -> Health {
+        *lock(&self.health)
+    }
+
+    pub fn push(&mut self, batch: Batch) {
+        let age_s = self.chunk.batches.first().map_or(0.0, |first| batch.at - first.at);
+        self.chunk_samples += batch.sample_count();
+        self.chunk.batches.push(batch);
+        if age_s >= CHUNK_S || self.chunk_samples >= CHUNK_SAMPLES {
+            self.hand_over();
+        }
+    }
+
+    /// Stores the monitor's state as it is before the next batch.
+    pub fn checkpoint(&mut self, state: Vec<u8>) {
+        self.hand_over();
+        self.chunk.checkpoint = Some(state);
+    }
+
+    fn hand_over(&mut self) {
+        if self.chunk.batches.is_empty() {
+            return;
+        }
+        if let Err(TrySendError::Full(chunk) | TrySendError::Disconnected(chunk)) = {
+            let chunk = self.take_chunk();
+            self.queue.try_send(chunk)
+        } {
+            self.debt.incur(chunk, &self.health);
+        }
+    }
+
+    fn take_chunk(&mut self) -> Chunk {
+        let mut chunk = std::mem::take(&mut self.chunk);
+        self.chunk_samples = 0;
+        self.debt.repay(&mut chunk, "the disk was too slow");
+        chunk
+    }
+
+    /// Returns once everything is on the disk.
+    pub fn finish(mut self) -> Health {
+        let chunk = self.take_chunk();
+        let _ = self.queue.send(chunk);
+        drop(self.queue);
+        let _ = self.thread.join();
+        *lock(&self.health)
+    }
+}
+
+fn write_all(mut writer: Writer, chunks: &Receiver<Chunk>, policy: DiskPolicy, health: &Mutex<Health>) {
+    let mut debt = Debt::default();
+    let mut disk = DiskState::Ok;
+    for mut chunk in chunks {
+        let free_mib = free_mib(&writer.folder.0);
+        disk = policy.state(disk, free_mib);
+        let written = if disk == DiskState::Full {
+            writer.seal()
+        } else {
+            debt.repay(&mut chunk, "the disk was full or failed");
+            writer.write(&chunk).and_then(|()| writer.sync())
+        };
+        if let Err(error) = written {
+            tracing::error!("cannot record: {error}");
+            writer.abandon_segment();
+            disk = DiskState::Full;
+        }
+        if disk == DiskState::Full {
+            debt.incur(chunk, health);
+        }
+        let mut health = lock(health);
+        (health.disk, health.free_mib) = (disk, free_mib);
+    }
+    if let Err(error) = writer.seal() {
+        tracing::error!("cannot close the recording: {error}");
+    }
+}
+
+/// A folder that cannot be asked cannot be written either.
+fn free_mib(dir: &Path) -> u64 {
+    let free = |disk: nix::sys::statvfs::Statvfs| disk.blocks_available() as f64 * disk.fragment_size() as f64;
+    nix::sys::statvfs::statvfs(dir).map_or(0, |disk| free(disk) as u64 >> 20)
+}

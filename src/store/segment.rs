@@ -1,0 +1,158 @@
+//! One sled database of numbered chunks.
+//!
+//! sled's cache does not bound its memory and its deletions return no space, so a session is many
+//! small databases. Values stay under 4 KiB: larger ones cost memory, and become blob files that
+//! sled never syncs.
+
+use std::collections::HashMap;
+use std::fs::File;
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
+use super::{AtPath, Result, damaged};
+
+/// Starts every value, so that blocks can be found in a file that sled cannot read.
+const MARK: &[u8; 4] = b"\xd5DSB";
+/// Mark, checksum, chunk number, block number, number of blocks, length.
+const HEADER_BYTES: usize = 18;
+const PAYLOAD_BYTES: usize = 4096 - HEADER_BYTES;
+
+/// One value: a checksummed piece of a chunk.
+struct StoredBlock<'a> {
+    chunk: u32,
+    number: u16,
+    of: u16,
+    payload: &'a [u8],
+}
+
+fn key(chunk: u32, number: u16) -> [u8; 6] {
+    let ([a, b, c, d], [e, f]) = (chunk.to_be_bytes(), number.to_be_bytes());
+    [a, b, c, d, e, f]
+}
+
+impl<'a> StoredBlock<'a> {
+    fn to_bytes(&self) -> Vec<u8> {
+        let sizes = [self.of.to_be_bytes(), (self.payload.len() as u16).to_be_bytes()];
+        let body = [&key(self.chunk, self.number), sizes.as_flattened(), self.payload].concat();
+        [MARK, &crc32fast::hash(&body).to_be_bytes(), body.as_slice()].concat()
+    }
+
+    /// The intact block that `bytes` starts with.
+    fn parse(bytes: &'a [u8]) -> Option<Self> {
+        let (sum, body) = bytes.strip_prefix(MARK)?.split_first_chunk()?;
+        let (&[a, b, c, d, e, f, g, h, i, j], rest) = body.split_first_chunk()?;
+        let payload = rest.get(..usize::from(u16::from_be_bytes([i, j])))?;
+        let covered = &body[..body.len() - rest.len() + payload.len()];
+        (crc32fast::hash(covered) == u32::from_be_bytes(*sum)).then_some(Self {
+            chunk: u32::from_be_bytes([a, b, c, d]),
+            number: u16::from_be_bytes([e, f]),
+            of: u16::from_be_bytes([g, h]),
+            payload,
+        })
+    }
+}
+
+fn assemble<V: AsRef<[u8]>>(get: impl Fn(u16) -> Option<V>) -> Option<Vec<u8>> {
+    let mut bytes = Vec::new();
+    for number in 0..u16::MAX {
+        let value = get(number)?;
+        let block = StoredBlock::parse(value.as_ref())?;
+        bytes.extend_from_slice(block.payload);
+        if number + 1 >= block.of {
+            break;
+        }
+    }
+    Some(bytes)
+}
+
+fn open_sled(dir: &Path) -> sled::Result<sled::Db> {
+    sled::Config::new().path(dir).cache_capacity(1 << 20).flush_every_ms(None).open()
+}
+
+pub struct Segment {
+    /// `None` if sled cannot open the file.
+    db: Option<sled::Db>,
+    log: PathBuf,
+    salvaged: OnceLock<HashMap<[u8; 6], Vec<u8>>>,
+}
+
+impl Segment {
+    pub fn create(dir: &Path) -> Result<Self> {
+        let segment = Self::new(Some(open_sled(dir).at(dir)?), dir);
+        segment.sync()?;
+        for folder in dir.ancestors().take(3) {
+            File::open(folder).and_then(|folder| folder.sync_all()).at(folder)?;
+        }
+        Ok(segment)
+    }
+
+    /// Opens a private copy. sled admits one process, has no read-only mode, and on opening cuts
+    /// a damaged log short; none of that may touch a quality record.
+    pub fn open_copy(dir: &Path) -> Self {
+        let open = || {
+            let copy = tempfile::tempdir().ok()?;
+            for name in ["conf", "db"] {
+                let mut target = File::create(copy.path().join(name)).ok()?;
+                std::io::copy(&mut File::open(dir.join(name)).ok()?, &mut target).ok()?;
+            }
+            // The copy is unlinked here, and lives on in sled's open file.
+            open_sled(copy.path()).ok()
+        };
+        Self::new(open(), dir)
+    }
+
+    /// For reading every chunk once, which needs no lookup by key.
+    pub fn unopened(dir: &Path) -> Self {
+        Self::new(None, dir)
+    }
+
+    fn new(db: Option<sled::Db>, dir: &Path) -> Self {
+        Self { db, log: dir.join("db"), salvaged: OnceLock::new() }
+    }
+
+    pub fn insert(&self, chunk: u32, bytes: &[u8]) -> Result<()> {
+        let of = u16::try_from(bytes.len().div_ceil(PAYLOAD_BYTES)).map_err(damaged)?;
+        for (number, payload) in (0..).zip(bytes.chunks(PAYLOAD_BYTES)) {
+            let value = StoredBlock { chunk, number, of, payload }.to_bytes();
+            self.writable()?.insert(key(chunk, number), value).at(&self.log)?;
+        }
+        Ok(())
+    }
+
+    /// sled's flush survives a killed process; the fsync after it is for a power cut.
+    pub fn sync(&self) -> Result<()> {
+        self.writable()?.flush().at(&self.log)?;
+        File::open(&self.log).and_then(|log| log.sync_data()).at(&self.log)
+    }
+
+    fn writable(&self) -> Result<&sled::Db> {
+        self.db.as_ref().ok_or_else(|| damaged("sled cannot open a segment"))
+    }
+
+    pub fn read(&self, chunk: u32) -> Result<Vec<u8>> {
+        self.read_through_sled(chunk)
+            .or_else(|| assemble(|number| self.salvaged().get(&key(chunk, number))))
+            .ok_or_else(|| damaged(format!("chunk {chunk} of {} is lost", self.log.display())))
+    }
+
+    fn read_through_sled(&self, chunk: u32) -> Option<Vec<u8>> {
+        assemble(|number| self.db.as_ref()?.get(key(chunk, number)).ok()?)
+    }
+
+    /// One more than the highest chunk of which any block survives.
+    pub fn chunk_count(&self) -> u32 {
+        let chunks = self.salvaged().keys().map(|&[a, b, c, d, ..]| u32::from_be_bytes([a, b, c, d]));
+        chunks.max().map_or(0, |last| last.saturating_add(1))
+    }
+
+    /// One bad byte makes sled drop all that follows it. The blocks are still in the file.
+    fn salvaged(&self) -> &HashMap<[u8; 6], Vec<u8>> {
+        self.salvaged.get_or_init(|| {
+            let log = std::fs::read(&self.log).unwrap_or_default();
+            memchr::memmem::find_iter(&log, MARK)
+                .filter_map(|start| StoredBlock::parse(&log[start..]))
+                .map(|block| (key(block.chunk, block.number), block.to_bytes()))
+                .collect()
+        })
+    }
+}

@@ -1,0 +1,175 @@
+//! Reading one session.
+
+use std::sync::Arc;
+
+use serde::de::DeserializeOwned;
+
+use super::archive::Outline;
+use super::index::{Entry, Overview, Table};
+use super::{Archive, Chunk, Query, Result, StoreError, envelope};
+use crate::record::{Batch, Event, EventKind, Hole, SessionInfo};
+use crate::signal::{Block, ChannelInfo, Extent, Frame, Span, Timestamp};
+
+/// The hottest frame may come this long after the tool has left.
+const AFTERGLOW_S: f64 = 0.5;
+
+/// A session as it was when opened. Open it again to see what has been recorded since.
+#[derive(Clone)]
+pub struct Session {
+    archive: Archive,
+    outline: Arc<Outline>,
+}
+
+/// Where a chunk is: its segment and its number there.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Place(u32, u32);
+
+impl Session {
+    pub(super) fn new(archive: Archive, outline: Outline) -> Self {
+        Self { archive, outline: Arc::new(outline) }
+    }
+
+    pub fn info(&self) -> &SessionInfo {
+        &self.outline.info
+    }
+
+    /// Adds a note or a bookmark. What was recorded is never altered.
+    pub fn annotate(&self, event: Event) -> Result<()> {
+        self.archive.change(Query::Annotate { id: self.info().id.clone(), event })
+    }
+
+    /// The notes and bookmarks added afterwards, which are in no batch.
+    pub fn notes(&self) -> Result<Vec<Event>> {
+        Ok(self.archive.outline(&self.info().id)?.notes)
+    }
+
+    /// In order of time, with the notes.
+    pub fn events(&self) -> Result<Vec<Event>> {
+        let mut events = self.recorded_events(Span::ALL)?;
+        events.extend(self.notes()?);
+        events.sort_by_key(|event| event.time);
+        Ok(events)
+    }
+
+    /// Those of every segment that `span` touches, in the order recorded.
+    pub fn recorded_events(&self, span: Span) -> Result<Vec<Event>> {
+        let tables = self.segments(span).map(|segment| self.table(segment, Table::Events));
+        Ok(tables.collect::<Result<Vec<Vec<Event>>>>()?.into_iter().flatten().collect())
+    }
+
+    pub fn holes(&self) -> Result<Vec<Hole>> {
+        let events = self.recorded_events(Span::ALL)?;
+        Ok(events.iter().filter_map(|event| event.kind.as_hole().cloned()).collect())
+    }
+
+    /// Each batch that touches `span`, uncut. A damaged chunk gives one batch with a gap event.
+    pub fn batches(&self, span: Span) -> impl Iterator<Item = Result<Batch>> + Send + use<> {
+        self.chunks(Place::default(), span)
+            .flat_map(|chunk| match chunk {
+                Ok(chunk) => chunk.batches.into_iter().map(Ok).collect(),
+                Err(error) => vec![Err(error)],
+            })
+            .filter(move |batch| batch.as_ref().map_or(true, |batch| batch.span().overlaps(span)))
+    }
+
+    /// Every chunk from the last checkpoint before `time`, or failing that from the start.
+    pub fn chunks_from_checkpoint(&self, time: Timestamp) -> Result<impl Iterator<Item = Result<Chunk>> + Send + use<>> {
+        let mut start = Place::default();
+        for segment in self.segments(Span::new(Span::ALL.start, time)).rev() {
+            let contents: Vec<Entry> = self.table(segment, Table::Contents)?;
+            if let Some(chunk) = contents.iter().rposition(|entry| entry.has_checkpoint && entry.span.end <= time) {
+                start = Place(segment, chunk as u32);
+                break;
+            }
+        }
+        Ok(self.chunks(start, Span::ALL))
+    }
+
+    pub fn samples(&self, channel: &str, span: Span) -> Result<Block> {
+        let known = self.info().channels.iter().find(|held| held.channel.name == channel);
+        let mut samples = Block::new(known.map_or_else(|| ChannelInfo::named(channel).into(), |held| held.channel.clone()));
+        self.for_each_block(channel, span, |block| samples.append(&block.within(span)))?;
+        Ok(samples)
+    }
+
+    /// The channel's range in each of `columns` equal parts of `span`; `None` where it has a gap.
+    pub fn overview(&self, channel: &str, span: Span, columns: usize) -> Result<Vec<Option<Extent>>> {
+        let mut extents = vec![None; columns];
+        let column_s = span.seconds() / columns as f64;
+        let column_of = |time: Timestamp| (((time - span.start) / column_s) as usize).min(columns.saturating_sub(1));
+        let mut cover = |part: Span, extent: Extent| {
+            let covered = extents.get_mut(column_of(part.start)..=column_of(part.end));
+            if let Some(covered) = covered.filter(|_| part.overlaps(span)) {
+                covered.iter_mut().for_each(|column| extent.merge_into(column));
+            }
+        };
+        if column_s < Table::FINE_BUCKET_S {
+            self.for_each_block(channel, span, |block| {
+                block.samples().for_each(|(time, value)| cover(Span::instant(time), Extent::of(value)));
+            })?;
+            return Ok(extents);
+        }
+        let table = if column_s < Table::COARSE_BUCKET_S { Table::Fine } else { Table::Coarse };
+        for segment in self.segments(span) {
+            let overview: Overview = self.table(segment, table)?;
+            overview.get(channel).into_iter().flatten().for_each(|(part, extent)| cover(*part, *extent));
+        }
+        Ok(extents)
+    }
+
+    /// The full frame kept from the hole's hottest moment, or else the hottest reduced one.
+    pub fn peak_frame(&self, hole: &Hole) -> Result<Option<Frame>> {
+        let span = Span::new(hole.span.start, hole.span.end.plus_secs(AFTERGLOW_S));
+        let mut frames = Vec::new();
+        for batch in self.batches(span) {
+            frames.extend(batch?.frames.into_iter().filter(|frame| span.contains(frame.time)));
+        }
+        let heat = |frame: &Frame| frame.hot_spot.map_or(f64::MIN, |spot| spot.celsius);
+        Ok(frames.into_iter().max_by(|a, b| a.counts.len().cmp(&b.counts.len()).then(heat(a).total_cmp(&heat(b)))))
+    }
+
+    fn for_each_block(&self, channel: &str, span: Span, mut visit: impl FnMut(&Block)) -> Result<()> {
+        for batch in self.batches(span) {
+            batch?.blocks.iter().filter(|block| block.channel.name == channel).for_each(&mut visit);
+        }
+        Ok(())
+    }
+
+    fn segments(&self, span: Span) -> impl DoubleEndedIterator<Item = u32> + '_ {
+        self.outline.segments.iter().filter(move |(_, held)| held.overlaps(span)).map(|(number, _)| *number)
+    }
+
+    fn table<T: DeserializeOwned>(&self, segment: u32, table: Table) -> Result<T> {
+        envelope::open(&self.archive.bytes(Query::Table { id: self.info().id.clone(), segment, table })?)
+    }
+
+    fn chunks(&self, from: Place, span: Span) -> impl Iterator<Item = Result<Chunk>> + Send + use<> {
+        let segments: Vec<u32> = self.segments(span).filter(|segment| *segment >= from.0).collect();
+        let (lister, reader) = (self.clone(), self.clone());
+        segments
+            .into_iter()
+            .flat_map(move |segment| match lister.table::<Vec<Entry>>(segment, Table::Contents) {
+                Ok(contents) => (0..)
+                    .zip(contents)
+                    .map(|(chunk, entry)| (Place(segment, chunk), entry.span))
+                    .filter(|(place, held)| *place >= from && held.overlaps(span))
+                    .map(Ok)
+                    .collect(),
+                Err(error) => vec![Err(error)],
+            })
+            .map(move |listed| listed.and_then(|(place, span)| reader.chunk(place, span)))
+    }
+
+    fn chunk(&self, Place(segment, chunk): Place, span: Span) -> Result<Chunk> {
+        let bytes = self.archive.bytes(Query::Chunk { id: self.info().id.clone(), segment, chunk });
+        match bytes.and_then(|bytes| Chunk::decode(&bytes)) {
+            Err(StoreError::Damaged(cause)) => {
+                let cause = format!("{:.1} s are damaged: {cause}", span.seconds());
+                let gap = EventKind::Gap { source: "recording".to_owned(), cause, samples: None };
+                let batch = Batch { events: vec![gap.at(span.start)], ..Batch::at(span.end) };
+                Ok(Chunk { checkpoint: None, batches: vec![batch] })
+            }
+            chunk => chunk,
+        }
+    }
+}
