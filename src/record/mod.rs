@@ -4,15 +4,15 @@
 mod alarm;
 mod batch;
 mod command;
-mod standing;
 mod event;
 mod hole;
 mod session;
+mod standing;
 
 pub use alarm::{Alarm, AlarmKind, AlarmState, Priority};
 pub use batch::Batch;
 pub use command::{Command, Outcome};
-pub use standing::Standing;
 pub use event::{DiskState, Event, EventKind, LinkState, Timing};
 pub use hole::{CutLayer, Hole, Verdict};
 pub use session::{ChannelSummary, SessionInfo};
+pub use standing::Standing;

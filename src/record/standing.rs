@@ -29,10 +29,13 @@ impl Standing {
     }
 
     fn promote_waiting_profile(&mut self, drilled_with: &str) {
-        if let Some(EventKind::Profile { name, text, user, .. }) = self.0.get("profile to come").cloned()
+        if let Some(EventKind::Profile { name, text, user, .. }) =
+            self.0.get("profile to come").cloned()
             && name == drilled_with
         {
-            self.note(&EventKind::Profile { name, text, timing: Timing::Now, user }.at(Timestamp::ZERO));
+            self.note(
+                &EventKind::Profile { name, text, timing: Timing::Now, user }.at(Timestamp::ZERO),
+            );
         }
     }
 

@@ -16,18 +16,42 @@ use crate::signal::{Span, Timestamp};
 pub enum Query {
     Sessions,
     /// `id` may be `last`, or a session's name.
-    Outline { id: String },
-    Table { id: String, segment: u32, table: Table },
-    Chunk { id: String, segment: u32, chunk: u32 },
-    Annotate { id: String, event: Event },
-    Rename { id: String, name: String },
-    Split { id: String, at: Timestamp },
-    Delete { id: String },
+    Outline {
+        id: String,
+    },
+    Table {
+        id: String,
+        segment: u32,
+        table: Table,
+    },
+    Chunk {
+        id: String,
+        segment: u32,
+        chunk: u32,
+    },
+    Annotate {
+        id: String,
+        event: Event,
+    },
+    Rename {
+        id: String,
+        name: String,
+    },
+    Split {
+        id: String,
+        at: Timestamp,
+    },
+    Delete {
+        id: String,
+    },
 }
 
 impl Query {
     pub fn changes_the_store(&self) -> bool {
-        !matches!(self, Self::Sessions | Self::Outline { .. } | Self::Table { .. } | Self::Chunk { .. })
+        !matches!(
+            self,
+            Self::Sessions | Self::Outline { .. } | Self::Table { .. } | Self::Chunk { .. }
+        )
     }
 }
 

@@ -53,7 +53,11 @@ impl StoreFolder {
     pub fn session(&self, id: &str) -> Result<SessionFolder> {
         let is_id = !id.is_empty() && id.chars().all(|c| c.is_ascii_alphanumeric() || c == '-');
         let dir = self.sessions_dir().join(id);
-        if is_id && dir.is_dir() { Ok(SessionFolder(dir)) } else { Err(StoreError::NoSession(id.to_owned())) }
+        if is_id && dir.is_dir() {
+            Ok(SessionFolder(dir))
+        } else {
+            Err(StoreError::NoSession(id.to_owned()))
+        }
     }
 
     /// A folder that is no session until [`Self::admit`] renames it, and goes if dropped.
@@ -83,7 +87,9 @@ impl StoreFolder {
 
     /// Removes what killed imports and deletions left.
     fn sweep_abandoned(&self) -> Result<()> {
-        for name in names_in(&self.sessions_dir())?.iter().filter(|name| name.starts_with(".staged-")) {
+        for name in
+            names_in(&self.sessions_dir())?.iter().filter(|name| name.starts_with(".staged-"))
+        {
             let folder = SessionFolder(self.sessions_dir().join(name));
             // Until its label is written, the folder's maker may not have claimed it yet.
             if folder.0.join(SESSION_FILE).exists() && folder.claim().is_ok() {
@@ -134,7 +140,8 @@ impl SessionFolder {
         let path = self.0.join(SESSION_FILE);
         let bytes = fs::read(&path).at(&path)?;
         refuse_newer(&path, &bytes)?;
-        serde_json::from_slice(&bytes).map_err(|error| damaged(format!("{}: {error}", path.display())))
+        serde_json::from_slice(&bytes)
+            .map_err(|error| damaged(format!("{}: {error}", path.display())))
     }
 
     pub fn write_label(&self, label: &Label) -> Result<()> {
@@ -142,7 +149,8 @@ impl SessionFolder {
     }
 
     pub fn segments(&self) -> Result<Vec<u32>> {
-        let mut numbers: Vec<u32> = names_in(&self.0)?.iter().filter_map(|name| name.parse().ok()).collect();
+        let mut numbers: Vec<u32> =
+            names_in(&self.0)?.iter().filter_map(|name| name.parse().ok()).collect();
         numbers.sort_unstable();
         Ok(numbers)
     }
@@ -156,7 +164,8 @@ impl SessionFolder {
     }
 
     pub fn write_index(&self, segment: u32, index: &Index) -> Result<()> {
-        let write = |table| write_atomically(&self.table_path(segment, table), &index.table(table)?);
+        let write =
+            |table| write_atomically(&self.table_path(segment, table), &index.table(table)?);
         Table::ALL.into_iter().try_for_each(write)
     }
 

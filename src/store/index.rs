@@ -21,7 +21,8 @@ pub enum Table {
 }
 
 impl Table {
-    pub const ALL: [Self; 5] = [Self::Contents, Self::Events, Self::Fine, Self::Coarse, Self::Summary];
+    pub const ALL: [Self; 5] =
+        [Self::Contents, Self::Events, Self::Fine, Self::Coarse, Self::Summary];
     pub const FINE_BUCKET_S: f64 = 1.0;
     pub const COARSE_BUCKET_S: f64 = 30.0;
 
@@ -76,11 +77,13 @@ impl Index {
     pub fn add(&mut self, chunk: &Chunk) {
         let span = chunk.span().unwrap_or_default();
         self.contents.push(Entry { span, has_checkpoint: chunk.checkpoint.is_some() });
-        let summary = self.summary.get_or_insert_with(|| SessionInfo { span, ..Default::default() });
+        let summary =
+            self.summary.get_or_insert_with(|| SessionInfo { span, ..Default::default() });
         summary.span = summary.span.union(span);
         for batch in &chunk.batches {
             for block in &batch.blocks {
-                let Some((span, statistics)) = block.span().zip(Statistics::of(&block.values)) else {
+                let Some((span, statistics)) = block.span().zip(Statistics::of(&block.values))
+                else {
                     continue;
                 };
                 summary.add(&block.channel, statistics);

@@ -38,7 +38,9 @@ impl Source for Library {
         match query {
             Query::Sessions => self.sessions().map(Answer::Sessions),
             Query::Outline { id } => self.outline(&self.find(&id)?).map(Answer::Outline),
-            Query::Table { id, segment, table } => self.table(&self.find(&id)?, segment, table).map(bytes),
+            Query::Table { id, segment, table } => {
+                self.table(&self.find(&id)?, segment, table).map(bytes)
+            }
             Query::Chunk { id, segment, chunk } => {
                 // A lost chunk travels as no bytes, which every reader then finds damaged.
                 Ok(bytes(self.segment(&self.find(&id)?, segment).read(chunk).unwrap_or_default()))
@@ -51,7 +53,9 @@ impl Source for Library {
                 check_length("name", &name, MAX_NAME_CHARS)?;
                 self.relabel(&id, |label| label.name = name)
             }
-            Query::Split { id, at } => split::split(self, &self.find(&id)?, at).map(Answer::Sessions),
+            Query::Split { id, at } => {
+                split::split(self, &self.find(&id)?, at).map(Answer::Sessions)
+            }
             Query::Delete { id } => self.delete(&self.find(&id)?).map(|()| Answer::Done),
         }
     }
@@ -89,38 +93,58 @@ impl Library {
     fn sessions(&self) -> Result<Vec<SessionInfo>> {
         let describe = |folder: &SessionFolder| match self.outline(folder) {
             Ok(outline) => outline.info,
-            Err(error) => SessionInfo { id: folder.id(), warnings: vec![error.to_string()], ..Default::default() },
+            Err(error) => SessionInfo {
+                id: folder.id(),
+                warnings: vec![error.to_string()],
+                ..Default::default()
+            },
         };
         Ok(self.oldest_first()?.iter().map(describe).collect())
     }
 
     pub(super) fn oldest_first(&self) -> Result<Vec<SessionFolder>> {
         let mut folders = self.store.sessions()?;
-        folders.sort_by_cached_key(|folder| (folder.label().map(|label| label.created).ok(), folder.id()));
+        folders.sort_by_cached_key(|folder| {
+            (folder.label().map(|label| label.created).ok(), folder.id())
+        });
         Ok(folders)
     }
 
     pub(super) fn find(&self, id: &str) -> Result<SessionFolder> {
         if id == "last" {
-            return self.oldest_first()?.pop().ok_or_else(|| StoreError::Empty(self.store.0.clone()));
+            return self
+                .oldest_first()?
+                .pop()
+                .ok_or_else(|| StoreError::Empty(self.store.0.clone()));
         }
         self.store.session(id).or_else(|missing| {
-            let is_named = |folder: &SessionFolder| folder.label().is_ok_and(|label| label.name == id);
-            self.oldest_first()?.into_iter().rfind(is_named).filter(|_| !id.is_empty()).ok_or(missing)
+            let is_named =
+                |folder: &SessionFolder| folder.label().is_ok_and(|label| label.name == id);
+            self.oldest_first()?
+                .into_iter()
+                .rfind(is_named)
+                .filter(|_| !id.is_empty())
+                .ok_or(missing)
         })
     }
 
     pub(super) fn outline(&self, folder: &SessionFolder) -> Result<Outline> {
-        let Label { created, name, source, format, simulated, warnings, notes, .. } = match folder.label() {
-            Err(error @ StoreError::Newer { .. }) => return Err(error),
-            // The samples are worth reading even when their label is lost.
-            label => label.unwrap_or_else(|error| Label { warnings: vec![error.to_string()], ..Label::default() }),
-        };
+        let Label { created, name, source, format, simulated, warnings, notes, .. } =
+            match folder.label() {
+                Err(error @ StoreError::Newer { .. }) => return Err(error),
+                // The samples are worth reading even when their label is lost.
+                label => label.unwrap_or_else(|error| Label {
+                    warnings: vec![error.to_string()],
+                    ..Label::default()
+                }),
+            };
         let id = folder.id();
-        let mut info = SessionInfo { id, name, source, format, simulated, warnings, ..Default::default() };
+        let mut info =
+            SessionInfo { id, name, source, format, simulated, warnings, ..Default::default() };
         let mut segments = Vec::new();
         for number in folder.segments()? {
-            let summary: Option<SessionInfo> = envelope::open(&self.table(folder, number, Table::Summary)?)?;
+            let summary: Option<SessionInfo> =
+                envelope::open(&self.table(folder, number, Table::Summary)?)?;
             let Some(summary) = summary else { continue };
             info.holes += summary.holes;
             info.simulated |= summary.simulated;
@@ -132,8 +156,15 @@ impl Library {
         Ok(Outline { info, segments, notes })
     }
 
-    pub(super) fn table(&self, folder: &SessionFolder, number: u32, table: Table) -> Result<Vec<u8>> {
-        if let Some(open) = lock(&self.open).as_ref().filter(|open| open.folder == *folder && open.number == number) {
+    pub(super) fn table(
+        &self,
+        folder: &SessionFolder,
+        number: u32,
+        table: Table,
+    ) -> Result<Vec<u8>> {
+        if let Some(open) =
+            lock(&self.open).as_ref().filter(|open| open.folder == *folder && open.number == number)
+        {
             return open.index.table(table);
         }
         let stored = std::fs::read(folder.table_path(number, table)).ok();
@@ -147,14 +178,18 @@ impl Library {
     }
 
     fn segment(&self, folder: &SessionFolder, number: u32) -> Arc<Segment> {
-        if let Some(open) = lock(&self.open).as_ref().filter(|open| open.folder == *folder && open.number == number) {
+        if let Some(open) =
+            lock(&self.open).as_ref().filter(|open| open.folder == *folder && open.number == number)
+        {
             return Arc::clone(&open.segment);
         }
         let dir = folder.segment_dir(number);
         let mut cache = lock(&self.cache);
-        let held = cache.iter().position(|(held, _)| *held == dir).and_then(|place| cache.remove(place));
+        let held =
+            cache.iter().position(|(held, _)| *held == dir).and_then(|place| cache.remove(place));
         cache.truncate(CACHED_SEGMENTS - 1);
-        let segment = held.map_or_else(|| Arc::new(Segment::open_copy(&dir)), |(_, segment)| segment);
+        let segment =
+            held.map_or_else(|| Arc::new(Segment::open_copy(&dir)), |(_, segment)| segment);
         cache.push_front((dir, Arc::clone(&segment)));
         segment
     }
@@ -188,7 +223,9 @@ impl Library {
 
 fn check_length(what: &str, text: &str, most: usize) -> Result<()> {
     if text.chars().count() > most {
-        return Err(StoreError::Refused(format!("the {what} is over {most} characters; shorten it")));
+        return Err(StoreError::Refused(format!(
+            "the {what} is over {most} characters; shorten it"
+        )));
     }
     Ok(())
 }

@@ -93,7 +93,15 @@ impl Recorder {
             .name("recorder".to_owned())
             .spawn(move || write_all(writer, &chunks, policy, &shared))
             .at(&library.store.0)?;
-        Ok(Self { id, chunk: Chunk::default(), chunk_samples: 0, debt: Debt::default(), health, queue, thread })
+        Ok(Self {
+            id,
+            chunk: Chunk::default(),
+            chunk_samples: 0,
+            debt: Debt::default(),
+            health,
+            queue,
+            thread,
+        })
     }
 
     pub fn session_id(&self) -> &str {
@@ -148,7 +156,12 @@ impl Recorder {
     }
 }
 
-fn write_all(mut writer: Writer, chunks: &Receiver<Chunk>, policy: DiskPolicy, health: &Mutex<Health>) {
+fn write_all(
+    mut writer: Writer,
+    chunks: &Receiver<Chunk>,
+    policy: DiskPolicy,
+    health: &Mutex<Health>,
+) {
     let mut debt = Debt::default();
     let mut disk = DiskState::Ok;
     for mut chunk in chunks {
@@ -178,6 +191,8 @@ fn write_all(mut writer: Writer, chunks: &Receiver<Chunk>, policy: DiskPolicy, h
 
 /// A folder that cannot be asked cannot be written either.
 fn free_mib(dir: &Path) -> u64 {
-    let free = |disk: nix::sys::statvfs::Statvfs| disk.blocks_available() as f64 * disk.fragment_size() as f64;
+    let free = |disk: nix::sys::statvfs::Statvfs| {
+        disk.blocks_available() as f64 * disk.fragment_size() as f64
+    };
     nix::sys::statvfs::statvfs(dir).map_or(0, |disk| free(disk) as u64 >> 20)
 }

@@ -141,7 +141,8 @@ impl Segment {
 
     /// One more than the highest chunk of which any block survives.
     pub fn chunk_count(&self) -> u32 {
-        let chunks = self.salvaged().keys().map(|&[a, b, c, d, ..]| u32::from_be_bytes([a, b, c, d]));
+        let chunks =
+            self.salvaged().keys().map(|&[a, b, c, d, ..]| u32::from_be_bytes([a, b, c, d]));
         chunks.max().map_or(0, |last| last.saturating_add(1))
     }
 

@@ -73,11 +73,16 @@ impl Session {
     }
 
     /// Every chunk from the last checkpoint before `time`, or failing that from the start.
-    pub fn chunks_from_checkpoint(&self, time: Timestamp) -> Result<impl Iterator<Item = Result<Chunk>> + Send + use<>> {
+    pub fn chunks_from_checkpoint(
+        &self,
+        time: Timestamp,
+    ) -> Result<impl Iterator<Item = Result<Chunk>> + Send + use<>> {
         let mut start = Place::default();
         for segment in self.segments(Span::new(Span::ALL.start, time)).rev() {
             let contents: Vec<Entry> = self.table(segment, Table::Contents)?;
-            if let Some(chunk) = contents.iter().rposition(|entry| entry.has_checkpoint && entry.span.end <= time) {
+            if let Some(chunk) =
+                contents.iter().rposition(|entry| entry.has_checkpoint && entry.span.end <= time)
+            {
                 start = Place(segment, chunk as u32);
                 break;
             }
@@ -87,16 +92,25 @@ impl Session {
 
     pub fn samples(&self, channel: &str, span: Span) -> Result<Block> {
         let known = self.info().channels.iter().find(|held| held.channel.name == channel);
-        let mut samples = Block::new(known.map_or_else(|| ChannelInfo::named(channel).into(), |held| held.channel.clone()));
+        let mut samples = Block::new(
+            known.map_or_else(|| ChannelInfo::named(channel).into(), |held| held.channel.clone()),
+        );
         self.for_each_block(channel, span, |block| samples.append(&block.within(span)))?;
         Ok(samples)
     }
 
     /// The channel's range in each of `columns` equal parts of `span`; `None` where it has a gap.
-    pub fn overview(&self, channel: &str, span: Span, columns: usize) -> Result<Vec<Option<Extent>>> {
+    pub fn overview(
+        &self,
+        channel: &str,
+        span: Span,
+        columns: usize,
+    ) -> Result<Vec<Option<Extent>>> {
         let mut extents = vec![None; columns];
         let column_s = span.seconds() / columns as f64;
-        let column_of = |time: Timestamp| (((time - span.start) / column_s) as usize).min(columns.saturating_sub(1));
+        let column_of = |time: Timestamp| {
+            (((time - span.start) / column_s) as usize).min(columns.saturating_sub(1))
+        };
         let mut cover = |part: Span, extent: Extent| {
             let covered = extents.get_mut(column_of(part.start)..=column_of(part.end));
             if let Some(covered) = covered.filter(|_| part.overlaps(span)) {
@@ -105,14 +119,20 @@ impl Session {
         };
         if column_s < Table::FINE_BUCKET_S {
             self.for_each_block(channel, span, |block| {
-                block.samples().for_each(|(time, value)| cover(Span::instant(time), Extent::of(value)));
+                block
+                    .samples()
+                    .for_each(|(time, value)| cover(Span::instant(time), Extent::of(value)));
             })?;
             return Ok(extents);
         }
         let table = if column_s < Table::COARSE_BUCKET_S { Table::Fine } else { Table::Coarse };
         for segment in self.segments(span) {
             let overview: Overview = self.table(segment, table)?;
-            overview.get(channel).into_iter().flatten().for_each(|(part, extent)| cover(*part, *extent));
+            overview
+                .get(channel)
+                .into_iter()
+                .flatten()
+                .for_each(|(part, extent)| cover(*part, *extent));
         }
         Ok(extents)
     }
@@ -125,10 +145,17 @@ impl Session {
             frames.extend(batch?.frames.into_iter().filter(|frame| span.contains(frame.time)));
         }
         let heat = |frame: &Frame| frame.hot_spot.map_or(f64::MIN, |spot| spot.celsius);
-        Ok(frames.into_iter().max_by(|a, b| a.counts.len().cmp(&b.counts.len()).then(heat(a).total_cmp(&heat(b)))))
+        Ok(frames
+            .into_iter()
+            .max_by(|a, b| a.counts.len().cmp(&b.counts.len()).then(heat(a).total_cmp(&heat(b)))))
     }
 
-    fn for_each_block(&self, channel: &str, span: Span, mut visit: impl FnMut(&Block)) -> Result<()> {
+    fn for_each_block(
+        &self,
+        channel: &str,
+        span: Span,
+        mut visit: impl FnMut(&Block),
+    ) -> Result<()> {
         for batch in self.batches(span) {
             batch?.blocks.iter().filter(|block| block.channel.name == channel).for_each(&mut visit);
         }
@@ -136,14 +163,26 @@ impl Session {
     }
 
     fn segments(&self, span: Span) -> impl DoubleEndedIterator<Item = u32> + '_ {
-        self.outline.segments.iter().filter(move |(_, held)| held.overlaps(span)).map(|(number, _)| *number)
+        self.outline
+            .segments
+            .iter()
+            .filter(move |(_, held)| held.overlaps(span))
+            .map(|(number, _)| *number)
     }
 
     fn table<T: DeserializeOwned>(&self, segment: u32, table: Table) -> Result<T> {
-        envelope::open(&self.archive.bytes(Query::Table { id: self.info().id.clone(), segment, table })?)
+        envelope::open(&self.archive.bytes(Query::Table {
+            id: self.info().id.clone(),
+            segment,
+            table,
+        })?)
     }
 
-    fn chunks(&self, from: Place, span: Span) -> impl Iterator<Item = Result<Chunk>> + Send + use<> {
+    fn chunks(
+        &self,
+        from: Place,
+        span: Span,
+    ) -> impl Iterator<Item = Result<Chunk>> + Send + use<> {
         let segments: Vec<u32> = self.segments(span).filter(|segment| *segment >= from.0).collect();
         let (lister, reader) = (self.clone(), self.clone());
         segments

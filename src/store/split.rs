@@ -5,14 +5,19 @@ use super::{Archive, Chunk, Import, Library, Result, StoreError};
 use crate::record::{Event, SessionInfo, Standing};
 use crate::signal::{Span, Timestamp};
 
-pub fn split(library: &Library, folder: &SessionFolder, wanted: Timestamp) -> Result<Vec<SessionInfo>> {
+pub fn split(
+    library: &Library,
+    folder: &SessionFolder,
+    wanted: Timestamp,
+) -> Result<Vec<SessionInfo>> {
     let label = folder.label()?;
     let session = Archive::new(library.clone()).open(&folder.id())?;
     let claim = folder.claim()?;
     let at = clear_of_holes(&session.recorded_events(Span::ALL)?, wanted);
     let whole = session.info().span;
     if at <= whole.start || at >= whole.end {
-        let problem = "that would leave one half empty; choose a time inside the session, between holes";
+        let problem =
+            "that would leave one half empty; choose a time inside the session, between holes";
         return Err(StoreError::Refused(problem.to_owned()));
     }
     let (mut first, mut second) = (Import::begin(library)?, Import::begin(library)?);
@@ -20,7 +25,8 @@ pub fn split(library: &Library, folder: &SessionFolder, wanted: Timestamp) -> Re
     for chunk in session.chunks_from_checkpoint(Span::ALL.start)? {
         let mut chunk = chunk?;
         if let Some(held) = &mut standing {
-            let later = chunk.batches.split_off(chunk.batches.partition_point(|batch| batch.at <= at));
+            let later =
+                chunk.batches.split_off(chunk.batches.partition_point(|batch| batch.at <= at));
             chunk.batches.iter().flat_map(|batch| &batch.events).for_each(|event| held.note(event));
             first.write(&chunk)?;
             chunk = Chunk { checkpoint: None, batches: later };
@@ -33,7 +39,11 @@ pub fn split(library: &Library, folder: &SessionFolder, wanted: Timestamp) -> Re
     }
     let (early, late) = label.notes.iter().cloned().partition(|note| note.time <= at);
     let half = |import: Import, notes, number: i64| {
-        let name = if label.name.is_empty() { String::new() } else { format!("{} ({number})", label.name) };
+        let name = if label.name.is_empty() {
+            String::new()
+        } else {
+            format!("{} ({number})", label.name)
+        };
         let created = Timestamp(label.created.0 + number);
         let id = import.finish_with(&Label { name, created, notes, ..label.clone() })?;
         Ok(library.outline(&library.find(&id)?)?.info)

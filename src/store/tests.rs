@@ -26,7 +26,10 @@ fn chunk(number: u32) -> Chunk {
         frames: vec![frame],
         events: vec![EventKind::Part { id: format!("P{number}") }.at(start)],
     };
-    Chunk { checkpoint: number.is_multiple_of(10).then(|| vec![number as u8]), batches: vec![batch] }
+    Chunk {
+        checkpoint: number.is_multiple_of(10).then(|| vec![number as u8]),
+        batches: vec![batch],
+    }
 }
 
 fn batches_of(numbers: impl IntoIterator<Item = u32>) -> Vec<Batch> {
@@ -148,7 +151,10 @@ fn an_id_is_never_a_path() {
     let dir = tempfile::tempdir().unwrap();
     let id = store(dir.path(), 0..1);
     for path in ["..", "", "/", &format!("../sessions/{id}")] {
-        assert!(matches!(Archive::local(dir.path()).unwrap().delete(path), Err(StoreError::NoSession(_))));
+        assert!(matches!(
+            Archive::local(dir.path()).unwrap().delete(path),
+            Err(StoreError::NoSession(_))
+        ));
     }
 }
 
@@ -156,7 +162,8 @@ fn an_id_is_never_a_path() {
 fn a_split_keeps_every_sample_note_and_standing_event() {
     let dir = tempfile::tempdir().unwrap();
     let id = store(dir.path(), 0..8);
-    let note = EventKind::Note { text: "chatter".into(), user: "root".into() }.at(Timestamp::from_secs(3.2));
+    let note = EventKind::Note { text: "chatter".into(), user: "root".into() }
+        .at(Timestamp::from_secs(3.2));
     open(dir.path()).annotate(note.clone()).unwrap();
     let archive = Archive::local(dir.path()).unwrap();
     let halves = archive.split(&id, Timestamp::from_secs(1.5)).unwrap();
@@ -173,7 +180,11 @@ fn retention_spares_named_imported_and_open_sessions() {
     let dir = tempfile::tempdir().unwrap();
     let library = Library::open(dir.path()).unwrap();
     let record = |name: &str| {
-        let info = SessionInfo { name: name.into(), format: SessionInfo::LIVE.into(), ..Default::default() };
+        let info = SessionInfo {
+            name: name.into(),
+            format: SessionInfo::LIVE.into(),
+            ..Default::default()
+        };
         Recorder::start(&library, info, DiskPolicy { reserve_mib: 0 }).unwrap()
     };
     store(dir.path(), 0..1);

@@ -35,8 +35,12 @@ fn verify_session(library: &Library, folder: &SessionFolder) -> Result<Finding> 
         }
     }
     let mut segments = folder.segments()?;
-    if let Some(missing) = (0..).zip(&segments).find_map(|(due, found)| (due != *found).then_some(due)) {
-        finding.problems.push(format!("segment {missing} is missing; restore its folder from a backup"));
+    if let Some(missing) =
+        (0..).zip(&segments).find_map(|(due, found)| (due != *found).then_some(due))
+    {
+        finding
+            .problems
+            .push(format!("segment {missing} is missing; restore its folder from a backup"));
     }
     if folder.claim().is_err() {
         segments.pop();
@@ -47,7 +51,12 @@ fn verify_session(library: &Library, folder: &SessionFolder) -> Result<Finding> 
     Ok(finding)
 }
 
-fn verify_segment(library: &Library, folder: &SessionFolder, number: u32, finding: &mut Finding) -> Result<()> {
+fn verify_segment(
+    library: &Library,
+    folder: &SessionFolder,
+    number: u32,
+    finding: &mut Finding,
+) -> Result<()> {
     let contents: Vec<Entry> = envelope::open(&library.table(folder, number, Table::Contents)?)?;
     // Asking for a table rebuilds it if it is damaged.
     Table::ALL.into_iter().try_for_each(|table| library.table(folder, number, table).map(drop))?;
