@@ -1,1 +1,26 @@
-//! The process models, as pure functions.
+//! The process models, as pure functions. `docs/models.md` gives the equations.
+//!
+//! One file holds each paper's model. [`Process`] picks among them by operation, and [`Tracker`]
+//! runs them through time.
+
+pub mod bounds;
+pub mod calibration;
+mod delamination;
+pub mod drilling;
+pub mod grinding;
+pub mod heat;
+mod load;
+pub mod milling;
+mod prediction;
+mod process;
+pub mod separation;
+mod tool;
+mod tracker;
+
+pub use bounds::Impossible;
+pub use load::Effort;
+pub use prediction::Prediction;
+pub use process::{Engagement, Layer, Operation, Process};
+pub use separation::Separation;
+pub use tool::Tool;
+pub use tracker::{Cut, Expected, Tracker};

@@ -1,1 +1,80 @@
-//! Process profiles.
+//! A process profile: what is cut and how, what is acceptable, and what the models were fitted to.
+
+mod file;
+
+use super::document::{ConfigError, Document};
+use super::limits::{self, Detection, Guard, Limits, Reference};
+use super::schedule::Schedule;
+use crate::physics::{Effort, Prediction, Process, bounds};
+use crate::signal::Settings;
+
+macro_rules! built_in {
+    ($($name:literal),*) => {
+        [$(($name, include_str!(concat!("../../../profiles/", $name, ".toml")))),*]
+    };
+}
+
+pub const DEFAULT: &str = "cfrp-4.5mm";
+/// Each by name, with its text.
+pub const BUILT_IN: [(&str, &str); 6] = built_in![
+    "cfrp-4.5mm",
+    "cfrp-ti-4.5mm",
+    "al-ti-4.5mm",
+    "al-ti-orbital-8mm",
+    "cfrp-mill-6mm",
+    "sic-grind"
+];
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Profile {
+    pub name: String,
+    pub description: String,
+    pub document: Document,
+    pub process: Process,
+    pub settings: Settings,
+    pub schedule: Schedule,
+    pub limits: Limits,
+    pub guard: Guard,
+    pub detection: Detection,
+    pub reference: Option<Reference>,
+}
+
+impl Profile {
+    pub fn parse(document: Document) -> Result<Self, ConfigError> {
+        let profile = file::read(document)?;
+        let Self { document, process, settings, limits, .. } = &profile;
+        (process.check().and_then(|()| bounds::check_settings(settings)))
+            .map_err(|impossible| document.error_at(&impossible.key, impossible.problem))?;
+        limits::check(
+            document,
+            limits,
+            &profile.guard,
+            &profile.detection,
+            profile.reference.as_ref(),
+        )?;
+        profile.schedule.check(document, limits, process.layers.len())?;
+        Ok(profile)
+    }
+
+    pub fn built_in(name: &str) -> Result<Self, ConfigError> {
+        Self::parse(built_in_document(name)?)
+    }
+
+    /// `base` as the schedule changes it at this depth of a hole.
+    pub fn settings_at(&self, base: Settings, depth_mm: f64) -> Settings {
+        let zone = self.schedule.zone_at(depth_mm, self.process.thickness_mm());
+        self.schedule.apply(base, zone, self.process.layer_at(depth_mm))
+    }
+
+    /// A hole drilled at `base`, following the schedule.
+    pub fn predict(&self, base: Settings) -> Prediction {
+        self.process.predict_along(|depth_mm| self.settings_at(base, depth_mm), Effort::default())
+    }
+}
+
+fn built_in_document(name: &str) -> Result<Document, ConfigError> {
+    match BUILT_IN.iter().find(|(known, _)| *known == name) {
+        Some((_, text)) => Ok(Document::new(name, text)),
+        None => Err(ConfigError::not_found("profile", name, &BUILT_IN.map(|(name, _)| name))),
+    }
+}

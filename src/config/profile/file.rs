@@ -1,0 +1,116 @@
+//! A profile as it is written, and what stands in for the parts left out.
+
+use std::path::Path;
+
+use serde::Deserialize;
+
+use super::{DEFAULT, Profile, built_in_document};
+use crate::config::document::{ConfigError, Document};
+use crate::config::limits::{Detection, Guard, Limits, Reference};
+use crate::config::schedule::Schedule;
+use crate::physics::calibration::{Force, Thermal};
+use crate::physics::drilling::{Friction, Laminate};
+use crate::physics::grinding::Wheel;
+use crate::physics::{Engagement, Layer, Operation, Process, Tool};
+use crate::signal::Settings;
+
+const VERSION: u32 = 1;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct File {
+    /// `Document::parse` checks it.
+    #[serde(rename = "version")]
+    _version: Option<u32>,
+    name: Option<String>,
+    #[serde(default)]
+    description: String,
+    #[serde(default)]
+    operation: Operation,
+    tool: Tool,
+    #[serde(default)]
+    layer: Vec<Layer>,
+    #[serde(default)]
+    cut: Engagement,
+    #[serde(default)]
+    laminate: Laminate,
+    #[serde(default)]
+    friction: Friction,
+    #[serde(default)]
+    wheel: Wheel,
+    settings: SettingsTable,
+    #[serde(default)]
+    calibration: Calibration,
+    #[serde(default)]
+    schedule: Schedule,
+    #[serde(default)]
+    limits: Limits,
+    #[serde(default)]
+    guard: Guard,
+    #[serde(default)]
+    detection: Detection,
+    reference: Option<Reference>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct SettingsTable {
+    speed: f64,
+    feed: f64,
+    #[serde(default)]
+    amplitude: f64,
+    #[serde(default)]
+    frequency: f64,
+    #[serde(default)]
+    mql_flow: f64,
+    #[serde(default)]
+    mql_pressure: f64,
+    #[serde(default)]
+    phase_locked: bool,
+    ambient_c: Option<f64>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct Calibration {
+    thermal: Option<Thermal>,
+    thrust: Option<Force>,
+}
+
+pub(super) fn read(document: Document) -> Result<Profile, ConfigError> {
+    let file: File = document.parse(VERSION)?;
+    let SettingsTable { speed, feed, amplitude, frequency, mql_flow, mql_pressure, .. } =
+        file.settings;
+    let stem = || Path::new(&document.origin).file_stem().unwrap_or_default().display().to_string();
+    Ok(Profile {
+        name: file.name.unwrap_or_else(stem),
+        description: file.description,
+        process: Process {
+            operation: file.operation,
+            tool: file.tool,
+            layers: file.layer,
+            cut: file.cut,
+            laminate: file.laminate,
+            friction: file.friction,
+            wheel: file.wheel,
+            phase_locked: file.settings.phase_locked,
+            ambient_c: file.settings.ambient_c.unwrap_or(20.0),
+            thermal: file.calibration.thermal.map_or_else(default_thermal, Ok)?,
+            force: file.calibration.thrust,
+        },
+        settings: Settings { speed, feed, amplitude, frequency, mql_flow, mql_pressure },
+        schedule: file.schedule,
+        limits: file.limits,
+        guard: file.guard,
+        detection: file.detection,
+        reference: file.reference,
+        document,
+    })
+}
+
+/// The default profile's constants come with their range, so any other use is marked extrapolated.
+fn default_thermal() -> Result<Thermal, ConfigError> {
+    let document = built_in_document(DEFAULT)?;
+    let thermal = document.parse::<File>(VERSION)?.calibration.thermal;
+    thermal.ok_or_else(|| document.error_at("calibration.thermal", "the table is missing"))
+}
