@@ -6,7 +6,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use crate::config::document::{ConfigError, Document};
-use crate::signal::{Material, Settings};
+use crate::signal::{Material, Setpoint, Settings};
 
 const VERSION: u32 = 1;
 
@@ -23,7 +23,12 @@ const BUILT_IN: &[(&str, &str)] = built_in![
     "worn-tool",
     "broken-tool",
     "detuned-generator",
-    "unplugged-device"
+    "unplugged-device",
+    "cfrp-ti",
+    "al-ti",
+    "orbital",
+    "mill",
+    "grind"
 ];
 
 #[derive(Debug, Clone, Deserialize)]
@@ -53,7 +58,7 @@ pub enum Operation {
     Drill { point_angle_deg: f64 },
     Mill { axial_depth_mm: f64, radial_depth_mm: f64 },
     Orbital { hole_mm: f64, pilot_mm: f64, pitch_mm: f64 },
-    Grind { depth_mm: f64 },
+    Grind { depth_mm: f64, width_mm: f64 },
 }
 
 #[derive(Debug, Clone, Copy, Deserialize)]
@@ -126,6 +131,10 @@ pub enum Device {
 
 impl Device {
     pub const ALL: [Self; 5] = [Self::Robot, Self::Force, Self::Sonic, Self::Mql, Self::Ir];
+
+    pub fn taking(setpoint: Setpoint) -> Self {
+        if setpoint == Setpoint::Amplitude { Self::Sonic } else { Self::Mql }
+    }
 }
 
 impl fmt::Display for Device {
@@ -260,7 +269,10 @@ impl Scenario {
                 ("operation.pilot_mm", pilot_mm, [0.0, hole_mm]),
                 ("operation.pitch_mm", pitch_mm, LENGTH),
             ],
-            Operation::Grind { depth_mm } => vec![("operation.depth_mm", depth_mm, LENGTH)],
+            Operation::Grind { depth_mm, width_mm } => vec![
+                ("operation.depth_mm", depth_mm, LENGTH),
+                ("operation.width_mm", width_mm, LENGTH),
+            ],
         });
         let mut all: Vec<_> =
             named.into_iter().map(|(key, value, range)| (key.to_owned(), value, range)).collect();

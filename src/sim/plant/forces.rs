@@ -26,9 +26,9 @@ struct Properties {
 fn properties(material: Material) -> Properties {
     let (kc, radial, thrust, heating) = match material {
         Material::Cfrp | Material::Unknown => ((300.0, 0.30), 0.9, (85.0, 0.35), 1.0),
-        Material::Aluminium => ((750.0, 0.25), 0.3, (330.0, 0.6), 0.45),
-        Material::Titanium => ((1500.0, 0.23), 0.5, (700.0, 0.6), 1.5),
-        Material::Ceramic => ((4000.0, 0.4), 3.0, (1500.0, 0.6), 0.3),
+        Material::Aluminium => ((520.0, 0.20), 0.33, (250.0, 0.6), 0.45),
+        Material::Titanium => ((1250.0, 0.19), 0.45, (700.0, 0.6), 1.4),
+        Material::Ceramic => ((12_000.0, 0.4), 3.0, (1500.0, 0.6), 0.3),
     };
     Properties { kc, radial, thrust, heating }
 }
@@ -88,7 +88,7 @@ impl Cut<'_> {
 
     fn add_layer(&self, load: &mut Load, layer: &Properties, within: impl Fn(f64) -> (f64, f64)) {
         let tool = self.scenario.tool;
-        let turn_mm = self.robot.feed / self.robot.speed;
+        let turn_mm = self.robot.path_feed(self.scenario) / self.robot.speed;
         let chip_mm = turn_mm / f64::from(tool.flutes);
         let kc = layer.kc.0 * chip_mm.powf(-layer.kc.1);
         let (outer, inner) = within(lead_mm(self.scenario));
@@ -112,8 +112,8 @@ impl Cut<'_> {
                 // A side edge spends most of each turn in the air.
                 load.heating += share * layer.heating * 0.3;
             }
-            Operation::Grind { depth_mm } => {
-                let drag_n = share * kc * turn_mm * depth_mm * tool.diameter_mm;
+            Operation::Grind { depth_mm, width_mm } => {
+                let drag_n = share * kc * turn_mm * depth_mm * width_mm / (PI * tool.diameter_mm);
                 load.tangential_n += drag_n;
                 load.thrust_n += drag_n * layer.radial;
                 load.heating += share * layer.heating;

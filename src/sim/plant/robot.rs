@@ -27,7 +27,7 @@ pub struct Robot {
     pub hole: u32,
     pub depth_mm: f64,
     pub speed: f64,
-    /// Along the tool's path; negative on the way back.
+    /// How fast depth changes, in mm/min.
     pub feed: f64,
     /// Of the first flute, and of the tool's centre about the hole's: clockwise from +Y.
     pub flute_deg: f64,
@@ -56,9 +56,8 @@ impl Robot {
             Phase::Feed => line.feed,
             Phase::Retract => -RAPID_MM_PER_MIN,
         };
-        let (depth_mm_per_s, orbit_deg_per_s) = self.rates(scenario);
-        self.depth_mm += depth_mm_per_s * dt_s;
-        self.orbit_deg = (self.orbit_deg + orbit_deg_per_s * dt_s) % 360.0;
+        self.depth_mm += self.feed / 60.0 * dt_s;
+        self.orbit_deg = (self.orbit_deg + self.orbit_deg_per_s(scenario) * dt_s) % 360.0;
         self.flute_deg = (self.flute_deg + self.speed * 6.0 * dt_s) % 360.0;
         let bottom_mm = scenario.thickness_mm() + lead_mm(scenario) + RUN_UP_MM / 2.0;
         self.phase = match self.phase {
@@ -74,14 +73,22 @@ impl Robot {
         };
     }
 
-    /// How fast depth (mm/s) and the orbit's angle (°/s) change.
-    pub fn rates(&self, scenario: &Scenario) -> (f64, f64) {
+    pub fn orbit_deg_per_s(&self, scenario: &Scenario) -> f64 {
         match scenario.operation {
-            Operation::Orbital { hole_mm, pitch_mm, .. } if self.phase == Phase::Feed => {
-                let orbits_per_s = self.feed / 60.0 / (PI * (hole_mm - scenario.tool.diameter_mm));
-                (orbits_per_s * pitch_mm, orbits_per_s * 360.0)
+            Operation::Orbital { pitch_mm, .. } if self.phase == Phase::Feed => {
+                self.feed / pitch_mm * 6.0
             }
-            _ => (self.feed / 60.0, 0.0),
+            _ => 0.0,
+        }
+    }
+
+    /// The feed that makes the chip: in orbital drilling, that along the orbit.
+    pub fn path_feed(&self, scenario: &Scenario) -> f64 {
+        match scenario.operation {
+            Operation::Orbital { hole_mm, pitch_mm, .. } => {
+                self.feed / pitch_mm * PI * (hole_mm - scenario.tool.diameter_mm)
+            }
+            _ => self.feed,
         }
     }
 }

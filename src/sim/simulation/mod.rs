@@ -95,7 +95,7 @@ impl Simulation {
 
     /// Returns the value that the device took, or `None` if it is unplugged.
     pub fn command(&mut self, setpoint: Setpoint, value: f64) -> Option<f64> {
-        let device = if setpoint == Setpoint::Amplitude { Device::Sonic } else { Device::Mql };
+        let device = Device::taking(setpoint);
         self.is_plugged_in(device).then(|| self.supplies.command(setpoint, value))
     }
 

@@ -60,7 +60,7 @@ impl Simulation {
         }
         let Self { scenario, robot, .. } = &*self;
         let count = scenario.sensors.force_rate_hz / STEPS_PER_S;
-        let (_, orbit_deg_per_s) = robot.rates(scenario);
+        let orbit_deg_per_s = robot.orbit_deg_per_s(scenario);
         let sample = |index: u32| {
             let after_s = f64::from(index) * STEP_S / f64::from(count);
             let into_tick_s = after_s - f64::from(tick) * TICK_S;
