@@ -7,12 +7,14 @@ use super::bounds::{Impossible, within};
 use crate::signal::{Material, Role, Settings};
 
 /// A reading this close to a calibrated value, as a share of it, counts as that value.
-pub const LEVEL_TOLERANCE: f64 = 0.05;
+const LEVEL_TOLERANCE: f64 = 0.05;
 
 /// `[calibration.thermal]`
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Thermal {
+    #[serde(default)]
+    pub fitted_to: String,
     /// The share of the cutting power that heats the laminate.
     pub heat_share: f64,
     /// The weight of flank friction's power beside the cutting power.
@@ -43,7 +45,16 @@ impl Thermal {
                 ("mql_half_flow", self.mql_half_flow, 0.01..=100.0),
                 ("band", self.band, 0.0..=100.0),
             ],
-        )
+        )?;
+        let is_ordered = |[low, high]: &[f64; 2]| 0.0 <= *low && low <= high && high.is_finite();
+        match Range::ROLES.iter().find(|role| !self.range.stretches(**role).iter().all(is_ordered))
+        {
+            None => Ok(()),
+            Some(role) => Err(Impossible::new(
+                format!("calibration.thermal.range.{role}"),
+                "give stretches of [lowest, highest], neither below 0",
+            )),
+        }
     }
 }
 
@@ -77,40 +88,29 @@ impl Force {
     }
 }
 
-/// `[calibration.thermal.range]`: the values that were measured.
+/// `[calibration.thermal.range]`: where the constants hold, as stretches from lowest to highest.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Range {
     pub diameter_mm: f64,
     pub thickness_mm: f64,
     pub materials: Vec<Material>,
-    pub speed: Vec<f64>,
-    pub feed: Vec<f64>,
-    pub amplitude: Vec<f64>,
-    pub mql_flow: Vec<f64>,
+    pub speed: Vec<[f64; 2]>,
+    pub feed: Vec<[f64; 2]>,
+    pub amplitude: Vec<[f64; 2]>,
+    pub mql_flow: Vec<[f64; 2]>,
 }
 
 impl Range {
     pub const ROLES: [Role; 4] = [Role::Speed, Role::Feed, Role::Amplitude, Role::MqlFlow];
 
-    pub fn levels(&self, role: Role) -> &[f64] {
+    pub fn stretches(&self, role: Role) -> &[[f64; 2]] {
         match role {
             Role::Speed => &self.speed,
             Role::Feed => &self.feed,
             Role::Amplitude => &self.amplitude,
             Role::MqlFlow => &self.mql_flow,
             _ => &[],
-        }
-    }
-
-    /// The stretches of a setting that count as calibrated. The response to amplitude and to flow
-    /// is an assumed curve, so two levels of those say nothing of what lies between.
-    pub fn stretches(&self, role: Role) -> Vec<[f64; 2]> {
-        let levels = self.levels(role).iter().map(|level| [*level; 2]);
-        if matches!(role, Role::Speed | Role::Feed) || levels.len() >= 3 {
-            levels.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]).into_iter().collect()
-        } else {
-            levels.collect()
         }
     }
 
@@ -124,8 +124,8 @@ impl Range {
     pub fn exceeded_by(&self, settings: &Settings) -> impl Iterator<Item = Role> {
         Self::ROLES.into_iter().filter(|role| {
             let value = settings.get(*role).unwrap_or_default();
-            let mut stretches = self.stretches(*role).into_iter();
-            !stretches.any(|[low, high]| is_near(value, value.max(low).min(high)))
+            let mut stretches = self.stretches(*role).iter();
+            !stretches.any(|[low, high]| is_near(value, value.max(*low).min(*high)))
         })
     }
 }

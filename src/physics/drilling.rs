@@ -5,8 +5,9 @@ use std::f64::consts::{PI, TAU};
 
 use serde::Deserialize;
 
-use super::Tool;
 use super::bounds::{Impossible, within};
+use super::separation::STILL_UM;
+use super::{Process, Tool};
 use crate::signal::Settings;
 
 /// Eq. 6's ratio grows without bound towards its poles. It is 4.9 at the default angles.
@@ -94,7 +95,7 @@ impl Laminate {
             _ => "make friction_angle_deg larger than the tool's rake_angle_deg".to_owned(),
         };
         let angle = self.fibre_angle_deg;
-        let problem = format!("{angle} is at or beyond a pole of the chip force; {remedy}");
+        let problem = format!("{angle} is near or beyond a pole of the chip force; {remedy}");
         Err(Impossible::new("laminate.fibre_angle_deg", problem))
     }
 }
@@ -196,18 +197,51 @@ pub fn point_area_mm2(tool: &Tool) -> f64 {
     PI * tool.radius_mm().powi(2) / tool.half_point_rad().sin()
 }
 
-/// Eq. 18 at its peak.
-pub fn peak_velocity_mm_s(settings: &Settings) -> f64 {
-    settings.feed / 60.0 + TAU * settings.frequency * settings.amplitude / 1000.0
-}
-
-/// Eq. 19 and 20 with all the heat going into the work (χ = 1), in watts rather than calories.
-pub fn heat_flux_w_mm2(tool: &Tool, thrust_n: f64, velocity_mm_s: f64) -> f64 {
-    thrust_n * velocity_mm_s / 1000.0 / point_area_mm2(tool)
-}
-
 /// Eq. 22: the surface of a half-space under a uniform flux.
 pub fn printed_rise_k(laminate: &Laminate, flux_w_mm2: f64, time_s: f64) -> f64 {
     let conductivity_w_mm_k = laminate.conductivity_w_m_k / 1000.0;
     flux_w_mm2 / conductivity_w_mm_k * (4.0 * laminate.diffusivity_mm2_s * time_s / PI).sqrt()
+}
+
+/// The paper's chain from friction to temperature, with nothing put right but the area. It takes
+/// all the heat into the work (χ = 1), in watts rather than calories, for thickness/feed.
+#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize)]
+pub struct PrintedChain {
+    /// Eq. 4
+    pub mql_friction: f64,
+    /// Eq. 5, which has no value without vibration.
+    pub coupled_friction: Option<f64>,
+    pub thrust_n: f64,
+    /// Eq. 18 to 22 at the tool's mean velocity,
+    pub mean_flux_w_mm2: f64,
+    pub mean_rise_k: f64,
+    /// and at its peak velocity.
+    pub peak_flux_w_mm2: f64,
+    pub peak_rise_k: f64,
+}
+
+impl Process {
+    pub fn printed_chain(&self, settings: &Settings) -> PrintedChain {
+        let chip_mm = self.feed_per_flute_mm(settings);
+        let mql_friction = self.friction.lubricated(self.wetting(settings));
+        let coupled_friction = (settings.amplitude > STILL_UM)
+            .then(|| mql_friction * printed_coupling(1000.0 * chip_mm, settings.amplitude));
+        let friction = coupled_friction.unwrap_or(mql_friction);
+        let thrust_n = Thrust::new(&self.tool, &self.laminate, chip_mm, friction).total_n();
+        let feed_mm_s = settings.feed / 60.0;
+        let [mean_flux_w_mm2, peak_flux_w_mm2] =
+            [0.0, TAU * settings.frequency * settings.amplitude / 1000.0].map(|vibration_mm_s| {
+                thrust_n * (feed_mm_s + vibration_mm_s) / 1000.0 / point_area_mm2(&self.tool)
+            });
+        let rise_k = |flux| printed_rise_k(&self.laminate, flux, self.thickness_mm() / feed_mm_s);
+        PrintedChain {
+            mql_friction,
+            coupled_friction,
+            thrust_n,
+            mean_flux_w_mm2,
+            mean_rise_k: rise_k(mean_flux_w_mm2),
+            peak_flux_w_mm2,
+            peak_rise_k: rise_k(peak_flux_w_mm2),
+        }
+    }
 }

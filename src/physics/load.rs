@@ -75,8 +75,16 @@ impl Load {
 /// One layer's load at full engagement. `chisel_n` is the part of the thrust that the tip bears.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub(super) struct LayerLoad {
-    full: Load,
+    pub full: Load,
     chisel_n: f64,
+}
+
+impl Layer {
+    /// K_c and K_r under a side-cutting edge, in N/mm².
+    pub(super) fn specific_forces(&self) -> (f64, f64) {
+        let typical = typical(self.material);
+        (self.kc.unwrap_or(typical.kc), self.kr.unwrap_or(typical.radial))
+    }
 }
 
 impl Process {
@@ -117,6 +125,10 @@ impl Process {
         sum
     }
 
+    pub(super) fn knows_torque(&self) -> bool {
+        self.force.as_ref().is_some_and(|force| force.torque_scale.is_some())
+    }
+
     /// The friction coefficient on the flanks: Eq. 4, scaled by the contact ratio.
     pub fn flank_friction(&self, settings: &Settings) -> f64 {
         self.friction.lubricated(self.wetting(settings)) * self.separation(settings).contact_ratio
@@ -128,17 +140,26 @@ impl Process {
         Thrust::new(&self.tool, &self.laminate, chip_mm, self.flank_friction(settings))
     }
 
+    /// What all of a drill's lips cut together.
+    pub(super) fn chip_section_mm2(&self, settings: &Settings) -> f64 {
+        settings.feed / settings.speed * self.tool.radius_mm()
+    }
+
     /// The share of the oil's full effect that this flow has.
-    fn wetting(&self, settings: &Settings) -> f64 {
+    pub(super) fn wetting(&self, settings: &Settings) -> f64 {
         settings.mql_flow / (settings.mql_flow + self.thermal.mql_half_flow)
     }
 
     fn drilled(&self, layer: &Layer, settings: &Settings, force: &Force) -> LayerLoad {
         let (tool, typical) = (&self.tool, typical(layer.material));
-        let chip_mm2 = settings.feed / settings.speed * tool.radius_mm();
+        let chip_mm2 = self.chip_section_mm2(settings);
         let terms = self.thrust_terms(settings);
         let (thrust_n, chisel_n) = if layer.material == Material::Cfrp && layer.kr.is_none() {
-            (terms.chip_n + force.rubbing * terms.scratching_n + terms.chisel_n, terms.chisel_n)
+            let thrust_n = match &self.svr {
+                Some(svr) => svr.predict(&self.svr_point(svr, settings)).max(0.0),
+                None => terms.chip_n + force.rubbing * terms.scratching_n + terms.chisel_n,
+            };
+            (thrust_n, thrust_n * terms.chisel_n / terms.total_n())
         } else {
             let thrust_n = layer.kr.unwrap_or(typical.axial) * chip_mm2;
             (thrust_n, thrust_n * tool.chisel_radius_mm() / tool.radius_mm())
@@ -176,14 +197,13 @@ impl Process {
 
     /// The mean resultant in the plane: the part that makes chips, and the part that rubs.
     fn milled_n(&self, layer: &Layer, settings: &Settings) -> (f64, f64) {
-        let typical = typical(layer.material);
+        let (kc, kr) = layer.specific_forces();
         let (chip_mm2, edge_mm) = milling::mean_engagement(
             &self.tool,
             self.feed_per_flute_mm(settings),
             self.cut.axial_depth_mm,
             self.swept_angle_rad(),
         );
-        let specific = layer.kc.unwrap_or(typical.kc).hypot(layer.kr.unwrap_or(typical.radial));
         let separation = self.separation(settings);
         let kept = if separation.state == SeparationState::Off {
             1.0
@@ -191,6 +211,6 @@ impl Process {
             let [along, across] = milling::force_reduction(separation.contact_ratio);
             1.0 - f64::midpoint(along.percent, across.percent) / 100.0
         };
-        (kept * specific * chip_mm2, kept * typical.edge * edge_mm)
+        (kept * kc.hypot(kr) * chip_mm2, kept * typical(layer.material).edge * edge_mm)
     }
 }

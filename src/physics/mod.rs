@@ -7,13 +7,18 @@ pub mod bounds;
 pub mod calibration;
 mod delamination;
 pub mod drilling;
+pub mod flute;
 pub mod grinding;
 pub mod heat;
+pub mod identification;
 mod load;
 pub mod milling;
 mod prediction;
 mod process;
 pub mod separation;
+pub mod svr;
+#[cfg(test)]
+mod tests;
 mod tool;
 mod tracker;
 

@@ -47,16 +47,38 @@ impl Process {
         self.operation == Operation::Drill && self.has(Material::Cfrp)
     }
 
-    /// What lies outside the range that the temperature model was calibrated in, by name.
+    /// What lies outside the range that the models were fitted in, by name.
     pub fn outside_calibration(&self, settings: &Settings) -> Vec<&'static str> {
         let range = &self.thermal.range;
         let geometry = (!range.covers_geometry(self)).then_some("tool or stack");
+        let svr = self.svr.as_ref().filter(|svr| !svr.covers(&self.svr_point(svr, settings)));
         let names = geometry.into_iter().chain(range.exceeded_by(settings).map(|role| role.name()));
+        let names = names.chain(svr.map(|_| "the SVR's inputs"));
         names.filter(|_| self.predicts_temperature()).collect()
     }
 
     pub fn predict(&self, settings: &Settings) -> Prediction {
         self.predict_along(|_| *settings, Effort::default())
+    }
+
+    /// How hard a whole hole worked, from its means with the point fully engaged.
+    pub fn effort(
+        &self,
+        settings: &Settings,
+        thrust_n: Option<f64>,
+        torque_nm: Option<f64>,
+    ) -> Effort {
+        let expected = self.predict(settings);
+        let ratio = |(measured, expected): (f64, f64)| {
+            Some(measured.abs() / expected).filter(|r| r.is_finite())
+        };
+        Effort {
+            thrust: thrust_n.zip(Some(expected.thrust_n)).and_then(ratio).unwrap_or(1.0),
+            torque: torque_nm
+                .zip(expected.torque_nm)
+                .filter(|_| self.knows_torque())
+                .and_then(ratio),
+        }
     }
 
     /// With settings that vary by depth, and a tool that works `effort` times as hard as modelled.

@@ -10,6 +10,8 @@ use super::bounds::{Impossible, within};
 use super::calibration::{Force, Thermal};
 use super::drilling::{Friction, Laminate};
 use super::grinding::Wheel;
+use super::identification::Cluster;
+use super::svr::Svr;
 use crate::signal::{Material, Settings};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -79,6 +81,12 @@ pub struct Process {
     pub thermal: Thermal,
     /// `None` until a site has measured some.
     pub force: Option<Force>,
+    /// Predicts the thrust in CFRP in place of Dong's model, where the profile chooses so.
+    pub svr: Option<Svr>,
+    /// The vacuum that draws chips through the drill, which only an SVR takes into account.
+    pub suction_kpa: Option<f64>,
+    /// Learned from labelled cuts.
+    pub clusters: Vec<Cluster>,
 }
 
 impl Process {
@@ -156,6 +164,9 @@ impl Process {
         self.friction.check()?;
         self.wheel.check()?;
         within("settings", [("ambient_c", self.ambient_c, -60.0..=200.0)])?;
+        within("settings", self.suction_kpa.map(|kpa| ("suction_kpa", kpa, 0.0..=100.0)))?;
+        self.svr.as_ref().map_or(Ok(()), Svr::check)?;
+        self.clusters.iter().enumerate().try_for_each(|(index, cluster)| cluster.check(index))?;
         self.thermal.check()?;
         self.force.as_ref().map_or(Ok(()), Force::check)
     }

@@ -10,7 +10,7 @@ use super::{Operation, Process, grinding, milling};
 use crate::signal::{SeparationState, Settings};
 
 /// A generator at rest reads up to this.
-const STILL_UM: f64 = 0.05;
+pub(super) const STILL_UM: f64 = 0.05;
 /// The table of contact ratios has its nodes at f_z/2A = (node / NODES)².
 const NODES: usize = 64;
 const FIRST_NODE: usize = 4;

@@ -82,10 +82,9 @@ impl Tracker {
             _ => ratio,
         };
         let Effort { thrust, torque } = self.effort;
-        let knows_torque = process.force.as_ref().is_some_and(|force| force.torque_scale.is_some());
         self.effort = Effort {
             thrust: cut.thrust_n.map_or(thrust, |measured| follow(thrust, measured, load.thrust_n)),
-            torque: (cut.torque_nm.filter(|_| knows_torque))
+            torque: (cut.torque_nm.filter(|_| process.knows_torque()))
                 .map(|measured| follow(torque.unwrap_or(1.0), measured, load.torque_nm)),
         };
         (load.thrust_n, load.source_k(self.effort))

@@ -11,6 +11,8 @@ use crate::config::schedule::Schedule;
 use crate::physics::calibration::{Force, Thermal};
 use crate::physics::drilling::{Friction, Laminate};
 use crate::physics::grinding::Wheel;
+use crate::physics::identification::Cluster;
+use crate::physics::svr::Svr;
 use crate::physics::{Engagement, Layer, Operation, Process, Tool};
 use crate::signal::Settings;
 
@@ -27,6 +29,8 @@ struct File {
     description: String,
     #[serde(default)]
     operation: Operation,
+    #[serde(default)]
+    thrust_model: ThrustModel,
     tool: Tool,
     #[serde(default)]
     layer: Vec<Layer>,
@@ -68,6 +72,15 @@ struct SettingsTable {
     #[serde(default)]
     phase_locked: bool,
     ambient_c: Option<f64>,
+    suction_kpa: Option<f64>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum ThrustModel {
+    #[default]
+    Mechanistic,
+    Svr,
 }
 
 #[derive(Default, Deserialize)]
@@ -75,12 +88,22 @@ struct SettingsTable {
 struct Calibration {
     thermal: Option<Thermal>,
     thrust: Option<Force>,
+    svr: Option<Svr>,
+    material: Vec<Cluster>,
 }
 
 pub(super) fn read(document: Document) -> Result<Profile, ConfigError> {
     let file: File = document.parse(VERSION)?;
     let SettingsTable { speed, feed, amplitude, frequency, mql_flow, mql_pressure, .. } =
         file.settings;
+    let svr = match file.thrust_model {
+        ThrustModel::Mechanistic => None,
+        ThrustModel::Svr => Some(file.calibration.svr.ok_or_else(|| {
+            let problem =
+                "there is no [calibration.svr]; train one with `drillscope svr --to FILE`";
+            document.error_at("thrust_model", problem)
+        })?),
+    };
     let stem = || Path::new(&document.origin).file_stem().unwrap_or_default().display().to_string();
     Ok(Profile {
         name: file.name.unwrap_or_else(stem),
@@ -97,6 +120,9 @@ pub(super) fn read(document: Document) -> Result<Profile, ConfigError> {
             ambient_c: file.settings.ambient_c.unwrap_or(20.0),
             thermal: file.calibration.thermal.map_or_else(default_thermal, Ok)?,
             force: file.calibration.thrust,
+            svr,
+            suction_kpa: file.settings.suction_kpa,
+            clusters: file.calibration.material,
         },
         settings: Settings { speed, feed, amplitude, frequency, mql_flow, mql_pressure },
         schedule: file.schedule,

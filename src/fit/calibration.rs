@@ -1,0 +1,301 @@
+//! Fitting the thrust and thermal constants, and judging the fit on data that it has not seen.
+
+use serde::Serialize;
+
+use super::constants::{Case, Constant, Predict, Problem};
+use super::{Miss, group, mean, rounded};
+use crate::physics::calibration::{Force, Range, is_near};
+use crate::physics::{Effort, Process};
+use crate::signal::{Role, Settings};
+
+const MAX_FOLDS: usize = 10;
+
+static THRUST: [Constant; 2] = [
+    Constant {
+        name: "scale",
+        field: |p| &mut force(p).scale,
+        step: 0.01,
+        bounds: [0.001, 1000.0],
+        needs: "three holes or more",
+    },
+    Constant {
+        name: "rubbing",
+        field: |p| &mut force(p).rubbing,
+        step: 0.5,
+        bounds: [0.0, 20.0],
+        needs: "holes in CFRP or passes at another feed per flute",
+    },
+];
+
+static THERMAL: [Constant; 6] = [
+    Constant {
+        name: "heat_share",
+        field: |p| &mut p.thermal.heat_share,
+        step: 0.01,
+        bounds: [0.0001, 10.0],
+        needs: "three holes or more",
+    },
+    Constant {
+        name: "friction",
+        field: |p| &mut p.thermal.friction,
+        step: 0.5,
+        bounds: [0.0, 20.0],
+        needs: "holes at another speed or feed",
+    },
+    Constant {
+        name: "mql_cooling",
+        field: |p| &mut p.thermal.mql_cooling,
+        step: 0.2,
+        bounds: [0.0, 0.95],
+        needs: "holes at two MQL flows",
+    },
+    Constant {
+        name: "contact_exponent",
+        field: |p| &mut p.thermal.contact_exponent,
+        step: 1.0,
+        bounds: [0.0, 5.0],
+        needs: "holes with and without separation",
+    },
+    Constant {
+        name: "vibration",
+        field: |p| &mut p.thermal.vibration,
+        step: 0.02,
+        bounds: [0.0, 1.0],
+        needs: "holes at two amplitudes that do not separate",
+    },
+    Constant {
+        name: "mql_half_flow",
+        field: |p| &mut p.thermal.mql_half_flow,
+        step: 1.0,
+        bounds: [0.1, 20.0],
+        needs: "several holes at each of three MQL flows",
+    },
+];
+
+fn force(process: &mut Process) -> &mut Force {
+    process.force.get_or_insert(Force::UNCALIBRATED)
+}
+
+/// One hole, or one row of a table.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Observation {
+    pub settings: Settings,
+    pub ambient_c: Option<f64>,
+    pub peak_temperature_c: Option<f64>,
+    /// The means with the point fully engaged.
+    pub thrust_n: Option<f64>,
+    pub torque_nm: Option<f64>,
+}
+
+/// The outcome for one of the two models.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct Fit {
+    pub measurements: usize,
+    /// With the constants as they were.
+    pub before: Miss,
+    /// Each measurement predicted by a fit that left it out. `None` if nothing could be fitted.
+    pub after: Option<Miss>,
+    /// What was left out together.
+    pub held_out: &'static str,
+    pub fitted: Vec<Fitted>,
+    /// These are left as they were.
+    pub undetermined: Vec<Undetermined>,
+    #[serde(skip)]
+    band: f64,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct Fitted {
+    pub name: &'static str,
+    pub before: f64,
+    pub after: f64,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct Undetermined {
+    pub name: &'static str,
+    pub needs: &'static str,
+}
+
+impl Fit {
+    fn determines(&self, name: &str) -> bool {
+        self.fitted.iter().any(|constant| constant.name == name)
+    }
+}
+
+/// A model's fit is `None` where nothing was measured for it.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Calibration {
+    pub process: Process,
+    pub temperature: Option<Fit>,
+    pub thrust: Option<Fit>,
+}
+
+pub fn calibrate(prior: &Process, observations: &[Observation]) -> Calibration {
+    let mut process = prior.clone();
+    // Thrust comes first, since the heat follows the ratio of measured to calibrated thrust.
+    let thrust = fit_thrust(&mut process, observations);
+    let temperature = fit_temperature(prior, &mut process, observations);
+    Calibration { process, temperature, thrust }
+}
+
+fn fit_thrust(process: &mut Process, observations: &[Observation]) -> Option<Fit> {
+    let case = |seen: &Observation| {
+        let measured = seen.thrust_n.filter(|thrust_n| *thrust_n > 0.0)?;
+        Some(Case { settings: seen.settings, effort: Effort::default(), measured, base: 0.0 })
+    };
+    let cases: Vec<Case> = observations.iter().filter_map(case).collect();
+    let fit =
+        fit(process, &THRUST, |process, case| process.predict(&case.settings).thrust_n, &cases)?;
+    if fit.after.is_some() {
+        let ratio = |seen: &Observation| {
+            Some(seen.torque_nm?.abs() / process.predict(&seen.settings).torque_nm?)
+        };
+        let torque_ratio = mean(observations.iter().filter_map(ratio));
+        let force = force(process);
+        force.band = fit.band;
+        let torque_scale = rounded(force.torque_scale.unwrap_or(1.0) * torque_ratio, 3);
+        force.torque_scale = Some(torque_scale)
+            .filter(|scale| (0.001..=1000.0).contains(scale))
+            .or(force.torque_scale);
+    }
+    Some(fit)
+}
+
+fn fit_temperature(
+    prior: &Process,
+    process: &mut Process,
+    observations: &[Observation],
+) -> Option<Fit> {
+    let rise_k: Predict = |process, case| {
+        let peak_c = process.predict_along(|_| case.settings, case.effort).peak_temperature_c;
+        peak_c.map_or(0.0, |peak_c| peak_c - process.ambient_c)
+    };
+    let cases_under = |process: &Process| -> Vec<Case> {
+        let case = |seen: &Observation| {
+            let base = seen.ambient_c.unwrap_or(prior.ambient_c);
+            let measured = Some(seen.peak_temperature_c? - base).filter(|rise_k| *rise_k > 1.0)?;
+            let effort = process.effort(&seen.settings, seen.thrust_n, seen.torque_nm);
+            Some(Case { settings: seen.settings, effort, measured, base })
+        };
+        observations.iter().filter(|_| process.predicts_temperature()).filter_map(case).collect()
+    };
+    let cases = cases_under(process);
+    let mut fit = fit(process, &THERMAL, rise_k, &cases)?;
+    fit.before = miss(cases_under(prior).iter().map(|case| (rise_k(prior, case), case)));
+    if fit.after.is_some() {
+        // Where the old constants still shape the prediction, their error is still in it.
+        let is_whole = fit.determines("friction") && fit.determines("mql_cooling");
+        process.thermal.band = if is_whole { fit.band } else { fit.band.max(prior.thermal.band) };
+        process.thermal.range = range(prior, &fit, &cases);
+        process.ambient_c = rounded(mean(cases.iter().map(|case| case.base)), 3);
+    }
+    Some(fit)
+}
+
+fn fit(
+    process: &mut Process,
+    constants: &'static [Constant],
+    predict: Predict,
+    cases: &[Case],
+) -> Option<Fit> {
+    if cases.is_empty() {
+        return None;
+    }
+    let mut prior = process.clone();
+    // Each constant takes two measurements, and one more has to be left over to judge by.
+    let problem =
+        Problem::new(&prior, predict, cases, &Vec::from_iter(constants), (cases.len() - 1) / 2);
+    let free = problem.free.clone();
+    let (folds, held_out) = folds(cases);
+    let mut unseen = Vec::new();
+    if !free.is_empty() {
+        *process = problem.solve();
+        for (index, fold) in folds.iter().enumerate() {
+            let rest = [&folds[..index], &folds[index + 1..]].concat().concat();
+            let fitted = Problem::new(&prior, predict, &rest, &free, free.len()).solve();
+            unseen.extend(fold.iter().map(|case| (predict(&fitted, case), case)));
+        }
+    }
+    let squares = unseen.iter().map(|(predicted, case)| (case.measured / predicted - 1.0).powi(2));
+    let is_free = |constant: &&Constant| free.iter().any(|free| free.name == constant.name);
+    let undetermined = constants.iter().filter(|constant| !is_free(constant));
+    Some(Fit {
+        measurements: cases.len(),
+        before: miss(cases.iter().map(|case| (predict(&prior, case), case))),
+        band: rounded(1.96 * mean(squares).sqrt(), 2).min(100.0),
+        after: (!unseen.is_empty()).then(|| miss(unseen)),
+        held_out,
+        undetermined: undetermined
+            .map(|&Constant { name, needs, .. }| Undetermined { name, needs })
+            .collect(),
+        fitted: (free.iter())
+            .map(|&&Constant { name, field, .. }| Fitted {
+                name,
+                before: *field(&mut prior),
+                after: *field(process),
+            })
+            .collect(),
+    })
+}
+
+fn miss<'a>(predictions: impl IntoIterator<Item = (f64, &'a Case)>) -> Miss {
+    Miss::of(
+        predictions
+            .into_iter()
+            .map(|(predicted, case)| (case.base + predicted, case.base + case.measured)),
+    )
+}
+
+/// Whole conditions where there are enough of them, since a repeat is no test of a model.
+fn folds(cases: &[Case]) -> (Vec<Vec<Case>>, &'static str) {
+    let conditions =
+        group(cases.iter().copied(), |Case { settings: a, .. }, Case { settings: b, .. }| {
+            is_near(a.speed, b.speed) && is_near(a.feed, b.feed)
+        });
+    if conditions.len() < 3 {
+        let runs = cases.chunks(cases.len().div_ceil(MAX_FOLDS));
+        return (runs.map(<[Case]>::to_vec).collect(), "runs of holes");
+    }
+    let fold =
+        |first| conditions.iter().skip(first).step_by(MAX_FOLDS).flatten().copied().collect();
+    ((0..conditions.len().min(MAX_FOLDS)).map(fold).collect(), "(speed, feed) conditions")
+}
+
+/// What the cases cover, and for a setting whose effect was not refitted, what was covered before.
+fn range(prior: &Process, fit: &Fit, cases: &[Case]) -> Range {
+    let stretches = |role: Role, constant: &str, levels_for_a_span: usize| {
+        let values = cases.iter().filter_map(|case| case.settings.get(role));
+        let levels = group(values, |a, b| is_near(*a, *b));
+        let mut stretches: Vec<[f64; 2]> =
+            levels.into_iter().map(|level| [rounded(mean(level), 3); 2]).collect();
+        let is_refitted = stretches.len() > 1 && fit.determines(constant);
+        if stretches.len() >= levels_for_a_span {
+            stretches = stretches
+                .into_iter()
+                .reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
+                .into_iter()
+                .collect();
+        }
+        let before = prior.thermal.range.stretches(role);
+        if !is_refitted && prior.thermal.range.covers_geometry(prior) {
+            let is_within = |new: &[f64; 2], old: &[f64; 2]| {
+                new.iter().all(|end| is_near(*end, end.clamp(old[0], old[1])))
+            };
+            stretches.retain(|new| !before.iter().any(|old| is_within(new, old)));
+            stretches.extend(before);
+        }
+        stretches.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        stretches
+    };
+    Range {
+        diameter_mm: prior.tool.diameter_mm,
+        thickness_mm: prior.thickness_mm(),
+        materials: prior.layers.iter().map(|layer| layer.material).collect(),
+        speed: stretches(Role::Speed, "friction", 2),
+        feed: stretches(Role::Feed, "friction", 2),
+        // The response to these two is an assumed curve: two levels say nothing of what lies between.
+        amplitude: stretches(Role::Amplitude, "vibration", 3),
+        mql_flow: stretches(Role::MqlFlow, "mql_cooling", 3),
+    }
+}

@@ -1,0 +1,156 @@
+//! Least squares over those of a model's constants that the data can tell apart.
+
+use levenberg_marquardt::{LeastSquaresProblem, LevenbergMarquardt};
+use nalgebra::{DMatrix, DVector, Dyn, Owned};
+
+use super::{group, mean, rounded};
+use crate::physics::calibration::{Range, is_near};
+use crate::physics::{Effort, Process};
+use crate::signal::Settings;
+
+/// A constant is determined when one `step` of it moves the predictions by more than the scatter
+/// between holes, in a way that the constants before it cannot imitate.
+const SCATTER: f64 = 0.03;
+/// Beyond this many holes, more at the same settings say little: their errors are not independent.
+const USEFUL_REPEATS: usize = 9;
+
+pub(super) struct Constant {
+    pub name: &'static str,
+    pub field: fn(&mut Process) -> &mut f64,
+    /// The least change that is worth fitting.
+    pub step: f64,
+    pub bounds: [f64; 2],
+    /// The data that would determine it.
+    pub needs: &'static str,
+}
+
+/// One measurement: a rise in temperature or a force, above zero.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Case {
+    pub settings: Settings,
+    pub effort: Effort,
+    pub measured: f64,
+    /// What `measured` stands on when an error is given in per cent: the ambient, for a rise.
+    pub base: f64,
+}
+
+pub(super) type Predict = fn(&Process, &Case) -> f64;
+
+pub(super) struct Problem {
+    pub process: Process,
+    pub free: Vec<&'static Constant>,
+    predict: Predict,
+    /// The mean case at each distinct setting, and its weight.
+    conditions: Vec<(Case, f64)>,
+}
+
+impl Problem {
+    /// Frees, in order, each of `candidates` that the cases determine, up to `most` of them.
+    pub fn new(
+        process: &Process,
+        predict: Predict,
+        cases: &[Case],
+        candidates: &[&'static Constant],
+        most: usize,
+    ) -> Self {
+        let is_alike = |a: &Case, b: &Case| {
+            let values = |role| a.settings.get(role).zip(b.settings.get(role));
+            Range::ROLES.into_iter().filter_map(values).all(|(a, b)| is_near(a, b))
+        };
+        let conditions =
+            group(cases.iter().copied(), is_alike).iter().map(|alike| condition(alike)).collect();
+        let mut problem = Self { process: process.clone(), free: Vec::new(), predict, conditions };
+        let residuals = problem.residuals_of(process);
+        let mut explained: Vec<DVector<f64>> = Vec::new();
+        for constant in candidates {
+            let step = constant.step.max(0.3 * *(constant.field)(&mut problem.process));
+            let own = (explained.iter())
+                .fold(problem.slopes(constant, &residuals), |own, other| {
+                    &own - other * other.dot(&own)
+                });
+            // The first constant sets the level, which any measurement determines.
+            if explained.len() < most
+                && own.norm() * step > if explained.is_empty() { 0.0 } else { SCATTER }
+            {
+                explained.push(own.normalize());
+                problem.free.push(constant);
+            }
+        }
+        problem
+    }
+
+    /// A constant that comes out beyond its bounds is held there while the others are refitted.
+    pub fn solve(mut self) -> Process {
+        while !self.free.is_empty() {
+            (self, _) = LevenbergMarquardt::new().with_tol(1e-6).with_patience(10).minimize(self);
+            let count = self.free.len();
+            self.free.retain(|constant| {
+                let (value, [low, high]) = ((constant.field)(&mut self.process), constant.bounds);
+                let is_inside = (low..=high).contains(value);
+                *value = rounded(value.max(low).min(high), 3);
+                is_inside
+            });
+            if self.free.len() == count {
+                break;
+            }
+        }
+        self.process
+    }
+
+    fn residuals_of(&self, process: &Process) -> DVector<f64> {
+        let residual = |(case, weight): &(Case, f64)| {
+            weight * ((self.predict)(process, case) / case.measured - 1.0)
+        };
+        DVector::from_iterator(self.conditions.len(), self.conditions.iter().map(residual))
+    }
+
+    fn slopes(&self, constant: &Constant, residuals: &DVector<f64>) -> DVector<f64> {
+        let (mut nudged, nudge) = (self.process.clone(), 1e-4 * constant.step);
+        *(constant.field)(&mut nudged) += nudge;
+        (self.residuals_of(&nudged) - residuals) / nudge
+    }
+}
+
+fn condition(cases: &[Case]) -> (Case, f64) {
+    let average = |value: &dyn Fn(&Case) -> Option<f64>| mean(cases.iter().filter_map(value));
+    let settings = (Range::ROLES.into_iter()).fold(cases[0].settings, |settings, role| {
+        settings.with(role, average(&|case| case.settings.get(role)))
+    });
+    let effort = Effort {
+        thrust: average(&|case| Some(case.effort.thrust)),
+        torque: cases[0].effort.torque.map(|_| average(&|case| case.effort.torque)),
+    };
+    let case = Case { settings, effort, measured: average(&|case| Some(case.measured)), base: 0.0 };
+    (case, (cases.len().min(USEFUL_REPEATS) as f64).sqrt())
+}
+
+impl LeastSquaresProblem<f64, Dyn, Dyn> for Problem {
+    type ResidualStorage = Owned<f64, Dyn>;
+    type JacobianStorage = Owned<f64, Dyn, Dyn>;
+    type ParameterStorage = Owned<f64, Dyn>;
+
+    fn set_params(&mut self, values: &DVector<f64>) {
+        for (constant, value) in self.free.iter().zip(values) {
+            *(constant.field)(&mut self.process) = *value;
+        }
+    }
+
+    fn params(&self) -> DVector<f64> {
+        let mut process = self.process.clone();
+        DVector::from_iterator(
+            self.free.len(),
+            self.free.iter().map(|constant| *(constant.field)(&mut process)),
+        )
+    }
+
+    fn residuals(&self) -> Option<DVector<f64>> {
+        Some(self.residuals_of(&self.process))
+    }
+
+    fn jacobian(&self) -> Option<DMatrix<f64>> {
+        let residuals = self.residuals_of(&self.process);
+        let columns: Vec<_> =
+            self.free.iter().map(|constant| self.slopes(constant, &residuals)).collect();
+        Some(DMatrix::from_columns(&columns))
+    }
+}
