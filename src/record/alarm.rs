@@ -8,7 +8,7 @@ use crate::signal::Timestamp;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Alarm {
-    /// The cause's name, with `:device` after it where several devices can raise it.
+    /// The name of `cause`.
     pub name: String,
     pub cause: AlarmKind,
     pub priority: Priority,

@@ -8,7 +8,7 @@ use crate::signal::{Material, Role, SeparationState, Settings, Span};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Hole {
-    /// From 1 within a session.
+    /// From 1 at the start of the service, or of the file.
     pub number: u32,
     pub span: Span,
     pub part: Option<String>,

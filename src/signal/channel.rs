@@ -32,6 +32,8 @@ roles! {
     Thrust "thrust" "N",
     ForceX "force_x" "N",
     ForceY "force_y" "N",
+    /// The resultant of the two before it, tared. The monitor derives it when milling.
+    ForceXy "force_xy" "N",
     Torque "torque" "N·m",
     /// Of the tool's tip into the stack; negative above it.
     Depth "depth" "mm",

@@ -28,6 +28,8 @@ pub use session::Session;
 pub use verify::{Finding, verify};
 pub use writer::Import;
 
+/// The most of a recording that a seek has to play through.
+pub const CHECKPOINT_EVERY_S: f64 = 20.0;
 /// Of the folder layout and of everything in it.
 const VERSION: u32 = 1;
 

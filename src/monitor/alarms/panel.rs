@@ -1,0 +1,226 @@
+//! The states of the alarms: delays, suppression, acknowledging and shelving.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::catalogue::{definition, explained_by};
+use crate::record::{Alarm, AlarmKind, AlarmState, Event, EventKind};
+use crate::signal::Timestamp;
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub struct Panel {
+    points: BTreeMap<AlarmKind, Point>,
+    /// The number of the hole being drilled.
+    pub hole: Option<u32>,
+    #[serde(skip)]
+    changes: Vec<Event>,
+}
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+struct Point {
+    /// The condition, after its delays.
+    present: bool,
+    /// Since when the raw condition has disagreed with `present`.
+    disagreeing_since: Option<Timestamp>,
+    shelved_until: Option<Timestamp>,
+    shown: Option<Alarm>,
+}
+
+impl Panel {
+    pub fn is_present(&self, kind: AlarmKind) -> bool {
+        self.points.get(&kind).is_some_and(|point| point.present)
+    }
+
+    /// Also those that are shelved: that quiets the alarm, and does not mend the hole.
+    pub fn present(&self) -> impl Iterator<Item = AlarmKind> + '_ {
+        self.points.iter().filter(|(_, point)| point.present).map(|(kind, _)| *kind)
+    }
+
+    /// `condition` is `None` where there is no evidence either way, and the alarm stays as it is.
+    pub fn judge(&mut self, kind: AlarmKind, time: Timestamp, condition: Option<bool>, message: impl FnOnce() -> String) {
+        if condition != Some(true) && !self.points.contains_key(&kind) {
+            return;
+        }
+        let is_explained = explained_by(kind).iter().any(|cause| self.is_present(*cause));
+        let point = self.points.entry(kind).or_default();
+        let condition = if is_explained { Some(false) } else { condition };
+        if condition.is_none_or(|condition| condition == point.present) {
+            point.disagreeing_since = None;
+            return;
+        }
+        let definition = definition(kind);
+        let delay_s = if point.present { definition.off_delay_s } else { definition.on_delay_s };
+        if !is_explained && time - *point.disagreeing_since.get_or_insert(time) < delay_s {
+            return;
+        }
+        if point.present { self.end(kind, time, is_explained) } else { self.raise(kind, time, message()) }
+    }
+
+    /// Raises at once. One that is present already is raised anew only if its message differs.
+    pub fn raise(&mut self, kind: AlarmKind, time: Timestamp, message: String) {
+        let point = self.points.entry(kind).or_default();
+        if point.present && point.shown.as_ref().is_some_and(|shown| shown.message == message) {
+            return;
+        }
+        (point.present, point.disagreeing_since) = (true, None);
+        let definition = definition(kind);
+        let alarm = Alarm {
+            name: kind.to_string(),
+            cause: kind,
+            priority: definition.priority,
+            state: if point.shelved_until.is_some() { AlarmState::Shelved } else { AlarmState::Active },
+            raised: time,
+            hole: self.hole,
+            message,
+            remedy: definition.remedy.to_owned(),
+        };
+        point.shown = Some(alarm.clone());
+        self.changes.push(EventKind::Alarm(alarm).at(time));
+    }
+
+    /// One that is `superseded` needs no acknowledging: the alarm that took its place does.
+    pub fn end(&mut self, kind: AlarmKind, time: Timestamp, superseded: bool) {
+        let Some(point) = self.points.get_mut(&kind).filter(|point| point.present) else { return };
+        (point.present, point.disagreeing_since) = (false, None);
+        self.move_state(kind, time, |state| match state {
+            AlarmState::Active if !superseded => AlarmState::Returned,
+            AlarmState::Shelved => AlarmState::Shelved,
+            _ => AlarmState::Cleared,
+        });
+    }
+
+    pub fn acknowledge(&mut self, name: Option<&str>, time: Timestamp) {
+        for kind in self.kinds(|kind, _| name.is_none_or(|name| kind.to_string() == name)) {
+            self.move_state(kind, time, |state| match state {
+                AlarmState::Active => AlarmState::Acknowledged,
+                AlarmState::Returned => AlarmState::Cleared,
+                state => state,
+            });
+        }
+    }
+
+    pub fn shelve(&mut self, name: &str, time: Timestamp, seconds: f64) {
+        for kind in self.kinds(|kind, point| point.shown.is_some() && kind.to_string() == name) {
+            self.points.entry(kind).or_default().shelved_until = Some(time.plus_secs(seconds));
+            self.move_state(kind, time, |_| AlarmState::Shelved);
+        }
+    }
+
+    pub fn end_due_shelvings(&mut self, now: Timestamp) {
+        for kind in self.kinds(|_, point| point.shelved_until.is_some_and(|until| until <= now)) {
+            let point = self.points.entry(kind).or_default();
+            point.shelved_until = None;
+            let state = if point.present { AlarmState::Active } else { AlarmState::Cleared };
+            self.move_state(kind, now, |_| state);
+        }
+    }
+
+    /// The most urgent first.
+    pub fn shown(&self) -> Vec<Alarm> {
+        let mut alarms: Vec<Alarm> = self.points.values().filter_map(|point| point.shown.clone()).collect();
+        alarms.sort_by_key(|alarm| {
+            let attention = match alarm.state {
+                AlarmState::Active => 0,
+                AlarmState::Returned => 1,
+                AlarmState::Acknowledged => 2,
+                AlarmState::Shelved | AlarmState::Cleared => 3,
+            };
+            (attention, Reverse(alarm.priority), Reverse(alarm.raised))
+        });
+        alarms
+    }
+
+    pub fn take_changes(&mut self) -> Vec<Event> {
+        std::mem::take(&mut self.changes)
+    }
+
+    fn kinds(&self, wanted: impl Fn(AlarmKind, &Point) -> bool) -> Vec<AlarmKind> {
+        self.points.iter().filter(|(kind, point)| wanted(**kind, point)).map(|(kind, _)| *kind).collect()
+    }
+
+    fn move_state(&mut self, kind: AlarmKind, time: Timestamp, next: impl FnOnce(AlarmState) -> AlarmState) {
+        let Some(shown) = self.points.get_mut(&kind).map(|point| &mut point.shown) else { return };
+        let Some(alarm) = shown else { return };
+        let state = next(alarm.state);
+        if state != alarm.state {
+            alarm.state = state;
+            self.changes.push(EventKind::Alarm(alarm.clone()).at(time));
+            shown.take_if(|_| state == AlarmState::Cleared);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use AlarmKind::{MqlFlowLost, MqlPressureLost};
+    use AlarmState::*;
+
+    use super::*;
+
+    fn at(seconds: f64) -> Timestamp {
+        Timestamp::from_secs(seconds)
+    }
+
+    fn judge(panel: &mut Panel, kind: AlarmKind, seconds: f64, condition: bool) {
+        panel.judge(kind, at(seconds), Some(condition), String::new);
+    }
+
+    fn states(panel: &Panel) -> Vec<(AlarmKind, AlarmState)> {
+        panel.shown().iter().map(|alarm| (alarm.cause, alarm.state)).collect()
+    }
+
+    fn with_flow_lost() -> Panel {
+        let mut panel = Panel::default();
+        judge(&mut panel, MqlFlowLost, 0.0, true);
+        judge(&mut panel, MqlFlowLost, 1.0, true);
+        assert_eq!(states(&panel), [(MqlFlowLost, Active)]);
+        panel
+    }
+
+    #[test]
+    fn a_condition_shorter_than_its_delay_raises_nothing() {
+        let mut panel = Panel::default();
+        for (seconds, condition) in [(0.0, true), (0.5, true), (0.6, false), (0.7, true), (1.2, true)] {
+            judge(&mut panel, MqlFlowLost, seconds, condition);
+        }
+        assert_eq!(panel.take_changes(), []);
+    }
+
+    #[test]
+    fn an_alarm_stays_until_it_is_both_gone_and_acknowledged() {
+        let end = |panel: &mut Panel| [2.0, 3.0].map(|seconds| judge(panel, MqlFlowLost, seconds, false));
+        let mut panel = with_flow_lost();
+        end(&mut panel);
+        assert_eq!(states(&panel), [(MqlFlowLost, Returned)]);
+        panel.acknowledge(Some("mql_flow_lost"), at(4.0));
+        assert_eq!(states(&panel), []);
+
+        let mut panel = with_flow_lost();
+        panel.acknowledge(None, at(1.5));
+        assert_eq!(states(&panel), [(MqlFlowLost, Acknowledged)]);
+        end(&mut panel);
+        assert_eq!(states(&panel), []);
+    }
+
+    #[test]
+    fn a_shelved_alarm_comes_back_by_itself() {
+        let mut panel = with_flow_lost();
+        panel.shelve("mql_flow_lost", at(2.0), 60.0);
+        panel.end_due_shelvings(at(61.0));
+        assert_eq!(states(&panel), [(MqlFlowLost, Shelved)]);
+        panel.end_due_shelvings(at(62.0));
+        assert_eq!(states(&panel), [(MqlFlowLost, Active)]);
+    }
+
+    #[test]
+    fn the_cause_replaces_its_consequence() {
+        let mut panel = with_flow_lost();
+        for seconds in [2.0, 3.0] {
+            judge(&mut panel, MqlPressureLost, seconds, true);
+            judge(&mut panel, MqlFlowLost, seconds, true);
+        }
+        assert_eq!(states(&panel), [(MqlPressureLost, Active)]);
+    }
+}

@@ -1,0 +1,108 @@
+//! What each set-point should be: the schedule, shifted by the guard, unless a technician holds it.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Target, TargetSource};
+use crate::config::profile::Profile;
+use crate::config::schedule::Zone;
+use crate::signal::{Material, Setpoint, Settings, Timestamp};
+
+/// Gives the MQL unit time to deliver one step of the guard before the next.
+const GUARD_PAUSE_S: f64 = 0.4;
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub struct Planner {
+    holds: BTreeMap<Setpoint, Target>,
+    /// Added to the scheduled flow, in ml/min.
+    guard_shift: f64,
+    guard_moved: Option<Timestamp>,
+}
+
+/// Where the tool is in its cycle.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Position {
+    /// `None` between holes.
+    pub depth_mm: Option<f64>,
+    /// In mm/min.
+    pub feed: f64,
+    /// The layer that the forces show.
+    pub identified: Option<(usize, Material)>,
+}
+
+impl Position {
+    pub fn zone(self, profile: &Profile) -> Zone {
+        let zone_at = |depth_mm| profile.schedule.zone_at(depth_mm, profile.process.thickness_mm());
+        self.depth_mm.map_or(Zone::Between, zone_at)
+    }
+
+    /// From 0. On the approach it is the first.
+    pub fn layer(self, profile: &Profile) -> Option<(usize, Material)> {
+        let process = &profile.process;
+        let depth_mm = self.depth_mm.filter(|_| self.zone(profile) != Zone::Between)?;
+        let identified = self.identified.filter(|_| profile.schedule.follow_material);
+        identified.or(process.layer_at(depth_mm.clamp(0.0, process.travel_mm())))
+    }
+
+    fn after(self, seconds: f64) -> Self {
+        Self { depth_mm: self.depth_mm.map(|depth| depth + self.feed / 60.0 * seconds), ..self }
+    }
+}
+
+impl Planner {
+    pub fn hold(&mut self, setpoint: Setpoint, value: Option<f64>, user: &str) {
+        match value {
+            Some(value) => self.holds.insert(setpoint, Target { value, source: TargetSource::Manual(user.to_owned()) }),
+            None => self.holds.remove(&setpoint),
+        };
+    }
+
+    pub fn profile_changed(&mut self) {
+        self.guard_shift = 0.0;
+    }
+
+    /// What the devices should be delivering at a position.
+    pub fn settings(&self, profile: &Profile, position: Position) -> Settings {
+        let mut settings = profile.schedule.apply(profile.settings, position.zone(profile), position.layer(profile));
+        // Where the schedule turns the oil off, the guard leaves it off.
+        if let Some([least, most]) = profile.limits.mql_flow.filter(|_| self.guard_shift != 0.0 && settings.mql_flow > 0.0) {
+            settings.mql_flow = (settings.mql_flow + self.guard_shift).clamp(least, most);
+        }
+        self.holds.iter().fold(settings, |settings, (setpoint, held)| settings.with(setpoint.role(), held.value))
+    }
+
+    /// What a device should be told now, which for a slow one is what it should deliver later.
+    pub fn target(&self, profile: &Profile, position: Position, setpoint: Setpoint) -> Target {
+        self.holds.get(&setpoint).cloned().unwrap_or_else(|| {
+            let ahead = self.settings(profile, position.after(profile.schedule.lead_s(setpoint)));
+            let is_guarded = setpoint == Setpoint::MqlFlow && self.guard_moved.is_some() && profile.guard.enabled;
+            Target {
+                value: ahead.get(setpoint.role()).unwrap_or_default(),
+                source: if is_guarded { TargetSource::Guard } else { TargetSource::Schedule },
+            }
+        })
+    }
+
+    pub fn guard_forecast(&mut self, profile: &Profile, time: Timestamp, peak_c: f64) {
+        let has_waited = self.guard_moved.is_none_or(|moved| time - moved >= GUARD_PAUSE_S);
+        if has_waited && peak_c > profile.limits.temperature_c - profile.guard.raise_within_c {
+            self.move_guard(profile, time, profile.guard.step);
+        }
+    }
+
+    /// Flow is lowered on a whole hole's evidence, never on a forecast.
+    pub fn guard_hole(&mut self, profile: &Profile, time: Timestamp, peak_c: f64) {
+        if peak_c < profile.limits.temperature_c - profile.guard.lower_beyond_c {
+            self.move_guard(profile, time, -profile.guard.step);
+        }
+    }
+
+    fn move_guard(&mut self, profile: &Profile, time: Timestamp, step: f64) {
+        let is_free = profile.guard.enabled && !self.holds.contains_key(&Setpoint::MqlFlow);
+        let Some([least, most]) = profile.limits.mql_flow.filter(|_| is_free) else { return };
+        let base = profile.settings.mql_flow;
+        self.guard_shift = (self.guard_shift + step).clamp(least - base, most - base);
+        self.guard_moved = Some(time);
+    }
+}

@@ -1,0 +1,199 @@
+//! Adds up one hole, slot by slot, and gives its verdict.
+
+use std::collections::BTreeSet;
+
+use serde::{Deserialize, Serialize};
+
+use super::SLOT_S;
+use super::slot::Slot;
+use crate::config::profile::Profile;
+use crate::record::{AlarmKind, CutLayer, Hole, Verdict};
+use crate::signal::{Role, SeparationState, Settings, Span, Statistics, Timestamp};
+
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
+struct Mean(Option<Statistics>);
+
+impl Mean {
+    fn add(&mut self, value: Option<f64>) {
+        if let Some(value) = value {
+            Statistics::of_one(value).merge_into(&mut self.0);
+        }
+    }
+
+    fn get(self) -> Option<f64> {
+        self.0.map(Statistics::mean)
+    }
+}
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub struct Tally {
+    pub number: u32,
+    pub span: Span,
+    pub peak_thrust_n: Option<f64>,
+    pub peak_temperature_c: Option<f64>,
+    pub ambient_c: Option<f64>,
+    predicted_peak_c: Option<f64>,
+    depth_mm: f64,
+    depth_measured: bool,
+    pecks: u32,
+    cutting_s: f64,
+    oil_ml: f64,
+    thrust_n: Mean,
+    predicted_thrust_n: Mean,
+    torque_nm: Mean,
+    layer_thrusts_n: Vec<Mean>,
+    settings: [Mean; Settings::ROLES.len()],
+    contact_ratio: Mean,
+    assumed: BTreeSet<Role>,
+    /// Channels with a gap during the cut.
+    missing: BTreeSet<Role>,
+    separation_was_unknown: bool,
+    /// Other reasons that the hole was not seen whole.
+    doubts: BTreeSet<String>,
+    faults: BTreeSet<AlarmKind>,
+}
+
+pub fn raise_peak(peak: &mut Option<f64>, value: Option<f64>) {
+    *peak = peak.iter().copied().chain(value).reduce(f64::max);
+}
+
+impl Tally {
+    pub fn new(number: u32, start: Timestamp, ambient_c: Option<f64>) -> Self {
+        Self { number, span: Span::instant(start), ambient_c, ..Self::default() }
+    }
+
+    pub fn doubt(&mut self, reason: impl Into<String>) {
+        self.doubts.insert(reason.into());
+    }
+
+    pub fn add(&mut self, slot: &Slot, faults: impl Iterator<Item = AlarmKind>, profile: &Profile) {
+        let Some(progress) = slot.progress else { return };
+        raise_peak(&mut self.peak_thrust_n, slot.thrust_n.map(|thrust| thrust.extent.max));
+        raise_peak(&mut self.peak_temperature_c, slot.temperature_c);
+        raise_peak(&mut self.predicted_peak_c, slot.predicted_temperature_c);
+        // Also while paused: without thrust or depth, a pause may only be the data's.
+        let measured = [(Role::Thrust, slot.thrust_n.is_some()), (Role::Temperature, slot.temperature_c.is_some())];
+        self.missing.extend(measured.iter().filter(|(_, present)| !present).map(|(role, _)| role));
+        if self.depth_measured && !progress.depth_measured {
+            self.missing.insert(Role::Depth);
+        }
+        self.depth_measured |= progress.depth_measured;
+        (self.depth_mm, self.pecks) = (progress.depth_mm, progress.pecks);
+        if !progress.cutting {
+            return;
+        }
+        let end = slot.time.plus_secs(SLOT_S);
+        self.oil_ml += slot.point.settings.mql_flow.max(0.0) / 60.0 * (end - self.span.end);
+        self.span.end = end;
+        self.cutting_s += SLOT_S;
+        self.faults.extend(faults);
+        self.assumed.extend(slot.point.assumed.iter().chain(&slot.point.stale));
+        self.missing.extend(&slot.point.stale);
+        self.separation_was_unknown |= slot.separation == SeparationState::Unknown;
+        // Past the back of the stack, the readings may already be those of the rapid return.
+        if !progress.through || self.settings[0].0.is_none() {
+            self.contact_ratio.add(slot.contact_ratio);
+            for (mean, role) in self.settings.iter_mut().zip(Settings::ROLES) {
+                mean.add(slot.point.settings.get(role));
+            }
+        }
+        if slot.steady {
+            self.add_steady(slot, progress.depth_mm, profile);
+        }
+    }
+
+    fn add_steady(&mut self, slot: &Slot, depth_mm: f64, profile: &Profile) {
+        let thrust_n = slot.thrust_n.map(Statistics::mean);
+        self.thrust_n.add(thrust_n);
+        self.predicted_thrust_n.add(Some(slot.predicted_thrust_n));
+        self.torque_nm.add(slot.torque_nm);
+        let process = &profile.process;
+        let layer_at = |depth_mm| process.layer_at(depth_mm).map(|(index, _)| index);
+        // Only while the tip and the corners are in one layer.
+        if let Some(index) = layer_at(depth_mm).filter(|tip| layer_at(depth_mm - process.point_length_mm()) == Some(*tip)) {
+            self.layer_thrusts_n.resize(self.layer_thrusts_n.len().max(index + 1), Mean::default());
+            self.layer_thrusts_n[index].add(thrust_n);
+        }
+    }
+
+    /// The steady thrust in the layer that takes least.
+    pub fn lightest_thrust_n(&self) -> Option<f64> {
+        self.layer_thrusts_n.iter().filter_map(|mean| mean.get()).reduce(f64::min)
+    }
+
+    /// The profile's layers, as far as the tool has come.
+    pub fn planned_layers(&self, profile: &Profile) -> Vec<CutLayer> {
+        let mut from_mm = 0.0;
+        let layers = profile.process.layers.iter().enumerate().map(|(index, layer)| {
+            let top_mm = from_mm;
+            from_mm += layer.thickness_mm;
+            CutLayer {
+                material: layer.material,
+                identified: false,
+                from_mm: top_mm,
+                to_mm: from_mm.min(self.depth_mm),
+                mean_thrust_n: self.layer_thrusts_n.get(index).and_then(|mean| mean.get()),
+                kc: None,
+                kr: None,
+            }
+        });
+        layers.filter(|layer| layer.from_mm < self.depth_mm).collect()
+    }
+
+    /// Without part and tool, which the monitor knows.
+    pub fn summary(&self, profile: &Profile) -> Hole {
+        let means = Settings::ROLES.into_iter().zip(self.settings);
+        let settings = means.fold(profile.settings, |held, (role, mean)| mean.get().map_or(held, |value| held.with(role, value)));
+        let findings = self.findings(profile);
+        let known = !self.separation_was_unknown;
+        Hole {
+            number: self.number,
+            span: self.span,
+            part: None,
+            tool: None,
+            profile: profile.name.clone(),
+            verdict: findings.iter().map(|(verdict, _)| *verdict).max().unwrap_or(Verdict::Ok),
+            reasons: findings.into_iter().map(|(_, reason)| reason).collect(),
+            pecks: self.pecks,
+            depth_mm: self.depth_measured.then_some(self.depth_mm),
+            cutting_s: self.cutting_s,
+            peak_thrust_n: self.peak_thrust_n,
+            mean_thrust_n: self.thrust_n.get(),
+            predicted_thrust_n: self.predicted_thrust_n.get(),
+            mean_torque_nm: self.torque_nm.get(),
+            ambient_c: self.ambient_c,
+            peak_temperature_c: self.peak_temperature_c,
+            predicted_peak_temperature_c: self.predicted_peak_c,
+            extrapolated: profile.process.predict(&settings).extrapolated,
+            settings,
+            assumed: self.assumed.iter().copied().collect(),
+            separation: if known { profile.process.separation(&settings).state } else { SeparationState::Unknown },
+            contact_ratio: self.contact_ratio.get().filter(|_| known),
+            oil_ml: self.oil_ml,
+            layers: self.planned_layers(profile),
+        }
+    }
+
+    /// The worst first.
+    fn findings(&self, profile: &Profile) -> Vec<(Verdict, String)> {
+        let limits = &profile.limits;
+        let mut findings = Vec::new();
+        if let Some(peak) = self.peak_temperature_c.filter(|peak| *peak > limits.temperature_c) {
+            findings.push((Verdict::Hot, format!("{peak:.0} °C, over the limit of {:.0}", limits.temperature_c)));
+        }
+        if let Some((peak, limit)) = self.peak_thrust_n.zip(limits.thrust_n).filter(|(peak, limit)| peak > limit) {
+            findings.push((Verdict::Overload, format!("{peak:.0} N, over the limit of {limit:.0}")));
+        }
+        findings.extend(self.faults.iter().filter_map(|fault| {
+            let (verdict, reason) = super::alarms::effect_on_hole(*fault)?;
+            Some((verdict, reason.to_owned()))
+        }));
+        let gaps = self.missing.iter().map(|role| match role {
+            Role::Thrust if self.peak_thrust_n.is_none() => "thrust was not measured".to_owned(),
+            Role::Temperature if self.peak_temperature_c.is_none() => "temperature was not measured".to_owned(),
+            role => format!("{role} has a gap"),
+        });
+        findings.extend(gaps.chain(self.doubts.iter().cloned()).map(|reason| (Verdict::Unverified, reason)));
+        findings
+    }
+}

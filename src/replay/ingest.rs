@@ -1,0 +1,100 @@
+//! Runs the monitor over batches from a file, and stores both as a session.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use crate::config::profile::Profile;
+use crate::monitor::{self, Monitor};
+use crate::record::{Batch, EventKind, SessionInfo, Timing};
+use crate::signal::Timestamp;
+use crate::store::{Archive, CHECKPOINT_EVERY_S, Chunk, Import, Library, Session, StoreError};
+
+const CHUNK_S: f64 = 2.0;
+const CHUNK_SAMPLES: usize = 1 << 18;
+
+#[derive(Debug, Clone)]
+pub enum Destination {
+    /// A data folder.
+    Store(PathBuf),
+    /// A temporary store that goes with the session's last reader.
+    Scratch,
+}
+
+/// Nothing is stored until [`Self::finish`].
+pub struct Ingest {
+    library: Library,
+    import: Import,
+    monitor: Monitor,
+    /// A recording of ours brings its holes and alarms, which are records and so are kept.
+    keeps_findings: bool,
+    chunk: Chunk,
+    checkpointed: Option<Timestamp>,
+}
+
+/// `profile` is in force unless the first batch names its own. The batches' findings are kept if
+/// `info` counts any holes, and recomputed otherwise.
+pub fn ingest<E: From<StoreError>>(
+    destination: Destination,
+    info: SessionInfo,
+    batches: impl IntoIterator<Item = Result<Batch, E>>,
+    profile: &Profile,
+) -> Result<Session, E> {
+    let mut ingest = Ingest::begin(&destination, profile, info.holes > 0)?;
+    for batch in batches {
+        ingest.push(batch?)?;
+    }
+    Ok(ingest.finish(info)?)
+}
+
+impl Ingest {
+    pub fn begin(destination: &Destination, profile: &Profile, keeps_findings: bool) -> Result<Self, StoreError> {
+        let library = match destination {
+            Destination::Store(data_dir) => Library::open(data_dir)?,
+            Destination::Scratch => Library::scratch()?,
+        };
+        Ok(Self {
+            import: Import::begin(&library)?,
+            library,
+            monitor: Monitor::new(Arc::new(profile.clone())),
+            keeps_findings,
+            chunk: Chunk::default(),
+            checkpointed: None,
+        })
+    }
+
+    pub fn push(&mut self, mut batch: Batch) -> Result<(), StoreError> {
+        let names_profile = |kind: &EventKind| matches!(kind, EventKind::Profile { timing: Timing::Now, .. });
+        if self.checkpointed.is_none() && !batch.events.iter().any(|event| names_profile(&event.kind)) {
+            let applied = monitor::applied(self.monitor.profile(), Timing::Now, "import");
+            batch.events.insert(0, applied.at(batch.span().start));
+        }
+        let checkpoint_is_due = batch.at - *self.checkpointed.get_or_insert(batch.at) >= CHECKPOINT_EVERY_S;
+        let is_full = self.chunk.batches.first().is_some_and(|first| batch.at - first.at >= CHUNK_S)
+            || self.chunk.sample_count() >= CHUNK_SAMPLES
+            || self.chunk.batches.last().is_some_and(|last| last.frames.iter().any(|frame| frame.counts.len() > CHUNK_SAMPLES));
+        if checkpoint_is_due || is_full {
+            self.import.write(&std::mem::take(&mut self.chunk))?;
+        }
+        if checkpoint_is_due {
+            (self.chunk.checkpoint, self.checkpointed) = (Some(self.monitor.checkpoint()), Some(batch.at));
+        }
+        let findings = self.monitor.step(&batch).events;
+        if !self.keeps_findings {
+            batch.events.retain(|event| !event.kind.is_finding());
+            batch.events.extend(findings);
+        } else if let Some(hole) = batch.events.iter().rev().find_map(|event| event.kind.as_hole()) {
+            self.monitor.number_holes_from(hole.number + 1);
+        }
+        self.chunk.batches.push(batch);
+        Ok(())
+    }
+
+    /// Of `info`, only what describes the source is used.
+    pub fn finish(mut self, info: SessionInfo) -> Result<Session, StoreError> {
+        if let Some(last) = self.chunk.batches.last_mut().filter(|_| !self.keeps_findings) {
+            last.events.extend(self.monitor.finish().events);
+        }
+        self.import.write(&self.chunk)?;
+        Archive::new(self.library).open(&self.import.finish(info)?)
+    }
+}
