@@ -2,6 +2,8 @@
 
 pub mod cell;
 pub mod document;
+pub mod edit;
+pub mod library;
 pub mod limits;
 pub mod profile;
 pub mod schedule;

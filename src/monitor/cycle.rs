@@ -1,5 +1,7 @@
 //! Follows the drilling cycle slot by slot: holes, predictions, process alarms and the guard.
 
+use std::collections::VecDeque;
+
 use serde::{Deserialize, Serialize};
 
 use super::alarms::{self, Evidence, Panel};
@@ -14,13 +16,13 @@ use super::{Forecast, HoleSoFar, TracePoint};
 use crate::config::profile::Profile;
 use crate::physics::{Cut, Tracker};
 use crate::record::{AlarmKind, Hole};
-use crate::signal::{Role, SeparationState, Settings, Statistics, Timestamp};
+use crate::signal::{Role, SeparationState, Settings, Statistics, Timestamp, median};
 
 const FORECAST_EVERY_S: f64 = 0.1;
 /// A hole first seen deeper than this share of the stack began unseen.
 const UNSEEN_SHARE: f64 = 0.15;
-/// The share of each slot's temperature in the idle average.
-const IDLE_SMOOTHING: f64 = 0.2;
+/// The ambient is the median of this many slots, the last of which may already feel the cut.
+const IDLE_SLOTS: usize = 31;
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Cycle {
@@ -33,7 +35,7 @@ pub struct Cycle {
     detector: Detector,
     tracker: Tracker,
     forecast: Option<(Timestamp, Forecast)>,
-    idle_temperature_c: Option<f64>,
+    idle_temperatures_c: VecDeque<f64>,
     /// What predicted rises are added to, since the last hole began.
     ambient_c: Option<f64>,
     /// The peak thrust while a hole is not yet recognised.
@@ -78,7 +80,9 @@ impl Cycle {
             profile,
             planned: &planned,
             forecast: self.forecast.as_ref().map(|(_, forecast)| forecast),
-            usual_thrust_n: self.usual_thrust_n.or(self.tally.as_ref().and_then(Tally::lightest_thrust_n)),
+            usual_thrust_n: self
+                .usual_thrust_n
+                .or(self.tally.as_ref().and_then(Tally::lightest_thrust_n)),
         };
         alarms::judge_slot(&mut self.alarms, &evidence);
         if let Some(tally) = &mut self.tally {
@@ -96,27 +100,44 @@ impl Cycle {
         (trace, ended)
     }
 
-    fn predict(&mut self, profile: &Profile, thrust_n: Option<Statistics>, point: OperatingPoint, elapsed_s: f64) -> (Slot, Cut) {
+    fn predict(
+        &mut self,
+        profile: &Profile,
+        thrust_n: Option<Statistics>,
+        point: OperatingPoint,
+        elapsed_s: f64,
+    ) -> (Slot, Cut) {
         let (process, progress) = (&profile.process, self.detector.progress);
         let cut = Cut {
             settings: point.settings,
             depth_mm: progress.map_or(0.0, |progress| progress.depth_mm),
             engaged: progress.is_some_and(|progress| progress.cutting),
             thrust_n: thrust_n.map(Statistics::mean),
-            torque_nm: self.forces.tared(&self.inputs, Role::Torque).map(|torque| torque.mean().abs()),
+            torque_nm: self
+                .forces
+                .tared(&self.inputs, Role::Torque)
+                .map(|torque| torque.mean().abs()),
         };
         let expected = self.tracker.step(process, &cut, elapsed_s);
-        let separation = (cut.engaged && point.tells_separation()).then(|| process.separation(&cut.settings));
-        let engaged_fully = process.point_length_mm().min(process.thickness_mm() / 2.0)..=process.thickness_mm();
+        let separation =
+            (cut.engaged && point.tells_separation()).then(|| process.separation(&cut.settings));
+        let engaged_fully =
+            process.point_length_mm().min(process.thickness_mm() / 2.0)..=process.thickness_mm();
         let slot = Slot {
             time: self.inputs.slot_time(),
             progress,
             steady: cut.engaged && engaged_fully.contains(&cut.depth_mm),
             thrust_n,
             torque_nm: cut.torque_nm,
-            temperature_c: self.inputs.measured(Role::Temperature).map(|measured| measured.extent.max),
+            temperature_c: self
+                .inputs
+                .measured(Role::Temperature)
+                .map(|measured| measured.extent.max),
             predicted_thrust_n: expected.thrust_n,
-            predicted_temperature_c: self.ambient_c.zip(expected.rise_k).map(|(ambient, rise)| ambient + rise),
+            predicted_temperature_c: self
+                .ambient_c
+                .zip(expected.rise_k)
+                .map(|(ambient, rise)| ambient + rise),
             point,
             separation: separation.as_ref().map_or(SeparationState::Unknown, |found| found.state),
             contact_ratio: separation.map(|found| found.contact_ratio),
@@ -131,17 +152,24 @@ impl Cycle {
                 self.last_cut = Some((slot.point.settings.speed, slot.point.settings.feed));
             }
         } else if self.detector.is_loaded() {
-            tally::raise_peak(&mut self.early_peak_n, slot.thrust_n.map(|thrust| thrust.extent.max));
+            tally::raise_peak(
+                &mut self.early_peak_n,
+                slot.thrust_n.map(|thrust| thrust.extent.max),
+            );
         } else {
             self.early_peak_n = None;
             self.forces.idle(&self.inputs, slot.progress.is_none());
-            let held = self.idle_temperature_c;
-            self.idle_temperature_c = slot.temperature_c.map(|now| held.map_or(now, |held| held + IDLE_SMOOTHING * (now - held)));
+            let idle = &mut self.idle_temperatures_c;
+            if idle.len() == IDLE_SLOTS || slot.temperature_c.is_none() {
+                idle.pop_front();
+            }
+            idle.extend(slot.temperature_c);
         }
     }
 
     fn update_forecast(&mut self, profile: &Profile, slot: &Slot, cut: &Cut) {
-        let has_more_to_cut = cut.engaged && cut.settings.feed > 0.0 && cut.depth_mm < profile.process.travel_mm();
+        let has_more_to_cut =
+            cut.engaged && cut.settings.feed > 0.0 && cut.depth_mm < profile.process.travel_mm();
         let Some(ambient_c) = self.ambient_c.filter(|_| has_more_to_cut) else {
             self.forecast = None;
             return;
@@ -149,10 +177,17 @@ impl Cycle {
         if self.forecast.as_ref().is_some_and(|(made, _)| slot.time - *made < FORECAST_EVERY_S) {
             return;
         }
-        let plan_at = |depth_mm| self.planner.settings(profile, Position { depth_mm: Some(depth_mm), ..Position::default() });
-        self.forecast = forecast(profile, &self.tracker, cut, slot, ambient_c, plan_at).map(|made| (slot.time, made));
+        let plan_at = |depth_mm| {
+            self.planner
+                .settings(profile, Position { depth_mm: Some(depth_mm), ..Position::default() })
+        };
+        self.forecast = forecast(profile, &self.tracker, cut, slot, ambient_c, plan_at)
+            .map(|made| (slot.time, made));
         // More flow through a blocked nozzle would only flood the part when it clears.
-        let mql_works = !self.alarms.present().any(|kind| matches!(kind, AlarmKind::MqlFlowLost | AlarmKind::MqlPressureLost));
+        let mql_works = !self
+            .alarms
+            .present()
+            .any(|kind| matches!(kind, AlarmKind::MqlFlowLost | AlarmKind::MqlPressureLost));
         if let Some((_, made)) = self.forecast.as_ref().filter(|_| mql_works) {
             self.planner.guard_forecast(profile, slot.time, made.peak_c);
         }
@@ -160,10 +195,12 @@ impl Cycle {
 
     fn begin_hole(&mut self, profile: &Profile, progress: Progress, watched: Role) {
         let start = self.inputs.slot_time().plus_secs(-progress.head_start_s);
-        let ambient_c = self.idle_temperature_c.take();
+        let ambient_c = median(self.idle_temperatures_c.drain(..));
         let mut tally = Tally::new(self.holes_done + 1, start, ambient_c);
         tally.peak_thrust_n = self.early_peak_n.take();
-        if progress.depth_measured && progress.depth_mm > UNSEEN_SHARE * profile.process.thickness_mm() {
+        if progress.depth_measured
+            && progress.depth_mm > UNSEEN_SHARE * profile.process.thickness_mm()
+        {
             tally.doubt("the start of the hole was not seen");
         } else if self.forces.level(watched).is_none() && self.inputs.measured(watched).is_some() {
             tally.doubt("thrust could not be tared");
@@ -201,16 +238,27 @@ impl Cycle {
         };
         // A rapid approach slows down before it touches, so it earns no more lead than a cut.
         let cutting_feed = self.last_cut.map_or(profile.settings.feed, |(_, feed)| feed);
-        let feed = self.inputs.known(Role::Feed).fresh().map_or(cutting_feed, |feed| feed.clamp(0.0, cutting_feed));
+        let feed = self
+            .inputs
+            .known(Role::Feed)
+            .fresh()
+            .map_or(cutting_feed, |feed| feed.clamp(0.0, cutting_feed));
         Position { depth_mm, feed, identified: None }
     }
 
     /// `read` picks the present slot's values or the newest.
-    pub fn operating_point(&self, profile: &Profile, planned: Settings, read: fn(&Inputs, Role) -> Known) -> OperatingPoint {
+    pub fn operating_point(
+        &self,
+        profile: &Profile,
+        planned: Settings,
+        read: fn(&Inputs, Role) -> Known,
+    ) -> OperatingPoint {
         let mut point = OperatingPoint::read(planned, |role| read(&self.inputs, role));
         let Settings { speed, feed, .. } = point.settings;
-        let (usual_speed, usual_feed) = self.last_cut.unwrap_or((profile.settings.speed, profile.settings.feed));
-        let is_cutting = self.detector.progress.is_some_and(|progress| progress.cutting && !progress.through);
+        let (usual_speed, usual_feed) =
+            self.last_cut.unwrap_or((profile.settings.speed, profile.settings.feed));
+        let is_cutting =
+            self.detector.progress.is_some_and(|progress| progress.cutting && !progress.through);
         let is_rapid = !is_cutting && feed > 3.0 * usual_feed.max(profile.settings.feed);
         if speed <= 0.0 || feed <= 0.0 || is_rapid {
             (point.settings.speed, point.settings.feed) = (usual_speed, usual_feed);

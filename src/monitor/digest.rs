@@ -30,8 +30,11 @@ impl Digest {
         }
         self.close_sweep(batch.at);
         // A hole's peak frame is stored after the frames that followed it.
-        let is_recent = |time: Timestamp| self.update.frame.as_ref().is_none_or(|held| held.time <= time);
-        if let Some(frame) = batch.frames.iter().max_by_key(|frame| frame.time).filter(|frame| is_recent(frame.time)) {
+        let is_recent =
+            |time: Timestamp| self.update.frame.as_ref().is_none_or(|held| held.time <= time);
+        if let Some(frame) =
+            batch.frames.iter().max_by_key(|frame| frame.time).filter(|frame| is_recent(frame.time))
+        {
             self.update.frame = Some(frame.clone());
         }
         let inputs = batch.events.iter().filter(|event| !event.kind.is_finding()).cloned();
@@ -41,14 +44,18 @@ impl Digest {
 
     fn close_sweep(&mut self, now: Timestamp) {
         if now - self.sweep.time >= SWEEP_S {
-            let closed = std::mem::replace(&mut self.sweep, Sweep { time: now, ..Sweep::default() });
+            let closed =
+                std::mem::replace(&mut self.sweep, Sweep { time: now, ..Sweep::default() });
             self.update.sweeps.push_back(Sweep { time: now, ..closed });
         }
     }
 
     pub fn take(&mut self, monitor: &Monitor) -> View {
         let profile = monitor.profile();
-        let is_new = self.profile_sent.replace(Arc::clone(profile)).is_none_or(|sent| !Arc::ptr_eq(&sent, profile));
+        let is_new = self
+            .profile_sent
+            .replace(Arc::clone(profile))
+            .is_none_or(|sent| !Arc::ptr_eq(&sent, profile));
         let update = std::mem::take(&mut self.update);
         View {
             state: monitor.state(),

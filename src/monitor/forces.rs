@@ -15,7 +15,8 @@ pub struct Forces([Tare; TARED.len()]);
 
 /// The force that is charted as thrust, and held against the limit.
 pub fn watched_role(profile: &Profile, inputs: &Inputs) -> Role {
-    let in_plane = profile.process.operation.force_in_plane() && inputs.latest(Role::ForceXy) != Known::Never;
+    let in_plane =
+        profile.process.operation.force_in_plane() && inputs.latest(Role::ForceXy) != Known::Never;
     if in_plane { Role::ForceXy } else { Role::Thrust }
 }
 

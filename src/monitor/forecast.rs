@@ -33,7 +33,8 @@ pub fn forecast(
     let settings_at = |depth_mm| {
         let planned = plan_at(depth_mm);
         Setpoint::ALL.map(Setpoint::role).into_iter().fold(cut.settings, |settings, role| {
-            let [delivered, then, now] = [settings, planned, planned_now].map(|at| at.get(role).unwrap_or(0.0));
+            let [delivered, then, now] =
+                [settings, planned, planned_now].map(|at| at.get(role).unwrap_or(0.0));
             settings.with(role, (delivered + then - now).max(0.0))
         })
     };

@@ -9,7 +9,8 @@ use crate::signal::{Block, Channel, Role, Statistics, Timestamp};
 
 const SLOT_NS: i64 = (SLOT_S * 1e9) as i64;
 /// A slot waits for these; a setting that comes late does little harm.
-const AWAITED: [Role; 5] = [Role::Thrust, Role::ForceX, Role::Torque, Role::Depth, Role::Temperature];
+const AWAITED: [Role; 5] =
+    [Role::Thrust, Role::ForceX, Role::Torque, Role::Depth, Role::Temperature];
 /// How far a channel may trail the others, beyond the length of its own blocks.
 const PATIENCE_S: f64 = 0.3;
 /// Slots go on this long after the last sample, to end a hole, and then skip to the next.
@@ -33,6 +34,8 @@ struct Lane {
     latest: (Timestamp, f64),
     arrived: Timestamp,
     block_s: f64,
+    /// Its device has gone down since the latest sample.
+    cut_off: bool,
     waiting: VecDeque<Cell>,
     /// The last cell at or before the present slot.
     current: Option<Cell>,
@@ -77,7 +80,8 @@ impl Lane {
             let slot = slot_of(first).max(self.waiting.back().map_or(i64::MIN, |cell| cell.slot));
             let end = slot.saturating_add(1).saturating_mul(SLOT_NS);
             let count = 1 + times[1..].iter().take_while(|time| time.0 < end).count();
-            let (Some(statistics), last) = (Statistics::of(&values[..count]), values[count - 1]) else {
+            let (Some(statistics), last) = (Statistics::of(&values[..count]), values[count - 1])
+            else {
                 break;
             };
             match self.waiting.back_mut() {
@@ -100,7 +104,8 @@ impl Lane {
         let Some(due) = due else { return };
         if let Some(previous) = self.current {
             let gap_s = (slot - previous.slot) as f64 * SLOT_S;
-            self.interval_s = Some(self.interval_s.map_or(gap_s, |usual| 0.8 * usual + 0.2 * gap_s));
+            self.interval_s =
+                Some(self.interval_s.map_or(gap_s, |usual| 0.8 * usual + 0.2 * gap_s));
         }
         self.current = Some(Cell { slot, ..due });
     }
@@ -110,7 +115,7 @@ impl Lane {
     }
 
     fn is_stale(&self, now: Timestamp) -> bool {
-        self.age_s(now) > self.channel.stale_after_s + self.block_s
+        self.cut_off || self.age_s(now) > self.channel.stale_after_s + self.block_s
     }
 }
 
@@ -137,7 +142,7 @@ impl Inputs {
                 channel: block.channel.clone(),
                 latest,
                 arrived: self.now,
-                block_s: 0.0,
+                block_s: 0.0, cut_off: false,
                 waiting: VecDeque::new(),
                 current: None,
                 interval_s: None,
@@ -146,11 +151,16 @@ impl Inputs {
         });
         let lane = &mut self.lanes[index];
         (lane.latest, lane.arrived, lane.block_s) = (latest, self.now, (latest.0 - first).max(0.0));
-        if let Some(role) = block.channel.role
-            && *self.lane_of[role as usize].get_or_insert(index) == index
+        lane.cut_off = false;
+        if let Some(role) = block.channel.role && *self.lane_of[role as usize].get_or_insert(index) == index
         {
             lane.queue(block);
         }
+    }
+
+    /// A device that reports only changes has long-lived values, which must not outlive it.
+    pub fn cut_off(&mut self, device: &str) {
+        self.lanes.iter_mut().for_each(|lane| lane.cut_off |= lane.channel.device == device);
     }
 
     /// The last slot that is complete, or with `all` that holds anything.
@@ -160,8 +170,12 @@ impl Inputs {
             return self.role_lanes().filter_map(|lane| Some(lane.waiting.back()?.slot)).max();
         }
         let lead = newest.max(self.now);
-        let awaited = AWAITED.iter().filter_map(|role| self.lane(*role)).filter(|lane| !lane.is_stale(self.now));
-        let reached = awaited.map(|lane| lane.latest.0.max(lead.plus_secs(-lane.block_s - PATIENCE_S)));
+        let awaited = AWAITED
+            .iter()
+            .filter_map(|role| self.lane(*role))
+            .filter(|lane| !lane.is_stale(self.now));
+        let reached =
+            awaited.map(|lane| lane.latest.0.max(lead.plus_secs(-lane.block_s - PATIENCE_S)));
         Some(slot_of(reached.min().unwrap_or(lead.plus_secs(-PATIENCE_S))) - 1)
     }
 
@@ -196,7 +210,8 @@ impl Inputs {
         if age_s == 0.0 {
             Some(cell.statistics)
         } else {
-            (age_s <= reach_s.min(lane.channel.stale_after_s)).then(|| Statistics::of_one(cell.last))
+            (age_s <= reach_s.min(lane.channel.stale_after_s))
+                .then(|| Statistics::of_one(cell.last))
         }
     }
 
@@ -204,7 +219,7 @@ impl Inputs {
     pub fn known(&self, role: Role) -> Known {
         match self.current(role) {
             None => Known::Never,
-            Some((lane, _, age_s)) if age_s > lane.channel.stale_after_s => Known::Stale,
+            Some((lane, _, age_s)) if age_s > lane.channel.stale_after_s || (lane.cut_off && lane.waiting.is_empty()) => Known::Stale,
             Some((_, cell, _)) => Known::Fresh(cell.last),
         }
     }

@@ -141,7 +141,11 @@ impl Monitor {
         self.next_profile.as_ref().map(|waiting| &waiting.0)
     }
 
-    pub fn is_in_hole(&self) -> bool {
+    pub fn is_simulated(&self) -> bool {
+ self.simulated
+}
+
+ pub fn is_in_hole(&self) -> bool {
         self.cycle.tally.is_some()
     }
 
@@ -167,8 +171,13 @@ impl Monitor {
     pub fn state(&self) -> State {
         let (profile, cycle) = (&*self.profile.0, &self.cycle);
         let position = cycle.position(profile);
-        let point = cycle.operating_point(profile, cycle.planner.settings(profile, position), Inputs::latest);
-        let separation = point.tells_separation().then(|| profile.process.separation(&point.settings));
+        let point = cycle.operating_point(
+            profile,
+            cycle.planner.settings(profile, position),
+            Inputs::latest,
+        );
+        let separation =
+            point.tells_separation().then(|| profile.process.separation(&point.settings));
         State {
             time: cycle.inputs.now(),
             simulated: self.simulated,
@@ -220,12 +229,21 @@ impl Monitor {
         let Cycle { inputs, forces, alarms, .. } = &mut self.cycle;
         let (role, level) = match block.channel.role {
             Some(Role::Temperature) => (Role::Temperature, Some(0.0)),
-            Some(role) if role == forces::watched_role(&self.profile.0, inputs) => (Role::Thrust, forces.level(role)),
+            Some(role) if role == forces::watched_role(&self.profile.0, inputs) => {
+                (Role::Thrust, forces.level(role))
+            }
             _ => return,
         };
-        let waiting = block.times.partition_point(|time| *time < inputs.slot_time().plus_secs(SLOT_S));
+        let waiting =
+            block.times.partition_point(|time| *time < inputs.slot_time().plus_secs(SLOT_S));
         if let (Some(found), Some(level)) = (Statistics::of(&block.values[waiting..]), level) {
-            alarms::judge_arrival(alarms, &self.profile.0, role, block.times[waiting], found.extent.max - level);
+            alarms::judge_arrival(
+                alarms,
+                &self.profile.0,
+                role,
+                block.times[waiting],
+                found.extent.max - level,
+            );
         }
     }
 
@@ -238,7 +256,9 @@ impl Monitor {
         let (alarms, time) = (&mut self.cycle.alarms, event.time);
         match &event.kind {
             EventKind::Profile { text, timing, .. } => self.take_profile(text, *timing),
-            EventKind::Hold { setpoint, value, user } => self.cycle.planner.hold(*setpoint, *value, user),
+            EventKind::Hold { setpoint, value, user } => {
+                self.cycle.planner.hold(*setpoint, *value, user)
+            }
             EventKind::Acknowledge { alarm, .. } => alarms.acknowledge(alarm.as_deref(), time),
             EventKind::Shelve { alarm, seconds, .. } => alarms.shelve(alarm, time, *seconds),
             EventKind::Link { device, state, .. } => self.take_link(device, *state, time),
@@ -247,8 +267,12 @@ impl Monitor {
                     tally.doubt(format!("{source} has a gap"));
                 }
             }
-            EventKind::Disk { state: DiskState::Ok, .. } => alarms.end(AlarmKind::DiskSpace, time, false),
-            EventKind::Disk { .. } => alarms.raise(AlarmKind::DiskSpace, time, event.kind.to_string()),
+            EventKind::Disk { state: DiskState::Ok, .. } => {
+                alarms.end(AlarmKind::DiskSpace, time, false)
+            }
+            EventKind::Disk { .. } => {
+                alarms.raise(AlarmKind::DiskSpace, time, event.kind.to_string())
+            }
             EventKind::Simulated => self.simulated = true,
             EventKind::Part { id } => self.part = Some(id.clone()),
             EventKind::Tool { id } => self.tool = Some(id.clone()),
@@ -276,12 +300,24 @@ impl Monitor {
     /// A lost broker silences several devices, and is one alarm.
     fn take_link(&mut self, device: &str, state: LinkState, time: Timestamp) {
         let is_silent = |state: &LinkState| matches!(state, LinkState::Silent | LinkState::Down);
-        let before = self.links.insert(device.to_owned(), state);
-        let silent: Vec<&str> = self.links.iter().filter(|(_, state)| is_silent(state)).map(|(name, _)| name.as_str()).collect();
+        if state == LinkState::Down {
+ self.cycle.inputs.cut_off(device);
+}
+ let before = self.links.insert(device.to_owned(), state);
+        let silent: Vec<&str> = self
+            .links
+            .iter()
+            .filter(|(_, state)| is_silent(state))
+            .map(|(name, _)| name.as_str())
+            .collect();
         if silent.is_empty() {
             self.cycle.alarms.end(AlarmKind::DeviceSilent, time, false);
         } else if before.as_ref().is_some_and(is_silent) != is_silent(&state) {
-            self.cycle.alarms.raise(AlarmKind::DeviceSilent, time, format!("no data from {}", silent.join(", ")));
+            self.cycle.alarms.raise(
+                AlarmKind::DeviceSilent,
+                time,
+                format!("no data from {}", silent.join(", ")),
+            );
         }
     }
 }

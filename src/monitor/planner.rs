@@ -53,7 +53,9 @@ impl Position {
 impl Planner {
     pub fn hold(&mut self, setpoint: Setpoint, value: Option<f64>, user: &str) {
         match value {
-            Some(value) => self.holds.insert(setpoint, Target { value, source: TargetSource::Manual(user.to_owned()) }),
+            Some(value) => self
+                .holds
+                .insert(setpoint, Target { value, source: TargetSource::Manual(user.to_owned()) }),
             None => self.holds.remove(&setpoint),
         };
     }
@@ -64,19 +66,29 @@ impl Planner {
 
     /// What the devices should be delivering at a position.
     pub fn settings(&self, profile: &Profile, position: Position) -> Settings {
-        let mut settings = profile.schedule.apply(profile.settings, position.zone(profile), position.layer(profile));
+        let mut settings = profile.schedule.apply(
+            profile.settings,
+            position.zone(profile),
+            position.layer(profile),
+        );
         // Where the schedule turns the oil off, the guard leaves it off.
-        if let Some([least, most]) = profile.limits.mql_flow.filter(|_| self.guard_shift != 0.0 && settings.mql_flow > 0.0) {
+        if let Some([least, most]) =
+            profile.limits.mql_flow.filter(|_| self.guard_shift != 0.0 && settings.mql_flow > 0.0)
+        {
             settings.mql_flow = (settings.mql_flow + self.guard_shift).clamp(least, most);
         }
-        self.holds.iter().fold(settings, |settings, (setpoint, held)| settings.with(setpoint.role(), held.value))
+        self.holds
+            .iter()
+            .fold(settings, |settings, (setpoint, held)| settings.with(setpoint.role(), held.value))
     }
 
     /// What a device should be told now, which for a slow one is what it should deliver later.
     pub fn target(&self, profile: &Profile, position: Position, setpoint: Setpoint) -> Target {
         self.holds.get(&setpoint).cloned().unwrap_or_else(|| {
             let ahead = self.settings(profile, position.after(profile.schedule.lead_s(setpoint)));
-            let is_guarded = setpoint == Setpoint::MqlFlow && self.guard_moved.is_some() && profile.guard.enabled;
+            let is_guarded = setpoint == Setpoint::MqlFlow
+                && self.guard_moved.is_some()
+                && profile.guard.enabled;
             Target {
                 value: ahead.get(setpoint.role()).unwrap_or_default(),
                 source: if is_guarded { TargetSource::Guard } else { TargetSource::Schedule },

@@ -112,6 +112,15 @@ pub struct Target {
     pub source: TargetSource,
 }
 
+impl Target {
+    pub fn held_by(&self) -> Option<&str> {
+        match &self.source {
+            TargetSource::Manual(user) => Some(user),
+            TargetSource::Schedule | TargetSource::Guard => None,
+        }
+    }
+}
+
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum TargetSource {

@@ -72,7 +72,10 @@ impl Tally {
         raise_peak(&mut self.peak_temperature_c, slot.temperature_c);
         raise_peak(&mut self.predicted_peak_c, slot.predicted_temperature_c);
         // Also while paused: without thrust or depth, a pause may only be the data's.
-        let measured = [(Role::Thrust, slot.thrust_n.is_some()), (Role::Temperature, slot.temperature_c.is_some())];
+        let measured = [
+            (Role::Thrust, slot.thrust_n.is_some()),
+            (Role::Temperature, slot.temperature_c.is_some()),
+        ];
         self.missing.extend(measured.iter().filter(|(_, present)| !present).map(|(role, _)| role));
         if self.depth_measured && !progress.depth_measured {
             self.missing.insert(Role::Depth);
@@ -110,7 +113,9 @@ impl Tally {
         let process = &profile.process;
         let layer_at = |depth_mm| process.layer_at(depth_mm).map(|(index, _)| index);
         // Only while the tip and the corners are in one layer.
-        if let Some(index) = layer_at(depth_mm).filter(|tip| layer_at(depth_mm - process.point_length_mm()) == Some(*tip)) {
+        if let Some(index) = layer_at(depth_mm)
+            .filter(|tip| layer_at(depth_mm - process.point_length_mm()) == Some(*tip))
+        {
             self.layer_thrusts_n.resize(self.layer_thrusts_n.len().max(index + 1), Mean::default());
             self.layer_thrusts_n[index].add(thrust_n);
         }
@@ -143,7 +148,9 @@ impl Tally {
     /// Without part and tool, which the monitor knows.
     pub fn summary(&self, profile: &Profile) -> Hole {
         let means = Settings::ROLES.into_iter().zip(self.settings);
-        let settings = means.fold(profile.settings, |held, (role, mean)| mean.get().map_or(held, |value| held.with(role, value)));
+        let settings = means.fold(profile.settings, |held, (role, mean)| {
+            mean.get().map_or(held, |value| held.with(role, value))
+        });
         let findings = self.findings(profile);
         let known = !self.separation_was_unknown;
         Hole {
@@ -167,7 +174,11 @@ impl Tally {
             extrapolated: profile.process.predict(&settings).extrapolated,
             settings,
             assumed: self.assumed.iter().copied().collect(),
-            separation: if known { profile.process.separation(&settings).state } else { SeparationState::Unknown },
+            separation: if known {
+                profile.process.separation(&settings).state
+            } else {
+                SeparationState::Unknown
+            },
             contact_ratio: self.contact_ratio.get().filter(|_| known),
             oil_ml: self.oil_ml,
             layers: self.planned_layers(profile),
@@ -179,10 +190,16 @@ impl Tally {
         let limits = &profile.limits;
         let mut findings = Vec::new();
         if let Some(peak) = self.peak_temperature_c.filter(|peak| *peak > limits.temperature_c) {
-            findings.push((Verdict::Hot, format!("{peak:.0} °C, over the limit of {:.0}", limits.temperature_c)));
+            findings.push((
+                Verdict::Hot,
+                format!("{peak:.0} °C, over the limit of {:.0}", limits.temperature_c),
+            ));
         }
-        if let Some((peak, limit)) = self.peak_thrust_n.zip(limits.thrust_n).filter(|(peak, limit)| peak > limit) {
-            findings.push((Verdict::Overload, format!("{peak:.0} N, over the limit of {limit:.0}")));
+        if let Some((peak, limit)) =
+            self.peak_thrust_n.zip(limits.thrust_n).filter(|(peak, limit)| peak > limit)
+        {
+            findings
+                .push((Verdict::Overload, format!("{peak:.0} N, over the limit of {limit:.0}")));
         }
         findings.extend(self.faults.iter().filter_map(|fault| {
             let (verdict, reason) = super::alarms::effect_on_hole(*fault)?;
@@ -190,10 +207,14 @@ impl Tally {
         }));
         let gaps = self.missing.iter().map(|role| match role {
             Role::Thrust if self.peak_thrust_n.is_none() => "thrust was not measured".to_owned(),
-            Role::Temperature if self.peak_temperature_c.is_none() => "temperature was not measured".to_owned(),
+            Role::Temperature if self.peak_temperature_c.is_none() => {
+                "temperature was not measured".to_owned()
+            }
             role => format!("{role} has a gap"),
         });
-        findings.extend(gaps.chain(self.doubts.iter().cloned()).map(|reason| (Verdict::Unverified, reason)));
+        findings.extend(
+            gaps.chain(self.doubts.iter().cloned()).map(|reason| (Verdict::Unverified, reason)),
+        );
         findings
     }
 }

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use serde::{Deserialize, Serialize};
 
-use crate::signal::Statistics;
+use crate::signal::{Statistics, median};
 
 const SLOTS_PER_WINDOW: u64 = 10;
 const WINDOWS: usize = 30;
@@ -51,12 +51,9 @@ impl Tare {
     }
 
     pub fn settle(&mut self) {
-        let trusted = self.windows.len().saturating_sub(GUARD_WINDOWS).max(self.windows.len().div_ceil(2));
-        let median = |of: fn(&Statistics) -> f64| {
-            let mut values: Vec<f64> = self.windows.iter().take(trusted).map(of).collect();
-            values.sort_by(f64::total_cmp);
-            values.get(values.len() / 2).copied()
-        };
+        let trusted =
+            self.windows.len().saturating_sub(GUARD_WINDOWS).max(self.windows.len().div_ceil(2));
+        let median = |of: fn(&Statistics) -> f64| median(self.windows.iter().take(trusted).map(of));
         self.level = median(|window| window.mean()).or(self.level);
         self.noise = median(|window| window.extent.max - window.extent.min).unwrap_or(self.noise);
     }

@@ -12,7 +12,8 @@ type Signal<'a> = (Role, &'a dyn Fn(f64) -> f64);
 
 /// The default profile's tool, stack and settings, with other tables after them.
 fn profile_text(tables: &str) -> String {
-    let mut profile: toml::Table = Profile::built_in(DEFAULT).unwrap().document.text.parse().unwrap();
+    let mut profile: toml::Table =
+        Profile::built_in(DEFAULT).unwrap().document.text.parse().unwrap();
     profile.extend(tables.parse::<toml::Table>().unwrap());
     profile.to_string()
 }
@@ -29,9 +30,14 @@ fn batches(seconds: std::ops::Range<f64>, signals: &[Signal<'_>]) -> Vec<Batch> 
             let values = (0..100).map(|index| signal(start + f64::from(index) / 1000.0));
             Block::regular(*role, Timestamp::from_secs(start), 0.001, values)
         };
-        Batch { blocks: signals.iter().map(block).collect(), ..Batch::at(Timestamp::from_secs(start + 0.099)) }
+        Batch {
+            blocks: signals.iter().map(block).collect(),
+            ..Batch::at(Timestamp::from_secs(start + 0.099))
+        }
     };
-    ((seconds.start * 10.0).round() as i32..(seconds.end * 10.0).round() as i32).map(batch).collect()
+    ((seconds.start * 10.0).round() as i32..(seconds.end * 10.0).round() as i32)
+        .map(batch)
+        .collect()
 }
 
 fn run(monitor: &mut Monitor, batches: &[Batch]) -> Vec<Event> {
@@ -62,12 +68,16 @@ fn temperature(t: f64) -> f64 {
     20.0 + 55.0 * depth(t).clamp(0.0, 4.0).sqrt()
 }
 
-const SOUND: [Signal<'_>; 3] = [(Role::Depth, &depth), (Role::Thrust, &thrust), (Role::Temperature, &temperature)];
+const SOUND: [Signal<'_>; 3] =
+    [(Role::Depth, &depth), (Role::Thrust, &thrust), (Role::Temperature, &temperature)];
 
 #[test]
 fn holes_are_found_from_depth_and_tared_against_drift() {
     let drifting = |t| thrust(t) + 0.05 * t;
-    let found = holes(&run(&mut monitor(""), &batches(0.0..21.0, &[SOUND[0], (Role::Thrust, &drifting), SOUND[2]])));
+    let found = holes(&run(
+        &mut monitor(""),
+        &batches(0.0..21.0, &[SOUND[0], (Role::Thrust, &drifting), SOUND[2]]),
+    ));
     assert_eq!(found.iter().map(|hole| hole.number).collect::<Vec<_>>(), [1, 2, 3]);
     for (hole, start) in found.iter().zip([2.0, 9.0, 16.0]) {
         assert_abs_diff_eq!(hole.span.start.as_secs(), start, epsilon = 0.03);
@@ -86,9 +96,13 @@ fn without_depth_pecks_are_one_hole_and_a_knock_is_none() {
     };
     let found = holes(&run(&mut monitor(""), &batches(0.0..12.0, &[(Role::Thrust, &pecking)])));
     let span = |start, end| Span::new(Timestamp::from_secs(start), Timestamp::from_secs(end));
-    let seen: Vec<_> = found.iter().map(|hole| (hole.span, hole.pecks, hole.peak_thrust_n)).collect();
+    let seen: Vec<_> =
+        found.iter().map(|hole| (hole.span, hole.pecks, hole.peak_thrust_n)).collect();
     assert_eq!(seen, [(span(3.0, 6.0), 3, Some(10.0)), (span(9.0, 10.0), 1, Some(10.0))]);
-    assert_eq!((found[0].verdict, found[0].reasons.as_slice()), (Verdict::Unverified, ["temperature was not measured".to_owned()].as_slice()));
+    assert_eq!(
+        (found[0].verdict, found[0].reasons.as_slice()),
+        (Verdict::Unverified, ["temperature was not measured".to_owned()].as_slice())
+    );
 }
 
 #[test]
@@ -105,8 +119,14 @@ fn with_depth_a_withdrawal_halfway_is_a_peck() {
 #[test]
 fn a_gap_in_the_cut_is_never_ok() {
     let interrupted = |t| if (3.0..3.6).contains(&t) { f64::NAN } else { thrust(t) };
-    let found = holes(&run(&mut monitor(""), &batches(0.0..7.0, &[SOUND[0], (Role::Thrust, &interrupted), SOUND[2]])));
-    assert_eq!((found[0].verdict, found[0].reasons[0].as_str()), (Verdict::Unverified, "thrust has a gap"));
+    let found = holes(&run(
+        &mut monitor(""),
+        &batches(0.0..7.0, &[SOUND[0], (Role::Thrust, &interrupted), SOUND[2]]),
+    ));
+    assert_eq!(
+        (found[0].verdict, found[0].reasons[0].as_str()),
+        (Verdict::Unverified, "thrust has a gap")
+    );
 }
 
 #[test]
@@ -131,8 +151,9 @@ fn one_sample_over_the_limit_is_an_alarm_in_its_own_batch() {
 #[test]
 fn the_prediction_reads_no_measured_temperature_but_the_ambient() {
     let hotter = |t| 2.0 * temperature(t) - 20.0;
-    let [sound, hot] = [SOUND[2], (Role::Temperature, &hotter)]
-        .map(|heat| holes(&run(&mut monitor(""), &batches(0.0..7.0, &[SOUND[0], SOUND[1], heat]))).remove(0));
+    let [sound, hot] = [SOUND[2], (Role::Temperature, &hotter)].map(|heat| {
+        holes(&run(&mut monitor(""), &batches(0.0..7.0, &[SOUND[0], SOUND[1], heat]))).remove(0)
+    });
     assert_eq!(sound.predicted_peak_temperature_c, hot.predicted_peak_temperature_c);
     assert_eq!(hot.verdict, Verdict::Hot);
 }
@@ -142,7 +163,11 @@ fn the_live_peak_agrees_with_predict() {
     let mut monitor = monitor("");
     let hole = &holes(&run(&mut monitor, &batches(0.0..7.0, &SOUND[..1])))[0];
     let predicted = monitor.profile().predict(monitor.profile().settings).peak_temperature_c;
-    assert_abs_diff_eq!(hole.predicted_peak_temperature_c.unwrap(), predicted.unwrap(), epsilon = 1.0);
+    assert_abs_diff_eq!(
+        hole.predicted_peak_temperature_c.unwrap(),
+        predicted.unwrap(),
+        epsilon = 1.0
+    );
 }
 
 #[test]
@@ -155,7 +180,11 @@ fn separation_follows_the_readings_and_is_unknown_when_they_are_stale() {
         (1.0, 6.6, SeparationState::Continuous),
         (2.0, 6.8, SeparationState::Separating),
     ] {
-        let readings: [Signal<'_>; 3] = [(Role::Speed, &|_| 3000.0), (Role::Feed, &|_| 80.0), (Role::Amplitude, &|_| amplitude)];
+        let readings: [Signal<'_>; 3] = [
+            (Role::Speed, &|_| 3000.0),
+            (Role::Feed, &|_| 80.0),
+            (Role::Amplitude, &|_| amplitude),
+        ];
         run(&mut monitor, &batches(start..start + 1.0, &readings));
         assert_eq!(monitor.state().separation, expected);
     }
@@ -183,7 +212,11 @@ fn the_schedule_follows_the_zones_and_leads_the_slow_device() {
     ] {
         run(&mut monitor, &batches(now..until, &SOUND));
         now = until;
-        let seen = (monitor.state().zone, monitor.target(Setpoint::MqlFlow).value, monitor.target(Setpoint::Amplitude).value);
+        let seen = (
+            monitor.state().zone,
+            monitor.target(Setpoint::MqlFlow).value,
+            monitor.target(Setpoint::Amplitude).value,
+        );
         assert_eq!(seen, (zone, flow, amplitude), "at {until} s");
     }
 }
@@ -191,12 +224,19 @@ fn the_schedule_follows_the_zones_and_leads_the_slow_device() {
 #[test]
 fn a_manual_value_holds_against_the_schedule_until_released() {
     let mut monitor = monitor(SCHEDULE);
-    let hold = |value| EventKind::Hold { setpoint: Setpoint::Amplitude, value, user: "root".into() };
+    let hold =
+        |value| EventKind::Hold { setpoint: Setpoint::Amplitude, value, user: "root".into() };
     tell(&mut monitor, hold(Some(5.0)));
     run(&mut monitor, &batches(0.0..4.5, &SOUND));
-    assert_eq!(monitor.target(Setpoint::Amplitude), Target { value: 5.0, source: TargetSource::Manual("root".into()) });
+    assert_eq!(
+        monitor.target(Setpoint::Amplitude),
+        Target { value: 5.0, source: TargetSource::Manual("root".into()) }
+    );
     tell(&mut monitor, hold(None));
-    assert_eq!(monitor.target(Setpoint::Amplitude), Target { value: 8.0, source: TargetSource::Schedule });
+    assert_eq!(
+        monitor.target(Setpoint::Amplitude),
+        Target { value: 8.0, source: TargetSource::Schedule }
+    );
 }
 
 #[test]
@@ -204,9 +244,15 @@ fn a_profile_for_the_next_hole_waits_for_this_one() {
     let mut monitor = monitor("");
     let mut events = run(&mut monitor, &batches(0.0..3.0, &SOUND));
     let (name, text) = ("next".to_owned(), profile_text("name = 'next'"));
-    tell(&mut monitor, EventKind::Profile { name, text, timing: Timing::NextHole, user: "root".into() });
+    tell(
+        &mut monitor,
+        EventKind::Profile { name, text, timing: Timing::NextHole, user: "root".into() },
+    );
     events.extend(run(&mut monitor, &batches(3.0..14.0, &SOUND)));
-    assert_eq!(holes(&events).iter().map(|hole| hole.profile.as_str()).collect::<Vec<_>>(), [DEFAULT, "next"]);
+    assert_eq!(
+        holes(&events).iter().map(|hole| hole.profile.as_str()).collect::<Vec<_>>(),
+        [DEFAULT, "next"]
+    );
 }
 
 #[test]
@@ -225,7 +271,14 @@ fn a_checkpoint_taken_mid_hole_carries_on_exactly() {
 fn several_silent_devices_are_one_alarm() {
     let mut monitor = monitor("");
     for device in ["force", "robot"] {
-        tell(&mut monitor, EventKind::Link { device: device.into(), state: LinkState::Down, detail: String::new() });
+        tell(
+            &mut monitor,
+            EventKind::Link {
+                device: device.into(),
+                state: LinkState::Down,
+                detail: String::new(),
+            },
+        );
     }
     let messages: Vec<_> = monitor.state().alarms.into_iter().map(|alarm| alarm.message).collect();
     assert_eq!(messages, ["no data from force, robot"]);

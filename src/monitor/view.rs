@@ -46,6 +46,16 @@ impl View {
         extend(&mut self.events, update.events, EVENTS);
     }
 
+    /// A copy for a dashboard that joins now: its trace starts a little before the last hole that
+    /// is done, or covers the last minute if that is longer.
+    pub fn recent(&self) -> Self {
+        let minute_ago = self.state.time.plus_secs(-60.0);
+        let from = self.holes.back().map_or(Timestamp(i64::MIN), |hole| hole.span.start.plus_secs(-1.0).min(minute_ago));
+        let mut recent = self.clone();
+        recent.trace.retain(|point| point.time >= from);
+        recent
+    }
+
     pub fn add_event(&mut self, event: Event) {
         match event.kind {
             EventKind::Hole(hole) => self.holes.push_back(*hole),

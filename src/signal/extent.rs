@@ -71,6 +71,13 @@ impl Statistics {
     }
 }
 
+/// The middle value, or of an even number the upper of the middle two.
+pub fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
+    let mut values: Vec<f64> = values.into_iter().collect();
+    let middle = values.len() / 2;
+    (!values.is_empty()).then(|| *values.select_nth_unstable_by(middle, f64::total_cmp).1)
+}
+
 /// The order of additions is fixed by `LANES`, so every processor gives the same bits.
 #[multiversion(targets("x86_64+avx2", "aarch64+neon"))]
 fn of_rows(rows: &[[f64; LANES]]) -> Statistics {

@@ -11,7 +11,7 @@ mod unit;
 
 pub use block::Block;
 pub use channel::{Channel, ChannelInfo, Role};
-pub use extent::{Extent, Statistics};
+pub use extent::{Extent, Statistics, median};
 pub use frame::*;
 pub use process::{Material, SeparationState, Setpoint, Settings};
 pub use text::{nearest, printable};

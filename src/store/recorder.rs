@@ -24,6 +24,12 @@ pub struct DiskPolicy {
     pub reserve_mib: u64,
 }
 
+impl Default for DiskPolicy {
+ fn default() -> Self {
+ Self { reserve_mib: 256 }
+}
+}
+
 impl DiskPolicy {
     fn state(self, before: DiskState, free_mib: u64) -> DiskState {
         let margin = if before == DiskState::Full { self.reserve_mib.div_ceil(4) } else { 0 };

@@ -15,20 +15,30 @@ pub struct Definition {
 pub fn definition(kind: AlarmKind) -> Definition {
     use Priority::{High, Low, Medium};
     let (priority, on_delay_s, off_delay_s, remedy) = match kind {
-        TemperatureOver => (High, 0.0, 0.5, "inspect the hole for resin burn; raise MQL or lower speed"),
+        TemperatureOver => {
+            (High, 0.0, 0.5, "inspect the hole for resin burn; raise MQL or lower speed")
+        }
         TemperatureForecast => (Medium, 0.2, 0.5, "raise MQL or lower feed"),
         TemperatureNear => (Low, 0.1, 0.5, "raise MQL or lower speed before the next hole"),
-        ThrustOver => (High, 0.0, 1.0, "inspect the exit for delamination; change the tool or lower feed"),
-        OutsideReference => (Low, 0.2, 0.5, "compare this hole with the good ones; check tool and clamping"),
+        ThrustOver => {
+            (High, 0.0, 1.0, "inspect the exit for delamination; change the tool or lower feed")
+        }
+        OutsideReference => {
+            (Low, 0.2, 0.5, "compare this hole with the good ones; check tool and clamping")
+        }
         ModelDrift => (Low, 0.5, 0.5, "check the tool for wear, then calibrate the profile"),
         SeparationLost => (Medium, 0.5, 0.2, "raise amplitude or lower feed"),
         MqlFlowLost => (High, 0.7, 0.3, "check the nozzle, the line and the oil level"),
         MqlPressureLost => (High, 0.5, 0.3, "check the air supply and the hose"),
         GeneratorFault => (High, 0.0, 0.5, "read the fault on the generator and reset it"),
-        OffResonance => (Medium, 0.7, 0.3, "retune the generator; check the tool's clamping and overhang"),
+        OffResonance => {
+            (Medium, 0.7, 0.3, "retune the generator; check the tool's clamping and overhang")
+        }
         ToolBroken => (High, 0.15, 0.15, "stop the robot; check the tool and that a part is there"),
         ImagerSaturated => (Medium, 0.0, 1.0, "switch the imager to a higher range"),
-        DeviceSilent => (Medium, 0.0, 0.0, "check its power and cable; the links page gives the cause"),
+        DeviceSilent => {
+            (Medium, 0.0, 0.0, "check its power and cable; the links page gives the cause")
+        }
         DiskSpace => (Medium, 0.0, 0.0, "export and delete old sessions"),
     };
     Definition { priority, on_delay_s, off_delay_s, remedy }
@@ -68,6 +78,8 @@ pub fn effect_on_hole(kind: AlarmKind) -> Option<(Verdict, &'static str)> {
         ToolBroken => (Verdict::Suspect, "the tool was broken or cutting air"),
         ImagerSaturated => (Verdict::Unverified, "the imager was saturated"),
         DeviceSilent => (Verdict::Unverified, "a device was silent"),
-        TemperatureOver | TemperatureForecast | TemperatureNear | ThrustOver | DiskSpace => return None,
+        TemperatureOver | TemperatureForecast | TemperatureNear | ThrustOver | DiskSpace => {
+            return None;
+        }
     })
 }

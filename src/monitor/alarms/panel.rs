@@ -39,7 +39,13 @@ impl Panel {
     }
 
     /// `condition` is `None` where there is no evidence either way, and the alarm stays as it is.
-    pub fn judge(&mut self, kind: AlarmKind, time: Timestamp, condition: Option<bool>, message: impl FnOnce() -> String) {
+    pub fn judge(
+        &mut self,
+        kind: AlarmKind,
+        time: Timestamp,
+        condition: Option<bool>,
+        message: impl FnOnce() -> String,
+    ) {
         if condition != Some(true) && !self.points.contains_key(&kind) {
             return;
         }
@@ -55,7 +61,11 @@ impl Panel {
         if !is_explained && time - *point.disagreeing_since.get_or_insert(time) < delay_s {
             return;
         }
-        if point.present { self.end(kind, time, is_explained) } else { self.raise(kind, time, message()) }
+        if point.present {
+            self.end(kind, time, is_explained)
+        } else {
+            self.raise(kind, time, message())
+        }
     }
 
     /// Raises at once. One that is present already is raised anew only if its message differs.
@@ -70,7 +80,11 @@ impl Panel {
             name: kind.to_string(),
             cause: kind,
             priority: definition.priority,
-            state: if point.shelved_until.is_some() { AlarmState::Shelved } else { AlarmState::Active },
+            state: if point.shelved_until.is_some() {
+                AlarmState::Shelved
+            } else {
+                AlarmState::Active
+            },
             raised: time,
             hole: self.hole,
             message,
@@ -119,7 +133,8 @@ impl Panel {
 
     /// The most urgent first.
     pub fn shown(&self) -> Vec<Alarm> {
-        let mut alarms: Vec<Alarm> = self.points.values().filter_map(|point| point.shown.clone()).collect();
+        let mut alarms: Vec<Alarm> =
+            self.points.values().filter_map(|point| point.shown.clone()).collect();
         alarms.sort_by_key(|alarm| {
             let attention = match alarm.state {
                 AlarmState::Active => 0,
@@ -137,10 +152,19 @@ impl Panel {
     }
 
     fn kinds(&self, wanted: impl Fn(AlarmKind, &Point) -> bool) -> Vec<AlarmKind> {
-        self.points.iter().filter(|(kind, point)| wanted(**kind, point)).map(|(kind, _)| *kind).collect()
+        self.points
+            .iter()
+            .filter(|(kind, point)| wanted(**kind, point))
+            .map(|(kind, _)| *kind)
+            .collect()
     }
 
-    fn move_state(&mut self, kind: AlarmKind, time: Timestamp, next: impl FnOnce(AlarmState) -> AlarmState) {
+    fn move_state(
+        &mut self,
+        kind: AlarmKind,
+        time: Timestamp,
+        next: impl FnOnce(AlarmState) -> AlarmState,
+    ) {
         let Some(shown) = self.points.get_mut(&kind).map(|point| &mut point.shown) else { return };
         let Some(alarm) = shown else { return };
         let state = next(alarm.state);
@@ -182,7 +206,9 @@ mod tests {
     #[test]
     fn a_condition_shorter_than_its_delay_raises_nothing() {
         let mut panel = Panel::default();
-        for (seconds, condition) in [(0.0, true), (0.5, true), (0.6, false), (0.7, true), (1.2, true)] {
+        for (seconds, condition) in
+            [(0.0, true), (0.5, true), (0.6, false), (0.7, true), (1.2, true)]
+        {
             judge(&mut panel, MqlFlowLost, seconds, condition);
         }
         assert_eq!(panel.take_changes(), []);
@@ -190,7 +216,8 @@ mod tests {
 
     #[test]
     fn an_alarm_stays_until_it_is_both_gone_and_acknowledged() {
-        let end = |panel: &mut Panel| [2.0, 3.0].map(|seconds| judge(panel, MqlFlowLost, seconds, false));
+        let end =
+            |panel: &mut Panel| [2.0, 3.0].map(|seconds| judge(panel, MqlFlowLost, seconds, false));
         let mut panel = with_flow_lost();
         end(&mut panel);
         assert_eq!(states(&panel), [(MqlFlowLost, Returned)]);
