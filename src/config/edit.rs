@@ -23,7 +23,9 @@ pub fn entries(text: &str) -> Vec<(String, String)> {
 }
 
 fn collect(key: String, item: &Item, entries: &mut Vec<(String, String)>) {
-    let below = |name: &dyn std::fmt::Display| if key.is_empty() { name.to_string() } else { format!("{key}.{name}") };
+    let below = |name: &dyn std::fmt::Display| {
+        if key.is_empty() { name.to_string() } else { format!("{key}.{name}") }
+    };
     if let Some(table) = item.as_table_like() {
         table.iter().for_each(|(name, child)| collect(below(&name), child, entries));
     } else if item.get(0).is_some_and(Item::is_table_like) {
@@ -45,7 +47,9 @@ pub fn diff(old: &str, new: &str) -> Vec<Difference> {
     old.iter()
         .chain(added)
         .map(|(key, _)| Difference { key: key.clone(), old: find(&old, key), new: find(&new, key) })
-        .filter(|Difference { old, new, .. }| old != new && (number(old).is_none() || number(old) != number(new)))
+        .filter(|Difference { old, new, .. }| {
+            old != new && (number(old).is_none() || number(old) != number(new))
+        })
         .collect()
 }
 
@@ -55,7 +59,8 @@ pub fn set(text: &str, key: &str, value: impl std::fmt::Display) -> Result<Strin
     let mut document = parse(text)?;
     let typed = value.to_string();
     let mut value = typed.trim().parse().unwrap_or_else(|_| Value::from(typed.trim()));
-    let item = descend(document.as_item_mut(), &key.split('.').collect::<Vec<_>>()).ok_or_else(|| no_place(key))?;
+    let item = descend(document.as_item_mut(), &key.split('.').collect::<Vec<_>>())
+        .ok_or_else(|| no_place(key))?;
     match item {
         Item::Value(old) => *value.decor_mut() = old.decor().clone(),
         Item::None => {}
@@ -73,7 +78,9 @@ pub fn remove(text: &str, key: &str) -> Result<String, ConfigError> {
     let parent = descend(document.as_item_mut(), parents).ok_or_else(|| no_place(key))?;
     match (last.parse::<usize>(), parent) {
         (Ok(index), Item::ArrayOfTables(list)) if index < list.len() => drop(list.remove(index)),
-        (Ok(index), Item::Value(Value::Array(list))) if index < list.len() => drop(list.remove(index)),
+        (Ok(index), Item::Value(Value::Array(list))) if index < list.len() => {
+            drop(list.remove(index))
+        }
         (_, parent) => drop(parent.as_table_like_mut().and_then(|table| table.remove(last))),
     }
     Ok(document.to_string())
@@ -91,18 +98,24 @@ fn descend<'a>(item: &'a mut Item, names: &[&str]) -> Option<&'a mut Item> {
     };
     match item.or_insert(Item::ArrayOfTables(ArrayOfTables::new())) {
         Item::ArrayOfTables(list) if index == list.len() => list.push(Table::new()),
-        Item::Value(Value::Array(list)) if index == list.len() => list.push(toml_edit::InlineTable::new()),
+        Item::Value(Value::Array(list)) if index == list.len() => {
+            list.push(toml_edit::InlineTable::new())
+        }
         _ => {}
     }
     descend(item.get_mut(index)?, rest)
 }
 
 fn parse(text: &str) -> Result<DocumentMut, ConfigError> {
-    text.parse().map_err(|error: toml_edit::TomlError| ConfigError::whole("the profile", error.message()))
+    text.parse()
+        .map_err(|error: toml_edit::TomlError| ConfigError::whole("the profile", error.message()))
 }
 
 fn no_place(key: &str) -> ConfigError {
-    ConfigError::whole("the profile", format!("`{key}` is not the place of a value; give a key such as settings.feed"))
+    ConfigError::whole(
+        "the profile",
+        format!("`{key}` is not the place of a value; give a key such as settings.feed"),
+    )
 }
 
 #[cfg(test)]
@@ -114,7 +127,10 @@ mod tests {
     #[test]
     fn a_change_keeps_every_comment() {
         assert_eq!(set(TEXT, "settings.feed", 60.5).unwrap(), TEXT.replace("80", "60.5"));
-        assert_eq!(set(TEXT, "layer.0.material", "titanium").unwrap(), TEXT.replace("cfrp", "titanium"));
+        assert_eq!(
+            set(TEXT, "layer.0.material", "titanium").unwrap(),
+            TEXT.replace("cfrp", "titanium")
+        );
     }
 
     #[test]
@@ -133,7 +149,8 @@ mod tests {
 
     #[test]
     fn only_differences_of_meaning_are_listed() {
-        let other = "layer = [{ material = \"titanium\" }]\nsettings = { feed = 80.0, speed = 900 }";
+        let other =
+            "layer = [{ material = \"titanium\" }]\nsettings = { feed = 80.0, speed = 900 }";
         let keys: Vec<_> = diff(TEXT, other).into_iter().map(|difference| difference.key).collect();
         assert_eq!(keys, ["layer.0.material", "settings.speed"]);
     }

@@ -41,7 +41,11 @@ pub fn list(data_dir: &Path) -> Vec<ProfileEntry> {
     entries.sort_by(|a, b| a.name.cmp(&b.name));
     for (name, text) in BUILT_IN {
         if entries.iter().all(|entry| entry.name != name) {
-            entries.push(ProfileEntry { name: name.to_owned(), built_in: true, text: text.to_owned() });
+            entries.push(ProfileEntry {
+                name: name.to_owned(),
+                built_in: true,
+                text: text.to_owned(),
+            });
         }
     }
     entries
@@ -52,7 +56,10 @@ pub fn load(name_or_path: &str, data_dir: &Path) -> Result<Profile, ConfigError>
 }
 
 /// `entries` is asked only if there is no such file.
-pub fn load_from(name_or_path: &str, entries: impl FnOnce() -> Vec<ProfileEntry>) -> Result<Profile, ConfigError> {
+pub fn load_from(
+    name_or_path: &str,
+    entries: impl FnOnce() -> Vec<ProfileEntry>,
+) -> Result<Profile, ConfigError> {
     let path = Path::new(name_or_path);
     if path.exists() && !path.is_dir() {
         return Profile::parse(Document::read(path)?);
@@ -68,10 +75,15 @@ pub fn load_from(name_or_path: &str, entries: impl FnOnce() -> Vec<ProfileEntry>
 /// Saves a valid profile under `name`, which also becomes its `name` key.
 pub fn save(data_dir: &Path, name: &str, text: &str) -> Result<PathBuf, ConfigError> {
     if !is_name(name) {
-        let problem = format!("a profile's name is up to {MAX_NAME_CHARS} letters, digits, spaces and - _ . +");
+        let problem = format!(
+            "a profile's name is up to {MAX_NAME_CHARS} letters, digits, spaces and - _ . +"
+        );
         return Err(ConfigError::whole(name, problem));
     }
-    let profile = Profile::parse(Document::new(name, &edit::set(text, "name", toml_edit::Value::from(name))?))?;
+    let profile = Profile::parse(Document::new(
+        name,
+        &edit::set(text, "name", toml_edit::Value::from(name))?,
+    ))?;
     let path = folder(data_dir).join(format!("{name}.toml"));
     write(&path, &profile.document.text).map(|()| path)
 }
@@ -91,13 +103,16 @@ pub fn write(path: &Path, text: &str) -> Result<(), ConfigError> {
         file.persist(path)?;
         io::Result::Ok(())
     };
-    replace().map_err(|error| ConfigError::whole(path.display(), format!("cannot write it: {error}")))
+    replace()
+        .map_err(|error| ConfigError::whole(path.display(), format!("cannot write it: {error}")))
 }
 
 fn keep_earlier(dir: &Path, path: &Path, old: &[u8]) -> io::Result<()> {
     fs::create_dir_all(dir)?;
     let stem = path.file_stem().unwrap_or_default().display();
-    let free = (1..u32::MAX).map(|version| dir.join(format!("{stem}.{version}.toml"))).find(|path| !path.exists());
+    let free = (1..u32::MAX)
+        .map(|version| dir.join(format!("{stem}.{version}.toml")))
+        .find(|path| !path.exists());
     let mut file = fs::File::create_new(free.unwrap_or_default())?;
     file.write_all(old).and_then(|()| file.sync_all())
 }
@@ -110,7 +125,8 @@ mod tests {
     fn saving_keeps_comments_and_every_earlier_version() {
         let dir = tempfile::tempdir().unwrap();
         for feed in [70, 60, 50] {
-            let text = edit::set(&format!("# For the wing.\n{}", BUILT_IN[0].1), "settings.feed", feed);
+            let text =
+                edit::set(&format!("# For the wing.\n{}", BUILT_IN[0].1), "settings.feed", feed);
             save(dir.path(), "wing", &text.unwrap()).unwrap();
         }
         let saved = load("wing", dir.path()).unwrap();
@@ -128,7 +144,10 @@ mod tests {
         for name in ["../escape", "/tmp/x", "", ".hidden"] {
             assert!(save(dir.path(), name, BUILT_IN[0].1).is_err(), "{name}");
         }
-        assert!(save(dir.path(), "wing", &edit::set(BUILT_IN[0].1, "settings.speed", 0).unwrap()).is_err());
+        assert!(
+            save(dir.path(), "wing", &edit::set(BUILT_IN[0].1, "settings.speed", 0).unwrap())
+                .is_err()
+        );
         assert_eq!(fs::read_dir(dir.path()).unwrap().count(), 0);
     }
 }

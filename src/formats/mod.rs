@@ -1,1 +1,69 @@
 //! Files in and out.
+//!
+//! A format's [`Reader`] gives a file's contents piece by piece, in any order. [`open`] runs through
+//! them once, which finds every fault and yields the summary; [`Source::batches`] runs through them
+//! again and puts them in order of time.
+
+mod columns;
+mod error;
+pub mod export;
+mod input;
+mod limits;
+mod names;
+mod options;
+mod order;
+mod part;
+mod source;
+mod table;
+#[cfg(test)]
+mod testing;
+mod text;
+
+pub use error::{FileError, Result};
+pub use options::{ImportOptions, finite};
+pub use source::{Alignment, Source, merge, open};
+pub use table::Table;
+
+use crate::record::{Batch, SessionInfo};
+use columns::Column;
+use error::Warnings;
+use input::Input;
+
+trait Reader: Send {
+    /// The next few thousand samples, or frame. Every pass gives the same pieces.
+    fn next_piece(&mut self, warnings: &mut Warnings) -> Result<Option<Batch>>;
+}
+
+/// A file whose header has been read.
+struct Opened {
+    reader: Box<dyn Reader>,
+    /// What the header says of the session.
+    info: SessionInfo,
+    columns: Vec<Column>,
+    timing: Timing,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Timing {
+    /// Nothing gives times, so each row stands at its number.
+    Missing,
+    Samples,
+    /// The pieces are a session's own batches.
+    Batches,
+}
+
+impl Opened {
+    fn new(format: &str, reader: impl Reader + 'static, columns: Vec<Column>) -> Self {
+        let info = SessionInfo { format: format.to_owned(), ..SessionInfo::default() };
+        Self { reader: Box::new(reader), info, columns, timing: Timing::Samples }
+    }
+}
+
+/// Starts a pass over a file.
+type Opener = Box<dyn Fn(&mut Warnings) -> Result<Opened> + Send>;
+
+/// Tells the format from the content.
+fn recognise(input: Input, options: &ImportOptions, _warnings: &mut Warnings) -> Result<Opener> {
+    let options = options.clone();
+    Ok(Box::new(move |warnings| text::open(&input, &options, warnings)))
+}

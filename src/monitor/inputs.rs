@@ -142,7 +142,8 @@ impl Inputs {
                 channel: block.channel.clone(),
                 latest,
                 arrived: self.now,
-                block_s: 0.0, cut_off: false,
+                block_s: 0.0,
+                cut_off: false,
                 waiting: VecDeque::new(),
                 current: None,
                 interval_s: None,
@@ -152,7 +153,8 @@ impl Inputs {
         let lane = &mut self.lanes[index];
         (lane.latest, lane.arrived, lane.block_s) = (latest, self.now, (latest.0 - first).max(0.0));
         lane.cut_off = false;
-        if let Some(role) = block.channel.role && *self.lane_of[role as usize].get_or_insert(index) == index
+        if let Some(role) = block.channel.role
+            && *self.lane_of[role as usize].get_or_insert(index) == index
         {
             lane.queue(block);
         }
@@ -219,7 +221,12 @@ impl Inputs {
     pub fn known(&self, role: Role) -> Known {
         match self.current(role) {
             None => Known::Never,
-            Some((lane, _, age_s)) if age_s > lane.channel.stale_after_s || (lane.cut_off && lane.waiting.is_empty()) => Known::Stale,
+            Some((lane, _, age_s))
+                if age_s > lane.channel.stale_after_s
+                    || (lane.cut_off && lane.waiting.is_empty()) =>
+            {
+                Known::Stale
+            }
             Some((_, cell, _)) => Known::Fresh(cell.last),
         }
     }

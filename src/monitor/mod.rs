@@ -142,10 +142,10 @@ impl Monitor {
     }
 
     pub fn is_simulated(&self) -> bool {
- self.simulated
-}
+        self.simulated
+    }
 
- pub fn is_in_hole(&self) -> bool {
+    pub fn is_in_hole(&self) -> bool {
         self.cycle.tally.is_some()
     }
 
@@ -301,9 +301,9 @@ impl Monitor {
     fn take_link(&mut self, device: &str, state: LinkState, time: Timestamp) {
         let is_silent = |state: &LinkState| matches!(state, LinkState::Silent | LinkState::Down);
         if state == LinkState::Down {
- self.cycle.inputs.cut_off(device);
-}
- let before = self.links.insert(device.to_owned(), state);
+            self.cycle.inputs.cut_off(device);
+        }
+        let before = self.links.insert(device.to_owned(), state);
         let silent: Vec<&str> = self
             .links
             .iter()

@@ -50,7 +50,10 @@ impl View {
     /// is done, or covers the last minute if that is longer.
     pub fn recent(&self) -> Self {
         let minute_ago = self.state.time.plus_secs(-60.0);
-        let from = self.holes.back().map_or(Timestamp(i64::MIN), |hole| hole.span.start.plus_secs(-1.0).min(minute_ago));
+        let from = self
+            .holes
+            .back()
+            .map_or(Timestamp(i64::MIN), |hole| hole.span.start.plus_secs(-1.0).min(minute_ago));
         let mut recent = self.clone();
         recent.trace.retain(|point| point.time >= from);
         recent

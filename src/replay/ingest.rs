@@ -47,7 +47,11 @@ pub fn ingest<E: From<StoreError>>(
 }
 
 impl Ingest {
-    pub fn begin(destination: &Destination, profile: &Profile, keeps_findings: bool) -> Result<Self, StoreError> {
+    pub fn begin(
+        destination: &Destination,
+        profile: &Profile,
+        keeps_findings: bool,
+    ) -> Result<Self, StoreError> {
         let library = match destination {
             Destination::Store(data_dir) => Library::open(data_dir)?,
             Destination::Scratch => Library::scratch()?,
@@ -63,26 +67,35 @@ impl Ingest {
     }
 
     pub fn push(&mut self, mut batch: Batch) -> Result<(), StoreError> {
-        let names_profile = |kind: &EventKind| matches!(kind, EventKind::Profile { timing: Timing::Now, .. });
-        if self.checkpointed.is_none() && !batch.events.iter().any(|event| names_profile(&event.kind)) {
+        let names_profile =
+            |kind: &EventKind| matches!(kind, EventKind::Profile { timing: Timing::Now, .. });
+        if self.checkpointed.is_none()
+            && !batch.events.iter().any(|event| names_profile(&event.kind))
+        {
             let applied = monitor::applied(self.monitor.profile(), Timing::Now, "import");
             batch.events.insert(0, applied.at(batch.span().start));
         }
-        let checkpoint_is_due = batch.at - *self.checkpointed.get_or_insert(batch.at) >= CHECKPOINT_EVERY_S;
-        let is_full = self.chunk.batches.first().is_some_and(|first| batch.at - first.at >= CHUNK_S)
-            || self.chunk.sample_count() >= CHUNK_SAMPLES
-            || self.chunk.batches.last().is_some_and(|last| last.frames.iter().any(|frame| frame.counts.len() > CHUNK_SAMPLES));
+        let checkpoint_is_due =
+            batch.at - *self.checkpointed.get_or_insert(batch.at) >= CHECKPOINT_EVERY_S;
+        let is_full =
+            self.chunk.batches.first().is_some_and(|first| batch.at - first.at >= CHUNK_S)
+                || self.chunk.sample_count() >= CHUNK_SAMPLES
+                || self.chunk.batches.last().is_some_and(|last| {
+                    last.frames.iter().any(|frame| frame.counts.len() > CHUNK_SAMPLES)
+                });
         if checkpoint_is_due || is_full {
             self.import.write(&std::mem::take(&mut self.chunk))?;
         }
         if checkpoint_is_due {
-            (self.chunk.checkpoint, self.checkpointed) = (Some(self.monitor.checkpoint()), Some(batch.at));
+            (self.chunk.checkpoint, self.checkpointed) =
+                (Some(self.monitor.checkpoint()), Some(batch.at));
         }
         let findings = self.monitor.step(&batch).events;
         if !self.keeps_findings {
             batch.events.retain(|event| !event.kind.is_finding());
             batch.events.extend(findings);
-        } else if let Some(hole) = batch.events.iter().rev().find_map(|event| event.kind.as_hole()) {
+        } else if let Some(hole) = batch.events.iter().rev().find_map(|event| event.kind.as_hole())
+        {
             self.monitor.number_holes_from(hole.number + 1);
         }
         self.chunk.batches.push(batch);

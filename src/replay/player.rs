@@ -34,12 +34,19 @@ impl Run {
             Some(monitor) => monitor,
             None => Self::monitor_from_events(session, began)?,
         };
-        Ok(Self { monitor, began, chunks: Box::new(chunks), batches: first.batches.into(), finished: false })
+        Ok(Self {
+            monitor,
+            began,
+            chunks: Box::new(chunks),
+            batches: first.batches.into(),
+            finished: false,
+        })
     }
 
     /// Knows the profile and the hole's number, and learns the rest as a new service would.
     fn monitor_from_events(session: &Session, began: Timestamp) -> Result<Monitor> {
-        let default = Profile::built_in(profile::DEFAULT).map_err(|error| StoreError::Refused(error.to_string()))?;
+        let default = Profile::built_in(profile::DEFAULT)
+            .map_err(|error| StoreError::Refused(error.to_string()))?;
         let mut monitor = Monitor::new(Arc::new(default));
         let events = session.recorded_events(Span::new(Span::ALL.start, began))?;
         let mut standing = Standing::default();
@@ -47,7 +54,8 @@ impl Run {
         monitor.step(&Batch { events: standing.repeated_at(began).collect(), ..Batch::at(began) });
         let mut holes = events.iter().filter_map(|event| event.kind.as_hole());
         let next = holes.clone().find(|hole| hole.span.end >= began).map(|hole| hole.number);
-        monitor.number_holes_from(next.or(holes.next_back().map(|hole| hole.number + 1)).unwrap_or(1));
+        monitor
+            .number_holes_from(next.or(holes.next_back().map(|hole| hole.number + 1)).unwrap_or(1));
         Ok(monitor)
     }
 
@@ -70,7 +78,11 @@ impl Run {
 
 /// A log that was published in a burst plays at its own pace, not the burst's.
 fn due_time(batch: &Batch) -> Timestamp {
-    batch.blocks.iter().filter_map(|block| block.times.last().copied()).fold(batch.at, Timestamp::max)
+    batch
+        .blocks
+        .iter()
+        .filter_map(|block| block.times.last().copied())
+        .fold(batch.at, Timestamp::max)
 }
 
 pub struct Player {
@@ -98,7 +110,10 @@ impl Player {
             Some(hole) => hole.number <= holes_done,
             None => time < run.began,
         };
-        history.into_iter().filter(|event| is_earlier(event.time, &event.kind)).for_each(|event| view.add_event(event));
+        history
+            .into_iter()
+            .filter(|event| is_earlier(event.time, &event.kind))
+            .for_each(|event| view.add_event(event));
         let mut player = Self { session, run, digest: Digest::default(), view, position: time };
         if let Some((batch, output)) = player.run.step(Span::ALL.end)? {
             player.digest.add(&batch, output);

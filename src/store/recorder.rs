@@ -25,9 +25,9 @@ pub struct DiskPolicy {
 }
 
 impl Default for DiskPolicy {
- fn default() -> Self {
- Self { reserve_mib: 256 }
-}
+    fn default() -> Self {
+        Self { reserve_mib: 256 }
+    }
 }
 
 impl DiskPolicy {

@@ -1,0 +1,137 @@
+//! `drillscope sessions`
+
+use std::io::{self, IsTerminal};
+
+use anyhow::bail;
+use serde_json::{Value, json};
+
+use crate::cli::context::{table, warn};
+use crate::cli::{Context, Misuse};
+use crate::formats::export::utc;
+use crate::formats::finite;
+use crate::record::SessionInfo;
+
+/// List the stored sessions, or rename, split or delete one
+#[derive(Debug, clap::Args)]
+#[command(after_help = "Example:\n  drillscope sessions rename last 'wing panel 7'")]
+pub struct Sessions {
+    #[command(subcommand)]
+    action: Option<Action>,
+}
+
+#[derive(Debug, clap::Subcommand)]
+enum Action {
+    /// Give a session a name, which then works wherever its id does
+    #[command(after_help = "Example:\n  drillscope sessions rename last 'wing panel 7'")]
+    Rename {
+        /// Its id or name, or `last`
+        session: String,
+        /// The new name
+        name: String,
+    },
+    /// Cut a session in two, between holes
+    #[command(after_help = "Example:\n  drillscope sessions split last --before-hole 41")]
+    Split {
+        /// Its id or name, or `last`
+        session: String,
+        /// Cut at this time, as `holes` counts it
+        #[arg(long, value_name = "SECONDS", value_parser = finite, required_unless_present = "before_hole")]
+        at: Option<f64>,
+        /// Start the second half with this hole
+        #[arg(long, value_name = "NUMBER", conflicts_with = "at")]
+        before_hole: Option<u32>,
+    },
+    /// Delete a session for good
+    #[command(after_help = "Example:\n  drillscope sessions delete 'trial run' --yes")]
+    Delete {
+        /// Its id or name, or `last`
+        session: String,
+        /// Do not ask first
+        #[arg(long, short)]
+        yes: bool,
+    },
+}
+
+impl Sessions {
+    pub fn run(self, context: &Context) -> anyhow::Result<()> {
+        let archive = crate::store::Archive::local(&context.data_dir()?)?;
+        match self.action {
+            None => print_list(&archive.sessions()?, context),
+            Some(Action::Rename { session, name }) => {
+                let id = archive.open(&session)?.info().id.clone();
+                archive.rename(&id, &name)?;
+                let value = summary(archive.open(&id)?.info());
+                context.print(&value, || format!("Session {id} is now `{name}`."))
+            }
+            Some(Action::Split { session, at, before_hole }) => {
+                let session = archive.open(&session)?;
+                let info = session.info();
+                let hole =
+                    session.holes()?.into_iter().find(|hole| Some(hole.number) == before_hole);
+                let time = at.map(|seconds| info.span.origin().plus_secs(seconds));
+                let Some(time) = time.or(hole.map(|hole| hole.span.start)) else {
+                    bail!(
+                        "session {0} has no such hole; `drillscope holes {0}` lists them",
+                        info.id
+                    );
+                };
+                print_list(&archive.split(&info.id, time)?, context)
+            }
+            Some(Action::Delete { session, yes }) => {
+                let info = archive.open(&session)?.info().clone();
+                if !yes {
+                    confirm_deletion(&info)?;
+                }
+                archive.delete(&info.id)?;
+                context.print(&summary(&info), || format!("Deleted session {}.", info.id))
+            }
+        }
+    }
+}
+
+fn confirm_deletion(info: &SessionInfo) -> anyhow::Result<()> {
+    let what = format!("session {} of {}, with {} holes", info.id, info.source, info.holes);
+    if !io::stdin().is_terminal() {
+        bail!(Misuse(format!("this would delete {what} for good; add --yes to do so")));
+    }
+    warn(format_args!("delete {what} for good? [y/N]"));
+    let answer = io::stdin().lines().next().transpose()?.unwrap_or_default();
+    if !matches!(answer.trim().to_lowercase().as_str(), "y" | "yes") {
+        bail!("nothing was deleted");
+    }
+    Ok(())
+}
+
+pub fn summary(info: &SessionInfo) -> Value {
+    let known = |text: &str| (!text.is_empty()).then(|| text.to_owned());
+    json!({
+        "id": known(&info.id),
+        "name": known(&info.name),
+        "source": info.source,
+        "format": info.format,
+        "simulated": info.simulated,
+        "start_utc": utc(info.span.start),
+        "duration_s": info.span.seconds(),
+        "holes": info.holes,
+    })
+}
+
+pub fn print_list(sessions: &[SessionInfo], context: &Context) -> anyhow::Result<()> {
+    let row = |info: &SessionInfo| {
+        let seconds = info.span.seconds().round() as u64;
+        [
+            info.id.clone(),
+            if info.span.start.is_calendar() { info.span.start.to_string() } else { "-".into() },
+            format!("{}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60),
+            info.holes.to_string(),
+            format!("{}{}", info.source, if info.simulated { " (SIMULATED)" } else { "" }),
+            info.name.clone(),
+        ]
+    };
+    context.print(&sessions.iter().map(summary).collect::<Value>(), || match sessions {
+        [] => {
+            "No sessions yet: `drillscope serve` records one, `drillscope import` reads one.".into()
+        }
+        _ => table(["id", "start", "length", "holes", "source", "name"], sessions.iter().map(row)),
+    })
+}

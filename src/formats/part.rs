@@ -1,0 +1,128 @@
+//! One file, surveyed: a first pass has found its channels, extent and faults.
+
+use super::{
+    Column, FileError, ImportOptions, Input, Opener, Reader, Result, Timing, Warnings, limits,
+    recognise,
+};
+use crate::record::{Batch, EventKind, SessionInfo};
+use crate::signal::{Channel, ChannelInfo, Span, Timestamp};
+
+/// A value stands for this many of its channel's mean steps.
+const STALE_AFTER_STEPS: f64 = 3.0;
+
+pub struct Part {
+    pub name: String,
+    pub info: SessionInfo,
+    pub columns: Vec<Column>,
+    pub timing: Timing,
+    /// Added to every time, in nanoseconds.
+    pub shift: i64,
+    /// By its name in the file, what each channel is in the session.
+    pub channels: Vec<(String, Channel)>,
+    opener: Opener,
+    /// For each piece, the earliest time in it or in any after it.
+    earliest: Vec<Timestamp>,
+}
+
+impl Part {
+    pub fn survey(name: &str, input: Input, options: &ImportOptions) -> Result<Self> {
+        let mut warnings = Warnings::default();
+        let opener = recognise(input, options, &mut warnings)?;
+        let mut opened = opener(&mut warnings)?;
+        let (mut info, mut earliest) = (opened.info, Vec::new());
+        let mut spans: Vec<(Channel, Span)> = Vec::new();
+        let mut whole: Option<Span> = None;
+        while let Some(piece) = opened.reader.next_piece(&mut warnings)? {
+            let events = piece.events.iter().map(|event| event.time);
+            let mut times: Vec<_> = piece.frames.iter().map(|frame| frame.time).collect();
+            for (block, span) in piece.blocks.iter().filter_map(|it| Some((it, it.span()?))) {
+                info.count(block);
+                match spans.iter_mut().find(|(channel, _)| channel.name == block.channel.name) {
+                    Some((_, held)) => *held = held.union(span),
+                    None => spans.push((block.channel.clone(), span)),
+                }
+                times.extend([span.start, span.end]);
+            }
+            times.extend((opened.timing == Timing::Batches).then_some(piece.at));
+            whole = times.iter().copied().map(Span::instant).chain(whole).reduce(Span::union);
+            earliest.push(times.into_iter().chain(events).min().unwrap_or(Span::ALL.end));
+            info.simulated |= piece.events.iter().any(|event| event.kind == EventKind::Simulated);
+        }
+        info.span = whole.ok_or_else(|| FileError::new("it holds no samples"))?;
+        if [info.span.start, info.span.end].iter().any(|end| end.as_secs().abs() > limits::TIME_S) {
+            return Err(FileError::new(
+                "its times run past the year 2112; check --rate and --unit",
+            ));
+        }
+        for piece in (1..earliest.len()).rev() {
+            earliest[piece - 1] = earliest[piece - 1].min(earliest[piece]);
+        }
+        if opened.timing == Timing::Samples {
+            fit_staleness(&mut info, &spans);
+        }
+        let position = |name: &str| opened.columns.iter().position(|it| it.label.name == name);
+        info.channels.sort_by_cached_key(|summary| position(&summary.channel.name));
+        info.warnings.extend(warnings.into_list());
+        let channels = info.channels.iter().map(|it| (it.channel.name.clone(), it.channel.clone()));
+        let (name, channels, timing) = (name.to_owned(), channels.collect(), opened.timing);
+        Ok(Self {
+            name,
+            info,
+            columns: opened.columns,
+            timing,
+            shift: 0,
+            channels,
+            opener,
+            earliest,
+        })
+    }
+
+    pub fn start_pass(&self) -> Result<Pass> {
+        let opened =
+            (self.opener)(&mut Warnings::default()).map_err(|it| it.in_file(&self.name))?;
+        Ok(Pass { reader: opened.reader, pieces_read: 0 })
+    }
+
+    pub fn shifted(&self, time: Timestamp) -> Timestamp {
+        Timestamp(time.0.saturating_add(self.shift))
+    }
+
+    /// Nothing that `pass` has yet to read is earlier than this. `None` at its end.
+    pub fn horizon(&self, pass: &Pass) -> Option<Timestamp> {
+        self.earliest.get(pass.pieces_read).map(|time| self.shifted(*time))
+    }
+
+    /// The next piece, with the session's times and channels.
+    pub fn read(&self, pass: &mut Pass) -> Result<Batch> {
+        let changed = || FileError::new("it changed while being read; try again");
+        let piece = pass.reader.next_piece(&mut Warnings::default());
+        let mut piece =
+            piece.and_then(|it| it.ok_or_else(changed)).map_err(|it| it.in_file(&self.name))?;
+        pass.pieces_read += 1;
+        piece.blocks.retain(|block| !block.is_empty());
+        for block in &mut piece.blocks {
+            block.times.iter_mut().for_each(|time| *time = self.shifted(*time));
+            let renamed = self.channels.iter().find(|(name, _)| *name == block.channel.name);
+            if let Some((_, channel)) = renamed {
+                block.channel = channel.clone();
+            }
+        }
+        piece.frames.iter_mut().for_each(|frame| frame.time = self.shifted(frame.time));
+        piece.events.iter_mut().for_each(|event| event.time = self.shifted(event.time));
+        Ok(piece)
+    }
+}
+
+/// A further reading of a [`Part`].
+pub struct Pass {
+    reader: Box<dyn Reader>,
+    pieces_read: usize,
+}
+
+fn fit_staleness(info: &mut SessionInfo, spans: &[(Channel, Span)]) {
+    for (summary, (channel, span)) in info.channels.iter_mut().zip(spans) {
+        let step_s = span.seconds() / (summary.statistics.count.max(2) - 1) as f64;
+        let stale_after_s = channel.stale_after_s.max(STALE_AFTER_STEPS * step_s);
+        summary.channel = ChannelInfo { stale_after_s, ..(**channel).clone() }.into();
+    }
+}

@@ -1,0 +1,164 @@
+//! The rows of a table, streamed into blocks.
+
+use super::axis::Axis;
+use super::lines::Lines;
+use super::row::RowParser;
+use super::stamp::Stamp;
+use crate::formats::error::excerpt;
+use crate::formats::{Reader, Result, Warnings, limits};
+use crate::record::Batch;
+use crate::signal::{Block, Conversion, Timestamp};
+
+/// Small enough for a piece to stay in the processor's cache.
+const PIECE_SAMPLES: usize = 8192;
+
+pub struct Output {
+    pub column: usize,
+    pub axis: usize,
+    pub conversion: Conversion,
+    pub block: Block,
+}
+
+pub struct Rows {
+    lines: Lines,
+    parser: RowParser,
+    axes: Vec<Axis>,
+    /// On each axis, this row's time.
+    times: Vec<Option<Timestamp>>,
+    outputs: Vec<Output>,
+    count: u64,
+    claimed_count: Option<f64>,
+}
+
+impl Rows {
+    pub fn new(
+        lines: Lines,
+        parser: RowParser,
+        axes: Vec<Axis>,
+        outputs: Vec<Output>,
+        claimed_count: Option<f64>,
+    ) -> Self {
+        Self {
+            lines,
+            parser,
+            times: vec![None; axes.len()],
+            axes,
+            outputs,
+            count: 0,
+            claimed_count,
+        }
+    }
+
+    #[inline]
+    fn add_row(&mut self, line: u64, warnings: &mut Warnings) -> Result<()> {
+        for (axis, held) in self.axes.iter_mut().zip(&mut self.times) {
+            let time = time_of(axis, &self.parser, self.count, line, warnings)?;
+            match (*held, time) {
+                (Some(before), Some(now)) if now < before => {
+                    warnings.on_line(line, "time runs backwards: rows are put in order");
+                }
+                (Some(before), Some(now)) if now == before => warnings.on_line(
+                    line,
+                    "the time repeats; if the clock is too coarse, give --rate and --column NAME=skip",
+                ),
+                _ => {}
+            }
+            *held = time;
+        }
+        let mut lacks_time = false;
+        for output in &mut self.outputs {
+            let value = output.conversion.apply(self.parser.values[output.column]);
+            match self.times[output.axis] {
+                Some(time) => output.block.push(time, value),
+                None => lacks_time |= !value.is_nan(),
+            }
+        }
+        if lacks_time {
+            warnings.on_line(line, "the row has no time: left out");
+        }
+        self.count += 1;
+        Ok(())
+    }
+}
+
+#[inline]
+fn time_of(
+    axis: &mut Axis,
+    row: &RowParser,
+    index: u64,
+    line: u64,
+    warnings: &mut Warnings,
+) -> Result<Option<Timestamp>> {
+    let seconds = match axis {
+        Axis::Lines => return Ok(Some(Timestamp(line as i64))),
+        Axis::Regular { start_s, step_s } => *start_s + index as f64 * *step_s,
+        Axis::Numbers { column, to_seconds } => to_seconds.apply(row.values[*column]),
+        Axis::Sequence { column, step_s, last, steps } => {
+            let number = row.values[*column];
+            let advance = last.replace(number).map_or(0.0, |last| (number - last).max(1.0));
+            if advance > 1.0 {
+                warnings.on_line(line, "the sequence number jumps: samples were lost here");
+            }
+            *steps += advance;
+            *steps * *step_s
+        }
+        Axis::Stamps { column, date_column, clock } => {
+            let text = row.cell(*column);
+            let stamp = Stamp::parse(text).and_then(|stamp| match date_column {
+                Some(date) => {
+                    Some(Stamp { date: Some(Stamp::parse(row.cell(*date))?.date?), ..stamp })
+                }
+                None => Some(stamp),
+            });
+            if stamp.is_none() && !text.is_empty() {
+                let problem = format!("{} is not a whole date or time; correct it", excerpt(text));
+                row.unreadable(line, &problem, warnings)?;
+            }
+            return stamp.map(|stamp| clock.place(stamp, line, warnings)).transpose();
+        }
+    };
+    if seconds.abs() > limits::TIME_S {
+        row.unreadable(
+            line,
+            &format!("{seconds:e} s is no plausible time; check --unit"),
+            warnings,
+        )?;
+    }
+    Ok((seconds.abs() <= limits::TIME_S).then(|| Timestamp::from_secs(seconds)))
+}
+
+impl Reader for Rows {
+    fn next_piece(&mut self, warnings: &mut Warnings) -> Result<Option<Batch>> {
+        let needs_text = self.axes.iter().any(|axis| matches!(axis, Axis::Stamps { .. }));
+        let (first, rows) =
+            (self.count, PIECE_SAMPLES.div_ceil(self.outputs.len().max(1)).max(256));
+        for Output { block, .. } in &mut self.outputs {
+            block.times.reserve(rows);
+            block.values.reserve(rows);
+        }
+        while self.count < first + rows as u64
+            && let Some(line) = self.lines.next_line()?
+        {
+            let (number, is_ended) = (line.number, line.is_ended);
+            if self.parser.read(&line, needs_text, warnings)? {
+                match self.add_row(number, warnings) {
+                    Err(_) if !is_ended && self.count > 0 => {
+                        warnings.on_line(number, super::row::CUT_OFF)
+                    }
+                    added => added?,
+                }
+            }
+        }
+        if self.count == first {
+            if let Some(claimed) = self.claimed_count.filter(|claimed| *claimed != first as f64) {
+                warnings.add(format!("the header claims {claimed} samples, but there are {first}"));
+            }
+            return Ok(None);
+        }
+        let take = |output: &mut Output| {
+            let empty = Block::new(output.block.channel.clone());
+            std::mem::replace(&mut output.block, empty)
+        };
+        Ok(Some(Batch { blocks: self.outputs.iter_mut().map(take).collect(), ..Batch::default() }))
+    }
+}
