@@ -1,1 +1,92 @@
-//! Bytes to samples and back.
+//! From a device's bytes to numbers, and from a set-point to bytes. Nothing here does I/O.
+
+mod binary;
+pub mod command;
+mod framer;
+mod hot_spot;
+mod json;
+pub mod kuka;
+pub mod modbus;
+mod native;
+mod reading;
+mod scalar;
+mod sparkplug;
+#[cfg(test)]
+mod tests;
+mod text;
+mod thermal;
+
+use std::sync::Arc;
+
+pub use binary::{check_reply, sealed};
+pub use framer::Framer;
+pub use reading::{Column, Reading};
+pub use sparkplug::Sparkplug;
+pub use thermal::read_frame;
+
+use crate::config::cell::{Device, Field, Protocol};
+
+/// Above a 1280×1024 frame of floats.
+pub const MAX_PAYLOAD_BYTES: usize = 8 << 20;
+
+/// Why a message gave no values.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+pub enum Unreadable {
+    /// Well formed, with nothing for any channel: normal where a message holds only changes.
+    #[error("nothing in it matches a channel of the cell file")]
+    NoMatch,
+    #[error("{0}")]
+    Malformed(String),
+}
+
+fn malformed(why: impl ToString) -> Unreadable {
+    Unreadable::Malformed(why.to_string())
+}
+
+/// Reads one device's messages into one [`Reading`], whose buffers it keeps.
+pub struct Decoder {
+    device: Arc<Device>,
+    pub reading: Reading,
+    pub sparkplug: Sparkplug,
+}
+
+impl Decoder {
+    pub fn new(device: Arc<Device>) -> Self {
+        Self { reading: Reading::for_fields(&device.fields), sparkplug: Sparkplug::default(), device }
+    }
+
+    /// `source` is the request that `payload` answers or the topic that a channel names for it.
+    /// For Sparkplug it is the message's own topic.
+    pub fn decode(&mut self, source: Option<&str>, payload: &[u8]) -> Result<(), Unreadable> {
+        let (device, reading) = (&*self.device, &mut self.reading);
+        reading.clear();
+        check_size(payload)?;
+        let fields = device.fields.iter().enumerate();
+        let mut fields = fields.filter(|(_, field)| field.source.as_deref() == source);
+        match device.protocol {
+            Protocol::Native => native::read(device, payload, reading),
+            Protocol::Json => json::read(device, &mut fields, payload, reading),
+            Protocol::Text | Protocol::KukaVarproxy => {
+                text::read(device, &mut fields, payload, reading)
+            }
+            Protocol::Binary => binary::read(device, &mut fields, payload, reading),
+            Protocol::Sparkplug => {
+                self.sparkplug.read(device, source.unwrap_or_default(), payload, reading)
+            }
+            // These have `modbus::Block::read` and `read_frame`.
+            Protocol::Modbus | Protocol::Frame => Ok(()),
+        }?;
+        reading.finish(device.dt_s)
+    }
+}
+
+/// The fields that a message may hold, each with its column in the [`Reading`].
+type Fields<'a> = dyn Iterator<Item = (usize, &'a Field)> + 'a;
+
+pub fn check_size(payload: &[u8]) -> Result<(), Unreadable> {
+    if payload.len() <= MAX_PAYLOAD_BYTES {
+        return Ok(());
+    }
+    let (size, limit) = (payload.len(), MAX_PAYLOAD_BYTES >> 20);
+    Err(malformed(format!("its {size} bytes are over the limit of {limit} MiB; send less at once")))
+}

@@ -1,5 +1,181 @@
-//! Connections to devices.
+//! Connections to devices. Each one reconnects by itself, and adds what it hears to an [`Inbox`].
 
+mod align;
+mod bus;
+mod clock;
+mod derive;
+mod health;
+mod inbox;
+mod intake;
+mod mqtt;
+mod station;
 mod status;
+#[cfg(test)]
+mod tests;
+mod traffic;
 
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use tokio::task::JoinSet;
+
+pub use clock::Clock;
+pub use inbox::Inbox;
 pub use status::*;
+
+use crate::config::cell::Cell;
+use crate::record::EventKind;
+use crate::signal::{Setpoint, Timestamp};
+use bus::Bus;
+use station::{Site, Station};
+
+const TICK: Duration = Duration::from_millis(100);
+
+#[derive(Debug, Clone, Copy)]
+pub struct Options {
+    pub clock: Clock,
+    pub allow_control: bool,
+}
+
+/// How much the links may say.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Mode {
+    /// Only requests to read.
+    Check,
+    /// Those, and what the service publishes.
+    Watch,
+    /// Set-points too.
+    Control,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Write {
+    pub id: u64,
+    pub setpoint: Setpoint,
+    pub value: f64,
+    pub expires: Timestamp,
+}
+
+/// Why nothing was sent.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct Refusal(String);
+
+/// What the link saw of a write. Only a read-back confirms one.
+#[derive(Debug, Clone, PartialEq)]
+pub enum WriteReport {
+    Sent,
+    /// The device answered that it took this value.
+    Accepted(f64),
+    Refused(String),
+    NotSent(String),
+}
+
+/// All of a cell's links. They stop when this is dropped.
+pub struct Links {
+    site: Arc<Site>,
+    broker: Option<Arc<mqtt::Outbox>>,
+    buses: Vec<Bus>,
+    _tasks: JoinSet<()>,
+}
+
+impl Links {
+    /// Must be called inside a tokio runtime, which then serves MQTT. Each port gets a thread.
+    pub fn start(cell: &Cell, options: Options, inbox: Inbox) -> Self {
+        let mode = if options.allow_control { Mode::Control } else { Mode::Watch };
+        Self::start_in(mode, cell, options.clock, inbox)
+    }
+
+    /// Links that only listen and ask, and leave no trace on the broker.
+    pub fn start_for_check(cell: &Cell, clock: Clock, inbox: Inbox) -> Self {
+        Self::start_in(Mode::Check, cell, clock, inbox)
+    }
+
+    fn start_in(mode: Mode, cell: &Cell, clock: Clock, inbox: Inbox) -> Self {
+        inbox.derive_with(derive::Deriver::for_cell(cell));
+        let site = Site::new(mode, cell, clock, inbox);
+        let mut tasks = JoinSet::new();
+        tasks.spawn(keep_watch(site.clone()));
+        let broker = cell.broker.clone().map(|broker| {
+            let outbox = Arc::<mqtt::Outbox>::default();
+            tasks.spawn(mqtt::run(broker, site.clone(), outbox.clone()));
+            outbox
+        });
+        Self { buses: Bus::start_all(&site), site, broker, _tasks: tasks }
+    }
+
+    pub fn status(&self) -> Vec<LinkStatus> {
+        let now = self.site.clock.now();
+        self.site.stations().iter().map(|station| lock(station).status(now)).collect()
+    }
+
+    /// A device's latest messages, oldest first.
+    pub fn traffic(&self, name: &str) -> Option<Vec<TrafficLine>> {
+        let station = self.site.station(|station| station.device.name == name)?;
+        Some(lock(&station).health.traffic.lines())
+    }
+
+    /// Chooses the amplitude tables.
+    pub fn select_tool(&self, name: &str) {
+        for station in self.site.stations() {
+            lock(&station).intake.select_tool(name);
+        }
+    }
+
+    /// Sends a set-point now or refuses it: nothing waits for a link to come back.
+    pub fn write(&self, write: Write) -> Result<(), Refusal> {
+        let Write { id, setpoint, expires, .. } = write;
+        if self.site.mode != Mode::Control {
+            return Err(Refusal("devices are read-only; start with --allow-control".to_owned()));
+        }
+        let takes_it = |station: &Station| station.device.writers.contains_key(&setpoint);
+        let station = self.site.station(takes_it).ok_or_else(|| {
+            Refusal(format!("no device takes {setpoint}; add `setpoint.{setpoint}` to one"))
+        })?;
+        let mut station = lock(&station);
+        let now = self.site.clock.now();
+        let command = station.encode(&write, now).map_err(Refusal)?;
+        if let Some(bus) = self.buses.iter().find(|bus| bus.carries(&station.device)) {
+            return bus.submit(&station.device, write, command).map_err(Refusal);
+        }
+        let outbox = self.broker.as_ref().ok_or_else(|| Refusal("there is no broker".to_owned()))?;
+        outbox.command(&mut station, setpoint, command, now, expires).map_err(Refusal)?;
+        self.site.report(id, WriteReport::Sent);
+        Ok(())
+    }
+
+    /// What has become of writes since the last call.
+    pub fn write_reports(&self) -> Vec<(u64, WriteReport)> {
+        self.site.take_reports()
+    }
+
+    /// Publishes under the cell's prefix. While the broker is away only the last retained message
+    /// is kept.
+    pub fn publish(&self, subtopic: &str, payload: Vec<u8>, retain: bool) {
+        if let Some(outbox) = &self.broker {
+            outbox.publish(subtopic, payload, retain);
+        }
+    }
+}
+
+/// Notices what no message announces: a device falling silent, and the host's clock being set.
+async fn keep_watch(site: Arc<Site>) {
+    let mut calendar_lead_s = site.clock.calendar_lead_s();
+    loop {
+        tokio::time::sleep(TICK).await;
+        for station in site.stations() {
+            lock(&station).health.tick(site.clock.now());
+        }
+        let before = std::mem::replace(&mut calendar_lead_s, site.clock.calendar_lead_s());
+        let step_s = calendar_lead_s - before;
+        if step_s.abs() > clock::STEP_S {
+            let source = "host".to_owned();
+            site.inbox.event(EventKind::Clock { source, step_s }.at(site.clock.now()));
+        }
+    }
+}
+
+/// A panic on one link must not take the others with it.
+fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
+    shared.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -141,6 +141,12 @@ impl Conversion {
             .ok_or_else(|| WrongUnit { unit: unit.to_owned(), role })
     }
 
+    /// This conversion followed by `next`.
+    #[must_use]
+    pub fn then(self, next: Self) -> Self {
+        Self { scale: self.scale * next.scale, offset: next.apply(self.offset) }
+    }
+
     pub fn apply(self, value: f64) -> f64 {
         value * self.scale + self.offset
     }

@@ -1,0 +1,163 @@
+//! The numbers of one message, as the device gave them and on the device's clock.
+
+use super::{Unreadable, malformed, scalar};
+use crate::config::cell::{Field, Locator, MAX_CHANNELS};
+use crate::signal::Timestamp;
+
+const MAX_NAME_BYTES: usize = 128;
+const MAX_SPAN_S: f64 = 86_400.0;
+/// A column that once held more gives its memory back.
+const KEPT_CAPACITY: usize = 1 << 16;
+
+#[derive(Debug, Default)]
+pub struct Column {
+    pub key: String,
+    /// NaN keeps the place of a missing value.
+    pub values: Vec<f64>,
+    /// One for each value, or none if the message's `start` and `step_s` place them.
+    pub times: Vec<Timestamp>,
+}
+
+#[derive(Debug, Default)]
+pub struct Reading {
+    /// The device's fields in their order, then whatever else it has been seen to send.
+    pub columns: Vec<Column>,
+    /// The columns that this message has values for.
+    pub filled: Vec<usize>,
+    pub start: Option<Timestamp>,
+    pub step_s: Option<f64>,
+    pub part: String,
+    pub tool: String,
+    pub simulated: bool,
+    /// Why some of the message was left out.
+    pub problem: Option<String>,
+}
+
+impl Reading {
+    pub fn for_fields(fields: &[Field]) -> Self {
+        let column = |field: &Field| {
+            let key = if let Locator::Key(key) = &field.locator { key } else { &field.name };
+            Column { key: key.clone(), ..Column::default() }
+        };
+        Self { columns: fields.iter().map(column).collect(), ..Self::default() }
+    }
+
+    pub fn clear(&mut self) {
+        for slot in self.filled.drain(..) {
+            let Column { values, times, .. } = &mut self.columns[slot];
+            values.clear();
+            values.shrink_to(KEPT_CAPACITY);
+            times.clear();
+            times.shrink_to(KEPT_CAPACITY);
+        }
+        self.part.clear();
+        self.tool.clear();
+        (self.start, self.step_s, self.simulated, self.problem) = (None, None, false, None);
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.filled.is_empty() && self.part.is_empty() && self.tool.is_empty()
+    }
+
+    pub fn find(&self, key: &str) -> Option<usize> {
+        self.columns.iter().position(|column| column.key == key)
+    }
+
+    /// A column for a key that has none yet, within the limits.
+    pub fn add(&mut self, key: &str) -> Option<usize> {
+        if self.columns.len() >= MAX_CHANNELS || !(1..=MAX_NAME_BYTES).contains(&key.len()) {
+            self.problem = Some(format!(
+                "{} is left out: there are at most {MAX_CHANNELS} channels, with names of 1 to \
+                 {MAX_NAME_BYTES} bytes",
+                scalar::quoted(key)
+            ));
+            return None;
+        }
+        self.columns.push(Column { key: key.to_owned(), ..Column::default() });
+        Some(self.columns.len() - 1)
+    }
+
+    #[inline]
+    pub fn push(&mut self, slot: usize, value: f64) {
+        let values = &mut self.columns[slot].values;
+        if values.is_empty() {
+            self.filled.push(slot);
+        }
+        values.push(value);
+    }
+
+    /// Takes a word as the field's value: a number, a word of its map, or a part or tool's name.
+    pub fn push_word(&mut self, slot: usize, field: Option<&Field>, word: &str) {
+        if field.is_some_and(|field| self.label(&field.name, word)) {
+            return;
+        }
+        let is_code = |word: &&str| word.parse::<f64>().is_ok();
+        // Numeric codes are mapped later, after any bit field is cut out.
+        let text = Some(word.trim()).filter(|word| !is_code(word));
+        let mapped = field.zip(text).and_then(|(field, text)| field.map.get(text).copied());
+        match mapped.or_else(|| scalar::number(word)) {
+            Some(value) => self.push(slot, value),
+            None => self.reject(slot, &scalar::quoted(word)),
+        }
+    }
+
+    /// Notes that a column was given `what` in place of a number.
+    pub fn reject(&mut self, slot: usize, what: &str) {
+        if self.problem.is_none() {
+            self.problem = Some(format!("{} is {what}, not a number", self.columns[slot].key));
+        }
+        self.push(slot, f64::NAN);
+    }
+
+    /// Keeps `text` if `name` is one of the two channels that hold text.
+    pub fn label(&mut self, name: &str, text: &str) -> bool {
+        let held = match name {
+            "part" => &mut self.part,
+            "tool" => &mut self.tool,
+            _ => return false,
+        };
+        held.clear();
+        held.push_str(&text[..text.floor_char_boundary(MAX_NAME_BYTES)]);
+        true
+    }
+
+    fn filled_columns(&self) -> impl Iterator<Item = &Column> {
+        self.filled.iter().map(|slot| &self.columns[*slot])
+    }
+
+    /// From the first value to the last, of those that `step_s` places.
+    pub fn span_s(&self) -> f64 {
+        let spaced = self.filled_columns().filter(|column| column.times.is_empty());
+        let longest = spaced.map(|column| column.values.len()).max().unwrap_or(1);
+        (longest - 1) as f64 * self.step_s.unwrap_or(0.0)
+    }
+
+    /// Checks that the message gave something, and that all of it can be placed in time.
+    pub fn finish(&mut self, usual_step_s: Option<f64>) -> Result<(), Unreadable> {
+        let is_blank = |column: &Column| column.values.iter().all(|value| value.is_nan());
+        if self.problem.is_some() && self.filled_columns().all(is_blank) {
+            return Err(malformed(self.problem.take().unwrap_or_default()));
+        }
+        if self.is_empty() {
+            return Err(Unreadable::NoMatch);
+        }
+        self.step_s = self.step_s.or(usual_step_s);
+        for Column { key, values, times } in self.filled_columns() {
+            let (count, timed) = (values.len(), times.len());
+            if timed == 0 && count > 1 && self.step_s.is_none_or(|step_s| step_s <= 0.0) {
+                return Err(malformed(format!(
+                    "{key} has {count} values and no spacing; send `dt` in seconds, above zero, \
+                     or give the device `dt_s`"
+                )));
+            }
+            if timed != 0 && timed != count {
+                return Err(malformed(format!("{key} has {count} values for {timed} times")));
+            }
+        }
+        self.step_s = self.step_s.filter(|step_s| *step_s > 0.0);
+        if self.span_s().max(self.step_s.unwrap_or(0.0)) > MAX_SPAN_S {
+            return Err(malformed("its values span over a day; `dt` is in seconds"));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,1 @@
+//! Every codec against its sources.

@@ -1,0 +1,216 @@
+//! A link's state and counts, and what to tell a technician when it is not up.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::traffic::Traffic;
+use super::{Inbox, LinkStatus};
+use crate::config::cell::{Device, Protocol, Transport};
+use crate::record::{EventKind, LinkState};
+use crate::signal::{Timestamp, printable};
+
+/// Unreadable messages and samples set aside make one event in this time, however many they are.
+const REPORT_EVERY_S: f64 = 5.0;
+
+/// The most telling thing that has come since the last good message.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Symptom {
+    Nothing,
+    Retained,
+    Unreadable,
+    /// Bytes that make no line or frame.
+    Garbage,
+    Refusal,
+}
+
+pub struct Health {
+    device: Arc<Device>,
+    inbox: Inbox,
+    pub traffic: Traffic,
+    status: LinkStatus,
+    symptom: Symptom,
+    connected: Option<Timestamp>,
+    heard: Option<Timestamp>,
+    /// When the rate was last worked out, and the count of messages then.
+    rate_base: (Timestamp, u64),
+    unreported: Unreported,
+    reported: Timestamp,
+}
+
+#[derive(Default)]
+struct Unreported {
+    unreadable: u64,
+    why: String,
+    set_aside: u64,
+}
+
+impl Health {
+    pub fn new(device: Arc<Device>, address: String, inbox: Inbox) -> Self {
+        let is_binary =
+            matches!(device.protocol, Protocol::Binary | Protocol::Modbus | Protocol::Sparkplug);
+        let status = LinkStatus {
+            name: device.name.clone(),
+            state: LinkState::Connecting,
+            address,
+            detail: String::new(),
+            age_s: None,
+            messages: 0,
+            messages_per_s: 0.0,
+            unreadable: 0,
+            last_error: None,
+            clock_offset_s: None,
+        };
+        Self {
+            device,
+            inbox,
+            traffic: Traffic::new(is_binary),
+            status,
+            symptom: Symptom::Nothing,
+            connected: None,
+            heard: None,
+            rate_base: (Timestamp::ZERO, 0),
+            unreported: Unreported::default(),
+            reported: Timestamp::ZERO,
+        }
+    }
+
+    pub fn status(&self, now: Timestamp) -> LinkStatus {
+        let mut status = self.status.clone();
+        status.age_s = self.heard.map(|heard| (now - heard).max(0.0));
+        if self.connected.is_some() && matches!(status.state, LinkState::Connecting | LinkState::Silent) {
+            status.detail = self.diagnosis();
+        }
+        status
+    }
+
+    pub fn is_up(&self) -> bool {
+        self.status.state == LinkState::Up
+    }
+
+    pub fn was_ever_heard(&self) -> bool {
+        self.heard.is_some()
+    }
+
+    pub fn connect(&mut self, now: Timestamp) {
+        self.connected = Some(now);
+        if self.status.state == LinkState::Down {
+            self.enter(LinkState::Connecting, String::new(), now);
+        }
+    }
+
+    pub fn lose(&mut self, why: &str, now: Timestamp) {
+        (self.connected, self.symptom) = (None, Symptom::Nothing);
+        self.enter(LinkState::Down, printable(why).into_owned(), now);
+    }
+
+    pub fn hear(&mut self, now: Timestamp) {
+        (self.heard, self.symptom) = (Some(now), Symptom::Nothing);
+        self.status.messages += 1;
+        if !self.is_up() {
+            self.enter(LinkState::Up, String::new(), now);
+        }
+    }
+
+    /// Something amiss that cost no data, or none that can be counted.
+    pub fn note(&mut self, symptom: Symptom, what: &str) {
+        let what = printable(what);
+        self.traffic.mark_last(&what);
+        if symptom != Symptom::Retained {
+            self.status.last_error = Some(what.into_owned());
+        }
+        self.symptom = self.symptom.max(symptom);
+    }
+
+    pub fn count_unreadable(&mut self, symptom: Symptom, why: &str) {
+        // An error may quote the payload, which can be of any length.
+        let why = &why[..why.floor_char_boundary(240)];
+        self.note(symptom, why);
+        self.status.unreadable += 1;
+        self.unreported.unreadable += 1;
+        self.unreported.why = printable(why).into_owned();
+    }
+
+    pub fn note_missed(&mut self, timeout: Duration) {
+        if self.symptom == Symptom::Nothing {
+            self.note(Symptom::Nothing, &format!("no answer within {} s", timeout.as_secs_f64()));
+        }
+    }
+
+    /// The device understood the request and would not answer it.
+    pub fn count_refusal(&mut self, why: &str) {
+        self.note(Symptom::Refusal, why);
+        self.status.unreadable += 1;
+    }
+
+    pub fn count_set_aside(&mut self, samples: u64) {
+        self.traffic.mark_last("repeated or out of order");
+        self.unreported.set_aside += samples;
+    }
+
+    pub fn tick(&mut self, now: Timestamp) {
+        let (since, count) = self.rate_base;
+        if now - since >= 1.0 {
+            self.status.messages_per_s = (self.status.messages - count) as f64 / (now - since);
+            self.rate_base = (now, self.status.messages);
+        }
+        if self.is_overdue(now) && matches!(self.status.state, LinkState::Up | LinkState::Connecting) {
+            self.enter(LinkState::Silent, self.diagnosis(), now);
+        }
+        if now - self.reported >= REPORT_EVERY_S {
+            self.report_losses(now);
+        }
+    }
+
+    /// A topic that has never carried anything may belong to a device that this cell lacks.
+    fn is_overdue(&self, now: Timestamp) -> bool {
+        let is_expected = self.heard.is_some() || self.device.transport.topic().is_none();
+        let soonest = self.device.fields.iter().map(|field| field.stale_after_s).reduce(f64::min);
+        let patience_s = self.device.stale_after_s.max(soonest.unwrap_or(0.0));
+        is_expected && self.heard.max(self.connected).is_some_and(|last| now - last > patience_s)
+    }
+
+    pub fn report_losses(&mut self, now: Timestamp) {
+        let Unreported { unreadable, why, set_aside } = std::mem::take(&mut self.unreported);
+        let unreadable = (unreadable > 0).then(|| (format!("{unreadable} unreadable: {why}"), None));
+        let set_aside = (set_aside > 0).then(|| ("repeated or out of order".into(), Some(set_aside)));
+        for (cause, samples) in unreadable.into_iter().chain(set_aside) {
+            let source = self.device.name.clone();
+            self.inbox.event(EventKind::Gap { source, cause, samples }.at(now));
+            self.reported = now;
+        }
+    }
+
+    fn enter(&mut self, state: LinkState, detail: String, now: Timestamp) {
+        if self.status.state != state {
+            let device = self.device.name.clone();
+            self.inbox.event(EventKind::Link { device, state, detail: detail.clone() }.at(now));
+        }
+        (self.status.state, self.status.detail) = (state, detail);
+    }
+
+    fn diagnosis(&self) -> String {
+        let transport = &self.device.transport;
+        let error = self.status.last_error.as_deref().unwrap_or_default();
+        match (self.symptom, transport) {
+            (Symptom::Nothing, Transport::Mqtt { topic }) => {
+                format!("no traffic on {topic}; check that the device publishes, and the spelling")
+            }
+            (Symptom::Nothing, Transport::Serial(line)) => format!(
+                "silence on {transport} at {} baud; check the power, cable, address and baud rate",
+                line.baud
+            ),
+            (Symptom::Nothing, Transport::Tcp { .. }) => {
+                format!("silence from {transport}, though it connects; check the port and protocol")
+            }
+            (Symptom::Retained, _) => {
+                format!("only an old, retained message on {transport}; the device is not publishing")
+            }
+            (Symptom::Garbage, Transport::Serial(line)) => format!(
+                "garbage on {transport} at {} baud; the device may use another baud rate or parity",
+                line.baud
+            ),
+            (Symptom::Refusal, _) => error.to_owned(),
+            _ => format!("what comes from {transport} cannot be read: {error}"),
+        }
+    }
+}

@@ -1,0 +1,180 @@
+//! One device as its link sees it, whatever carries the bytes, and what all of a cell's share.
+
+use std::sync::{Arc, Mutex};
+
+use super::health::{Health, Symptom};
+use super::intake::{Intake, Names};
+use super::traffic::looks_binary;
+use super::{Clock, Inbox, LinkStatus, Mode, Write, WriteReport, derive, lock};
+use crate::codec::command::{Encoded, Envelope};
+use crate::codec::{Decoder, Unreadable, read_frame};
+use crate::config::cell::{Cell, Device, MAX_DEVICES, Protocol, Transport};
+use crate::signal::{Setpoint, Timestamp};
+
+pub const EXPIRED: &str = "it expired before it could be sent";
+
+pub type Shared = Arc<Mutex<Station>>;
+
+pub struct Site {
+    pub mode: Mode,
+    pub clock: Clock,
+    pub inbox: Inbox,
+    broker: String,
+    names: Names,
+    stations: Mutex<Vec<Shared>>,
+    reports: Mutex<Vec<(u64, WriteReport)>>,
+}
+
+impl Site {
+    pub fn new(mode: Mode, cell: &Cell, clock: Clock, inbox: Inbox) -> Arc<Self> {
+        let broker = cell.broker.as_ref().map(ToString::to_string).unwrap_or_default();
+        let (names, stations, reports) = Default::default();
+        let site = Self { mode, clock, inbox, broker, names, stations, reports };
+        for device in &cell.devices {
+            site.add(device.clone());
+        }
+        derive::channels_of(cell).for_each(|role| site.names.reserve(role.name()));
+        Arc::new(site)
+    }
+
+    /// Nothing, if the cell is full.
+    pub fn add(&self, device: Arc<Device>) -> Option<Shared> {
+        let mut stations = lock(&self.stations);
+        if stations.len() >= MAX_DEVICES {
+            return None;
+        }
+        device.fields.iter().for_each(|field| self.names.reserve(&field.name));
+        let address = match &device.transport {
+            Transport::Mqtt { topic } => format!("{}/{topic}", self.broker),
+            other => other.to_string(),
+        };
+        let station = Arc::new(Mutex::new(Station {
+            decoder: Decoder::new(device.clone()),
+            intake: Intake::new(device.clone(), self.names.clone()),
+            health: Health::new(device.clone(), address, self.inbox.clone()),
+            inbox: self.inbox.clone(),
+            device,
+        }));
+        stations.push(station.clone());
+        Some(station)
+    }
+
+    pub fn stations(&self) -> Vec<Shared> {
+        lock(&self.stations).clone()
+    }
+
+    pub fn station(&self, is_wanted: impl Fn(&Station) -> bool) -> Option<Shared> {
+        self.stations().into_iter().find(|station| is_wanted(&lock(station)))
+    }
+
+    pub fn report(&self, id: u64, report: WriteReport) {
+        lock(&self.reports).push((id, report));
+    }
+
+    pub fn take_reports(&self) -> Vec<(u64, WriteReport)> {
+        std::mem::take(&mut lock(&self.reports))
+    }
+}
+
+pub struct Station {
+    pub device: Arc<Device>,
+    pub decoder: Decoder,
+    pub intake: Intake,
+    pub health: Health,
+    inbox: Inbox,
+}
+
+impl Station {
+    pub fn status(&self, now: Timestamp) -> LinkStatus {
+        LinkStatus { clock_offset_s: self.intake.aligner.offset_s(), ..self.health.status(now) }
+    }
+
+    /// Decodes a message and passes its samples on, or counts it as unreadable.
+    pub fn receive(&mut self, source: Option<&str>, payload: &[u8], now: Timestamp) {
+        match self.decoder.decode(source, payload) {
+            Ok(()) => self.deliver(now),
+            // Other protocols may send only what changed, which need not be what we read.
+            Err(Unreadable::NoMatch)
+                if matches!(self.device.protocol, Protocol::Json | Protocol::Sparkplug)
+                    && self.health.was_ever_heard() => {}
+            Err(why) => self.reject(&why, payload),
+        }
+    }
+
+    pub fn receive_frame(&mut self, payload: &[u8], now: Timestamp) {
+        let Some((_, layout)) = &self.device.frame else { return };
+        match read_frame(layout, payload, now, &mut self.decoder.reading) {
+            Ok(frame) => {
+                self.deliver(now);
+                self.inbox.add(|tray| tray.frame(frame));
+            }
+            Err(why) => self.reject(&why, payload),
+        }
+    }
+
+    /// Passes on what the decoder has just read.
+    pub fn deliver(&mut self, now: Timestamp) {
+        self.health.hear(now);
+        let reading = &mut self.decoder.reading;
+        let set_aside = self.inbox.add(|tray| self.intake.deliver(reading, now, tray));
+        if set_aside > 0 {
+            self.health.count_set_aside(set_aside);
+        }
+        if let Some(problem) = reading.problem.take() {
+            self.health.count_unreadable(Symptom::Nothing, &problem);
+        }
+    }
+
+    pub fn reject(&mut self, why: &Unreadable, payload: &[u8]) {
+        let is_garbage = self.device.dialogue.framing.is_none() && looks_binary(payload);
+        let symptom = if is_garbage { Symptom::Garbage } else { Symptom::Unreadable };
+        self.health.count_unreadable(symptom, &why.to_string());
+    }
+
+    /// The command for a write, or why it must not be sent.
+    pub fn encode(&self, write: &Write, now: Timestamp) -> Result<Encoded, String> {
+        let Write { id, setpoint, value, expires } = *write;
+        let (name, unit) = (&self.device.name, setpoint.role().unit());
+        let writer = self.device.writers.get(&setpoint).ok_or("the device does not take it")?;
+        let (min, max) = (writer.limits.min, writer.limits.max);
+        if !(min..=max).contains(&value) {
+            return Err(format!("the cell file allows {min} to {max} {unit}"));
+        }
+        if !self.health.is_up() {
+            let LinkStatus { state, detail, .. } = self.health.status(now);
+            return Err(format!("{name} is {state}, so nothing was sent: {detail}"));
+        }
+        if now >= expires {
+            return Err(EXPIRED.to_owned());
+        }
+        let value = if writer.scaling.needs_table { self.to_generator(value)? } else { value };
+        // A device that counts from its own start has only the host's calendar to go by.
+        let on_device = |time: Timestamp| {
+            let by_device = self.intake.aligner.offset_s().map(|_| self.intake.aligner.device_time(time));
+            let by_host = Timestamp::now().plus_secs(time - now);
+            by_device.filter(|time| time.is_calendar()).unwrap_or(by_host)
+        };
+        let id = format!("{}-{id}", std::process::id());
+        let envelope = Envelope { id, sent: on_device(now), expires: on_device(expires) };
+        self.decoder.encode(&writer.target, writer.scaling.conversion.invert(value), &envelope)
+    }
+
+    fn to_generator(&self, micrometres: f64) -> Result<f64, String> {
+        let table = self.intake.table.as_ref().ok_or(
+            "this tool has no amplitude table; add one to the cell file's `amplitude_table`",
+        )?;
+        let (least, most) = table.range_um();
+        let generator = table.generator(micrometres).or((micrometres == 0.0).then_some(0.0));
+        generator.ok_or_else(|| format!("the tool's amplitude table covers {least} to {most} µm"))
+    }
+
+    /// The set-point that a number in the device's answer stands for.
+    pub fn setpoint_from(&self, setpoint: Setpoint, number: f64) -> Option<f64> {
+        let scaling = &self.device.writers.get(&setpoint)?.scaling;
+        let value = scaling.conversion.apply(number);
+        match scaling.needs_table && value != 0.0 {
+            true => Some(self.intake.table.as_ref()?.micrometres(value)),
+            false => Some(value),
+        }
+    }
+}
