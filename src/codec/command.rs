@@ -22,7 +22,12 @@ pub struct Envelope {
 
 impl Decoder {
     /// `value` is in the device's own unit. An error says why it cannot be sent.
-    pub fn encode(&self, target: &Target, value: f64, envelope: &Envelope) -> Result<Encoded, String> {
+    pub fn encode(
+        &self,
+        target: &Target,
+        value: f64,
+        envelope: &Envelope,
+    ) -> Result<Encoded, String> {
         let Envelope { id, sent, expires } = envelope;
         let too_large = || format!("{} does not fit the device's number", decimal(value, None));
         let expires = (expires.as_secs() * 1e3).floor() / 1e3;
@@ -40,7 +45,8 @@ impl Decoder {
                 text.replace("{expires}", &expires.to_string()).into_bytes()
             }
             Target::Bytes { before, number, after } => {
-                let body = [&before[..], &number.write(value).ok_or_else(too_large)?, after].concat();
+                let body =
+                    [&before[..], &number.write(value).ok_or_else(too_large)?, after].concat();
                 match &self.device.dialogue.framing {
                     Some(framing) => sealed(framing, &body),
                     None => body,

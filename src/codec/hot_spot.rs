@@ -22,7 +22,8 @@ pub struct Survey {
 /// the mean as its hottest neighbour does is dead, and the next hottest is taken.
 pub fn survey(frame: &Frame, region: [usize; 4], ignore_dead_pixels: bool) -> Survey {
     let [left, top, wide, high] = region;
-    let row = |index: usize| &frame.counts[(top + index) * usize::from(frame.width) + left..][..wide];
+    let row =
+        |index: usize| &frame.counts[(top + index) * usize::from(frame.width) + left..][..wide];
     let (mut peaks, sums): (Vec<u16>, Vec<u32>) = (0..high).map(|y| peak_and_sum(row(y))).unzip();
     let mean_count = sums.into_iter().map(f64::from).sum::<f64>() / (wide * high) as f64;
     let top_count = peaks.iter().copied().max().unwrap_or(0);
@@ -30,10 +31,12 @@ pub fn survey(frame: &Frame, region: [usize; 4], ignore_dead_pixels: bool) -> Su
     loop {
         let hottest = peaks.iter().copied().enumerate().max_by_key(|(_, peak)| *peak);
         let (y, hot_count) = hottest.unwrap_or_default();
-        let x = (0..wide).find(|x| row(y)[*x] == hot_count && !dead.contains(&(*x, y))).unwrap_or(0);
+        let x =
+            (0..wide).find(|x| row(y)[*x] == hot_count && !dead.contains(&(*x, y))).unwrap_or(0);
         let support = hottest_neighbour(frame, left + x, top + y).map(f64::from);
         let is_lone = support.is_some_and(|support| {
-            f64::from(hot_count) - support > (support - mean_count).max(BELIEVABLE_STEP_K / frame.scale)
+            f64::from(hot_count) - support
+                > (support - mean_count).max(BELIEVABLE_STEP_K / frame.scale)
         });
         if !(ignore_dead_pixels && is_lone) || dead.len() == MAX_DEAD_PIXELS.min(wide * high - 1) {
             return Survey { x: left + x, y: top + y, hot_count, top_count, mean_count };
@@ -58,6 +61,7 @@ fn peak_and_sum(row: &[u16]) -> (u16, u32) {
 fn hottest_neighbour(frame: &Frame, x: usize, y: usize) -> Option<u16> {
     let (width, height) = (usize::from(frame.width), usize::from(frame.height));
     let around = |centre: usize, end: usize| centre.saturating_sub(1)..end.min(centre + 2);
-    let places = around(y, height).flat_map(|row| around(x, width).map(move |column| (column, row)));
+    let places =
+        around(y, height).flat_map(|row| around(x, width).map(move |column| (column, row)));
     places.filter(|place| *place != (x, y)).map(|(x, y)| frame.counts[y * width + x]).max()
 }

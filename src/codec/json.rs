@@ -92,7 +92,8 @@ fn times_of(
 ) -> Result<Vec<Timestamp>, Unreadable> {
     let Locator::Path { path, .. } = &field.locator else { return Ok(Vec::new()) };
     let found = places.into_iter().map(|place| path.query(place)).find(|nodes| !nodes.is_empty());
-    let found = found.ok_or_else(|| malformed(format!("the time's path {path} matches nothing")))?;
+    let found =
+        found.ok_or_else(|| malformed(format!("the time's path {path} matches nothing")))?;
     let nodes = found.into_iter().flat_map(|node| match node {
         Value::Array(items) => items.as_slice(),
         single => std::slice::from_ref(single),

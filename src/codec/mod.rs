@@ -52,7 +52,11 @@ pub struct Decoder {
 
 impl Decoder {
     pub fn new(device: Arc<Device>) -> Self {
-        Self { reading: Reading::for_fields(&device.fields), sparkplug: Sparkplug::default(), device }
+        Self {
+            reading: Reading::for_fields(&device.fields),
+            sparkplug: Sparkplug::default(),
+            device,
+        }
     }
 
     /// `source` is the request that `payload` answers or the topic that a channel names for it.

@@ -28,7 +28,9 @@ pub fn blocks(fields: &[Field]) -> Vec<Block> {
     for (slot, register @ Register { table, address, .. }) in registers {
         let reach = |block: &Block| u32::from(address - block.first) + u32::from(register.width());
         let is_next = |block: &&mut Block| {
-            block.table == table && address - block.first <= block.count && reach(block) <= MAX_COUNT
+            block.table == table
+                && address - block.first <= block.count
+                && reach(block) <= MAX_COUNT
         };
         match blocks.last_mut().filter(is_next) {
             Some(block) => {

@@ -152,7 +152,8 @@ impl<'de> Visitor<'de> for &mut Entry<'_, '_> {
                 return self.visit_f64(value);
             }
             Key::Time if self.in_array || !value.is_nan() => {
-                return self.time(scalar::time_from_count(value, self.message.device.time.as_ref()));
+                return self
+                    .time(scalar::time_from_count(value, self.message.device.time.as_ref()));
             }
             Key::Step => reading.step_s = Some(value).filter(|step_s| !step_s.is_nan()),
             Key::Simulated => reading.simulated = value > 0.0,

@@ -42,9 +42,8 @@ fn locate<'a>(locator: &Locator, line: &'a str) -> Result<Option<Cow<'a, str>>, 
 /// Columns are parted by the first of semicolon, tab, comma and space that the line has. Where
 /// that is a semicolon or a tab, a comma is a decimal mark.
 fn cell(line: &str, column: usize) -> Result<Cow<'_, str>, Unreadable> {
-    let has_two_numbers = |cell: &str| {
-        cell.split_whitespace().filter(|word| word.parse::<f64>().is_ok()).count() > 1
-    };
+    let has_two_numbers =
+        |cell: &str| cell.split_whitespace().filter(|word| word.parse::<f64>().is_ok()).count() > 1;
     let cell = match [';', '\t', ','].into_iter().find(|mark| line.contains(*mark)) {
         Some(',') if line.split(',').any(has_two_numbers) => {
             return Err(malformed("both commas and spaces part its numbers; send decimal points"));

@@ -96,7 +96,8 @@ impl Aligner {
             return None;
         };
         let (gap_s, waited_s) = (span.start - latest, arrival - latest_arrival);
-        let reorder_s = if waited_s > JUMP_S { 0.0 } else { REORDER_S + span.seconds().min(JUMP_S) };
+        let reorder_s =
+            if waited_s > JUMP_S { 0.0 } else { REORDER_S + span.seconds().min(JUMP_S) };
         let went_back = reached.is_some_and(|reached| reached - span.end > reorder_s)
             || latest - span.end > LEAP_S;
         let in_burst = self.line.ours(latest) - latest_arrival > LATE_S;
@@ -104,7 +105,8 @@ impl Aligner {
             Some(usual_s) if !in_burst => JUMP_S.max(10.0 * usual_s),
             usual_s => LEAP_S.max(10.0 * usual_s.unwrap_or(0.0)),
         };
-        let leapt = gap_s - waited_s > longest_pause_s && self.line.ours(span.start) - arrival > JUMP_S;
+        let leapt =
+            gap_s - waited_s > longest_pause_s && self.line.ours(span.start) - arrival > JUMP_S;
         if went_back || leapt {
             let after = self.line.ours(latest).plus_secs(self.usual_gap_s.unwrap_or(0.0).min(0.01));
             self.anchor(span, arrival, Some(after));

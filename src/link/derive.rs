@@ -52,7 +52,12 @@ fn named<'a>(batch: &'a Batch, name: &str) -> Option<&'a Block> {
 
 fn derived_from(source: &Channel, role: Role) -> Block {
     let (device, stale_after_s) = (source.device.clone(), source.stale_after_s);
-    Block::new(ChannelInfo { device, stale_after_s, derived: true, ..ChannelInfo::named(role.name()) })
+    Block::new(ChannelInfo {
+        device,
+        stale_after_s,
+        derived: true,
+        ..ChannelInfo::named(role.name())
+    })
 }
 
 /// Feed in mm/min, from feed per revolution and the latest speed.
@@ -98,22 +103,31 @@ enum Contact {
     Clear,
     /// Waiting for a position later than the touch.
     Touched(Timestamp),
-    Cutting { origin: Point, axis: Point },
+    Cutting {
+        origin: Point,
+        axis: Point,
+    },
 }
 
 impl Depth {
     fn new(settings: DepthFromPosition) -> Self {
-        let position = Point::from_fn(|axis, _| if axis < settings.position.len() { f64::NAN } else { 0.0 });
+        let position =
+            Point::from_fn(|axis, _| if axis < settings.position.len() { f64::NAN } else { 0.0 });
         Self { settings, position, trail: VecDeque::new(), thrust: None, contact: Contact::Clear }
     }
 
     fn derive(&mut self, batch: &Batch) -> Option<Block> {
-        named(batch, Role::Thrust.name()).into_iter().flat_map(Block::samples).for_each(|it| self.feel(it));
+        named(batch, Role::Thrust.name())
+            .into_iter()
+            .flat_map(Block::samples)
+            .for_each(|it| self.feel(it));
         let axes: Vec<_> = self.settings.position.iter().map(|name| named(batch, name)).collect();
         let mut depth = derived_from(&axes.iter().flatten().next()?.channel, Role::Depth);
         let mut moves = Vec::new();
         for (axis, block) in axes.iter().enumerate() {
-            moves.extend(block.iter().flat_map(|it| it.samples()).map(|(time, mm)| (time, axis, mm)));
+            moves.extend(
+                block.iter().flat_map(|it| it.samples()).map(|(time, mm)| (time, axis, mm)),
+            );
         }
         moves.sort_by_key(|(time, ..)| *time);
         for together in moves.chunk_by(|a, b| a.0 == b.0) {

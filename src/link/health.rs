@@ -77,7 +77,9 @@ impl Health {
     pub fn status(&self, now: Timestamp) -> LinkStatus {
         let mut status = self.status.clone();
         status.age_s = self.heard.map(|heard| (now - heard).max(0.0));
-        if self.connected.is_some() && matches!(status.state, LinkState::Connecting | LinkState::Silent) {
+        if self.connected.is_some()
+            && matches!(status.state, LinkState::Connecting | LinkState::Silent)
+        {
             status.detail = self.diagnosis();
         }
         status
@@ -153,7 +155,9 @@ impl Health {
             self.status.messages_per_s = (self.status.messages - count) as f64 / (now - since);
             self.rate_base = (now, self.status.messages);
         }
-        if self.is_overdue(now) && matches!(self.status.state, LinkState::Up | LinkState::Connecting) {
+        if self.is_overdue(now)
+            && matches!(self.status.state, LinkState::Up | LinkState::Connecting)
+        {
             self.enter(LinkState::Silent, self.diagnosis(), now);
         }
         if now - self.reported >= REPORT_EVERY_S {
@@ -171,8 +175,10 @@ impl Health {
 
     pub fn report_losses(&mut self, now: Timestamp) {
         let Unreported { unreadable, why, set_aside } = std::mem::take(&mut self.unreported);
-        let unreadable = (unreadable > 0).then(|| (format!("{unreadable} unreadable: {why}"), None));
-        let set_aside = (set_aside > 0).then(|| ("repeated or out of order".into(), Some(set_aside)));
+        let unreadable =
+            (unreadable > 0).then(|| (format!("{unreadable} unreadable: {why}"), None));
+        let set_aside =
+            (set_aside > 0).then(|| ("repeated or out of order".into(), Some(set_aside)));
         for (cause, samples) in unreadable.into_iter().chain(set_aside) {
             let source = self.device.name.clone();
             self.inbox.event(EventKind::Gap { source, cause, samples }.at(now));
@@ -203,7 +209,9 @@ impl Health {
                 format!("silence from {transport}, though it connects; check the port and protocol")
             }
             (Symptom::Retained, _) => {
-                format!("only an old, retained message on {transport}; the device is not publishing")
+                format!(
+                    "only an old, retained message on {transport}; the device is not publishing"
+                )
             }
             (Symptom::Garbage, Transport::Serial(line)) => format!(
                 "garbage on {transport} at {} baud; the device may use another baud rate or parity",

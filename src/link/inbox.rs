@@ -85,7 +85,12 @@ impl Inbox {
 
 impl Tray {
     /// The block to add `count` samples to. With no room for them, they are counted as dropped.
-    pub fn room_for(&mut self, channel: &Channel, count: usize, now: Timestamp) -> Option<&mut Block> {
+    pub fn room_for(
+        &mut self,
+        channel: &Channel,
+        count: usize,
+        now: Timestamp,
+    ) -> Option<&mut Block> {
         if self.samples + count > MAX_SAMPLES {
             self.overflow.get_or_insert((now, 0)).1 += count as u64;
             self.dropped += count as u64;

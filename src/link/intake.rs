@@ -96,7 +96,9 @@ impl Intake {
         let placing = self.align(reading, now, tray);
         // A field that depends on another of the same message goes after it.
         let fields = &self.device.fields;
-        reading.filled.sort_by_key(|slot| fields.get(*slot).is_some_and(|it| it.zero_unless.is_some()));
+        reading
+            .filled
+            .sort_by_key(|slot| fields.get(*slot).is_some_and(|it| it.zero_unless.is_some()));
         let mut set_aside = 0;
         for &slot in &reading.filled {
             set_aside += self.gather(slot, &reading.columns[slot], placing);
@@ -147,10 +149,11 @@ impl Intake {
             let following = next.filter(|next| on_arrival - *next < FOLLOW_ON_S);
             reading.step_s.map(|_| following.unwrap_or(on_arrival))
         });
-        let spans = reading.filled.iter().filter_map(|slot| match &reading.columns[*slot].times[..] {
-            [] => start.map(|start| Span::new(start, start.plus_secs(span_s))),
-            times => times.iter().copied().map(Span::instant).reduce(Span::union),
-        });
+        let spans =
+            reading.filled.iter().filter_map(|slot| match &reading.columns[*slot].times[..] {
+                [] => start.map(|start| Span::new(start, start.plus_secs(span_s))),
+                times => times.iter().copied().map(Span::instant).reduce(Span::union),
+            });
         let span = spans.reduce(Span::union);
         if let Some(finding) = span.and_then(|span| self.aligner.observe(span, reached, now)) {
             if let Finding::Jump(_) = finding {
@@ -237,7 +240,8 @@ impl Outlet {
     /// Our time for a sample, unless it is older than the last or repeats it.
     #[inline]
     fn admit(&mut self, time: Timestamp, value: f64, line: Line) -> Option<Timestamp> {
-        let is_new = Some(time) > self.reached || (Some(time) == self.reached && self.value != Some(value));
+        let is_new =
+            Some(time) > self.reached || (Some(time) == self.reached && self.value != Some(value));
         is_new.then(|| {
             self.reached = Some(time);
             line.ours(time)

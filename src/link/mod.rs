@@ -138,7 +138,8 @@ impl Links {
         if let Some(bus) = self.buses.iter().find(|bus| bus.carries(&station.device)) {
             return bus.submit(&station.device, write, command).map_err(Refusal);
         }
-        let outbox = self.broker.as_ref().ok_or_else(|| Refusal("there is no broker".to_owned()))?;
+        let outbox =
+            self.broker.as_ref().ok_or_else(|| Refusal("there is no broker".to_owned()))?;
         outbox.command(&mut station, setpoint, command, now, expires).map_err(Refusal)?;
         self.site.report(id, WriteReport::Sent);
         Ok(())

@@ -150,7 +150,8 @@ impl Station {
         let value = if writer.scaling.needs_table { self.to_generator(value)? } else { value };
         // A device that counts from its own start has only the host's calendar to go by.
         let on_device = |time: Timestamp| {
-            let by_device = self.intake.aligner.offset_s().map(|_| self.intake.aligner.device_time(time));
+            let by_device =
+                self.intake.aligner.offset_s().map(|_| self.intake.aligner.device_time(time));
             let by_host = Timestamp::now().plus_secs(time - now);
             by_device.filter(|time| time.is_calendar()).unwrap_or(by_host)
         };

@@ -204,34 +204,53 @@ impl Device {
             "the generator counts in {}, so add `amplitude_table = {{ default = [[0, 0], ...] }}`",
             writer.scaling.unit
         );
-        place.require(!writer.scaling.needs_table || !self.amplitude_tables.is_empty(), "", no_table)
+        place.require(
+            !writer.scaling.needs_table || !self.amplitude_tables.is_empty(),
+            "",
+            no_table,
+        )
     }
 
     fn check_sparkplug_topic(&self, place: &Place) -> Result<(), ConfigError> {
         let topic = self.transport.topic().unwrap_or_default();
         let levels: Vec<&str> = topic.split('/').collect();
-        let is_one_source = matches!(levels[..], ["spBv1.0", _, "+", _] | ["spBv1.0", _, "+", _, _])
-            && topic.matches(['+', '#']).count() == 1;
+        let is_one_source =
+            matches!(levels[..], ["spBv1.0", _, "+", _] | ["spBv1.0", _, "+", _, _])
+                && topic.matches(['+', '#']).count() == 1;
         let form = "write spBv1.0/GROUP/+/NODE, or spBv1.0/GROUP/+/NODE/DEVICE";
         place.require(self.protocol != Protocol::Sparkplug || is_one_source, "topic", form)
     }
 
     /// Devices on one port take turns, so they must agree on its settings.
-    pub(super) fn check_sharing_with(&self, other: &Self, place: &Place) -> Result<(), ConfigError> {
-        let (Transport::Serial(ours), Transport::Serial(theirs)) = (&self.transport, &other.transport)
+    pub(super) fn check_sharing_with(
+        &self,
+        other: &Self,
+        place: &Place,
+    ) -> Result<(), ConfigError> {
+        let (Transport::Serial(ours), Transport::Serial(theirs)) =
+            (&self.transport, &other.transport)
         else {
             return Ok(());
         };
-        let problem = format!("`{}` uses this port with other settings; make them agree", other.name);
+        let problem =
+            format!("`{}` uses this port with other settings; make them agree", other.name);
         place.require(ours.port != theirs.port || ours == theirs, "port", problem)
     }
 }
 
-fn check_keys_suit(protocol: Protocol, device: &toml::Table, place: &Place) -> Result<(), ConfigError> {
+fn check_keys_suit(
+    protocol: Protocol,
+    device: &toml::Table,
+    place: &Place,
+) -> Result<(), ConfigError> {
     for section in ["channel", "setpoint"] {
-        for (name, entry) in device.get(section).and_then(toml::Value::as_table).into_iter().flatten() {
+        for (name, entry) in
+            device.get(section).and_then(toml::Value::as_table).into_iter().flatten()
+        {
             let foreign = PARTICULAR_KEYS.iter().filter(|(_, users)| !users.contains(&protocol));
-            if let Some(key) = foreign.flat_map(|(keys, _)| *keys).find(|key| entry.get(key).is_some()) {
+            if let Some(key) =
+                foreign.flat_map(|(keys, _)| *keys).find(|key| entry.get(key).is_some())
+            {
                 let problem = format!("the {protocol} protocol has no such key; check `protocol`");
                 return Err(place.error(&format!("{section}.{name}.{key}"), problem));
             }
@@ -244,7 +263,9 @@ impl DeviceFile {
     pub fn stale_after_s(&self) -> f64 {
         let usual = match self.protocol {
             Protocol::Sparkplug => UNTIL_DEATH_S,
-            _ => ChannelInfo::DEFAULT_STALE_AFTER_S.max(self.poll_s.map_or(0.0, |poll| 3.0 * poll.0)),
+            _ => {
+                ChannelInfo::DEFAULT_STALE_AFTER_S.max(self.poll_s.map_or(0.0, |poll| 3.0 * poll.0))
+            }
         };
         self.stale_after_s.map_or(usual, |given| given.0)
     }

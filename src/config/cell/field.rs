@@ -47,11 +47,20 @@ pub enum Locator {
     /// A key of a native payload, or a Sparkplug metric.
     Key(String),
     /// Within each record that `each` selects, or within the whole payload.
-    Path { each: Option<JsonPath>, path: JsonPath },
+    Path {
+        each: Option<JsonPath>,
+        path: JsonPath,
+    },
     /// The column, counted from 1, of what the pattern finds.
-    Text { pattern: Option<Pattern>, column: Option<usize> },
+    Text {
+        pattern: Option<Pattern>,
+        column: Option<usize>,
+    },
     /// A negative offset counts from the end of the frame.
-    Bytes { offset: isize, number: Number },
+    Bytes {
+        offset: isize,
+        number: Number,
+    },
     Register(Register),
 }
 
@@ -151,7 +160,8 @@ impl FieldFile {
         let name = self.rename.as_deref().unwrap_or(key);
         let scaling = self.scaling(name, place)?;
         Ok(Field {
-            name: if name == "feed" && scaling.unit == "mm/rev" { FEED_PER_REV } else { name }.into(),
+            name: if name == "feed" && scaling.unit == "mm/rev" { FEED_PER_REV } else { name }
+                .into(),
             source: self.source(device, place)?,
             locator: self.locator(key, device, place)?,
             map: self.map.clone(),

@@ -72,8 +72,9 @@ impl FrameFile {
         let scale = self.scale.unwrap_or(usual_scale);
         place.require(scale > 0.0 && scale.is_finite(), "scale", "it must be above zero")?;
         place.require(self.offset.is_finite(), "offset", "it must be a number")?;
-        let unit = Conversion::to_role(self.unit.as_deref().unwrap_or(usual_unit), Role::Temperature)
-            .map_err(|wrong| place.error("unit", wrong))?;
+        let unit =
+            Conversion::to_role(self.unit.as_deref().unwrap_or(usual_unit), Role::Temperature)
+                .map_err(|wrong| place.error("unit", wrong))?;
         let to_celsius = Conversion { scale, offset: self.offset }.then(unit);
         let top_count = match self.kind {
             NumberType::U8 => u8::MAX.into(),

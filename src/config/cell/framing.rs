@@ -50,7 +50,12 @@ pub enum Checksum {
 impl Framing {
     /// KUKAVARPROXY's: a tag, then the number of bytes that follow.
     pub fn kuka() -> Self {
-        Self { length_at: Some(2), length_type: Some(NumberType::U16), max_length: Some(u16::MAX), ..Self::default() }
+        Self {
+            length_at: Some(2),
+            length_type: Some(NumberType::U16),
+            max_length: Some(u16::MAX),
+            ..Self::default()
+        }
     }
 
     pub fn max_length(&self) -> usize {

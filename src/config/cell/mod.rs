@@ -145,7 +145,11 @@ impl Cell {
             }
             for setpoint in device.writers.keys() {
                 let taken = "an earlier device takes this set-point; remove one of the two";
-                place.require(setpoints.insert(setpoint), &format!("setpoint.{setpoint}"), taken)?;
+                place.require(
+                    setpoints.insert(setpoint),
+                    &format!("setpoint.{setpoint}"),
+                    taken,
+                )?;
             }
         }
         Ok(())

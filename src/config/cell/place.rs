@@ -24,7 +24,12 @@ impl<'a> Place<'a> {
         self.document.error_at(format!("{}{key}", self.path).trim_end_matches('.'), problem)
     }
 
-    pub fn require(&self, holds: bool, key: &str, problem: impl Display) -> Result<(), ConfigError> {
+    pub fn require(
+        &self,
+        holds: bool,
+        key: &str,
+        problem: impl Display,
+    ) -> Result<(), ConfigError> {
         if holds { Ok(()) } else { Err(self.error(key, problem)) }
     }
 

@@ -47,7 +47,11 @@ pub enum Target {
         reply: Option<Pattern>,
     },
     /// The checksum is added.
-    Bytes { before: Vec<u8>, number: Number, after: Vec<u8> },
+    Bytes {
+        before: Vec<u8>,
+        number: Number,
+        after: Vec<u8>,
+    },
     Register(Register),
 }
 

@@ -190,7 +190,9 @@ impl Exchanger {
                 Ok(()) => return Some(Outcome::Answered(None)),
                 Err(why) => station.reject(&why, message),
             },
-            Expected::Acknowledgement(_) if !self.is_lines() => return Some(Outcome::Answered(None)),
+            Expected::Acknowledgement(_) if !self.is_lines() => {
+                return Some(Outcome::Answered(None));
+            }
             Expected::Acknowledgement(pattern) => {
                 let line = String::from_utf8_lossy(body);
                 return Some(Outcome::Answered(pattern?.find(line.trim())?.parse().ok()));
@@ -209,14 +211,16 @@ impl Exchanger {
         let dialogue = &self.device.dialogue;
         let asked = || String::from_utf8_lossy(request);
         match &dialogue.framing {
-            _ if self.device.protocol == Protocol::KukaVarproxy => match kuka::value(request, message) {
-                Ok(None) => Err(format!("the robot cannot read {}", kuka::variable(request))),
-                Ok(value) => Ok(value),
-                Err(why) => {
-                    station.reject(&why, message);
-                    Ok(None)
+            _ if self.device.protocol == Protocol::KukaVarproxy => {
+                match kuka::value(request, message) {
+                    Ok(None) => Err(format!("the robot cannot read {}", kuka::variable(request))),
+                    Ok(value) => Ok(value),
+                    Err(why) => {
+                        station.reject(&why, message);
+                        Ok(None)
+                    }
                 }
-            },
+            }
             Some(framing) => Ok(check_reply(framing, request, message)?.then_some(message)),
             None => {
                 let line = String::from_utf8_lossy(message);

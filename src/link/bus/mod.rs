@@ -48,14 +48,22 @@ impl Bus {
                 None => {}
             }
         }
-        groups.into_iter().map(|(transport, talkers)| Self::start(site, transport, talkers)).collect()
+        groups
+            .into_iter()
+            .map(|(transport, talkers)| Self::start(site, transport, talkers))
+            .collect()
     }
 
     fn start(site: &Arc<Site>, transport: Transport, talkers: Vec<Talker>) -> Self {
         let (jobs, waiting) = mpsc::channel(8);
         let (stop, stopped) = oneshot::channel();
-        let mut master =
-            Master { site: site.clone(), transport: transport.clone(), talkers, jobs: waiting, wire: None };
+        let mut master = Master {
+            site: site.clone(),
+            transport: transport.clone(),
+            talkers,
+            jobs: waiting,
+            wire: None,
+        };
         let thread = std::thread::spawn(move || {
             match tokio::runtime::Builder::new_current_thread().enable_all().build() {
                 Ok(runtime) => {
@@ -76,7 +84,9 @@ impl Bus {
     /// The write goes out after the exchange in progress, unless it has expired by then.
     pub fn submit(&self, device: &Device, write: Write, command: Encoded) -> Result<(), String> {
         let job = Job { device: device.name.clone(), write, command };
-        self.jobs.try_send(job).map_err(|_| format!("{} is busy with earlier commands", self.transport))
+        self.jobs
+            .try_send(job)
+            .map_err(|_| format!("{} is busy with earlier commands", self.transport))
     }
 }
 
@@ -146,7 +156,8 @@ impl Master {
         // Bytes that nobody asked for most likely come from whoever spoke last.
         let mut speaker = 0;
         loop {
-            let due = self.talkers.iter().enumerate().filter_map(|(index, it)| Some((it.due()?, index)));
+            let due =
+                self.talkers.iter().enumerate().filter_map(|(index, it)| Some((it.due()?, index)));
             let (when, next) = due.min().unwrap_or((Instant::now() + patience, speaker));
             tokio::select! {
                 biased;

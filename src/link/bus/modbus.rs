@@ -51,7 +51,9 @@ impl ModbusClient {
             Table::Input => Request::ReadInputRegisters(first, count),
         };
         let words = match self.call(wire, request, table, first).await? {
-            Ok(Response::ReadHoldingRegisters(words) | Response::ReadInputRegisters(words)) => words,
+            Ok(Response::ReadHoldingRegisters(words) | Response::ReadInputRegisters(words)) => {
+                words
+            }
             // Bits come in whole bytes.
             Ok(Response::ReadCoils(bits) | Response::ReadDiscreteInputs(bits))
                 if bits.len() == usize::from(count).next_multiple_of(8) =>
@@ -71,7 +73,12 @@ impl ModbusClient {
         })
     }
 
-    pub async fn write(&mut self, wire: &mut Wire, register: Register, words: &[u16]) -> Result<Outcome, Lost> {
+    pub async fn write(
+        &mut self,
+        wire: &mut Wire,
+        register: Register,
+        words: &[u16],
+    ) -> Result<Outcome, Lost> {
         let Register { table, address, .. } = register;
         let request = match (table, words) {
             (Table::Coil, [word]) => Request::WriteSingleCoil(address, *word != 0),

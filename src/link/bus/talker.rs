@@ -53,7 +53,8 @@ pub struct Talker {
 impl Talker {
     pub fn new(station: Shared, site: Arc<Site>) -> Self {
         let device = lock(&station).device.clone();
-        let mut requests: Vec<_> = device.fields.iter().filter_map(|it| it.source.clone()).collect();
+        let mut requests: Vec<_> =
+            device.fields.iter().filter_map(|it| it.source.clone()).collect();
         requests.sort();
         requests.dedup();
         let blocks = modbus::blocks(&device.fields).into_iter().map(Query::Registers);
@@ -93,7 +94,8 @@ impl Talker {
         if is_serial && self.queries.is_empty() {
             self.exchanger.join_stream(wire, MID_LINE).await?;
         }
-        let control_start = device.dialogue.control_start.iter().filter(|_| self.site.mode == Mode::Control);
+        let control_start =
+            device.dialogue.control_start.iter().filter(|_| self.site.mode == Mode::Control);
         for text in control_start.chain(&device.dialogue.start).collect::<Vec<_>>() {
             self.say(wire, text).await?;
         }
@@ -149,7 +151,9 @@ impl Talker {
                 self.exchanger.exchange(wire, &request, Expected::Reading(&source)).await?
             }
             Query::Registers(block) => {
-                let client = self.modbus.get_or_insert_with(|| ModbusClient::new(&self.station, self.site.clock));
+                let client = self
+                    .modbus
+                    .get_or_insert_with(|| ModbusClient::new(&self.station, self.site.clock));
                 client.read(wire, block).await?
             }
         };
@@ -179,7 +183,12 @@ impl Talker {
         }
     }
 
-    pub async fn write(&mut self, wire: &mut Wire, write: Write, command: Encoded) -> Result<(), Lost> {
+    pub async fn write(
+        &mut self,
+        wire: &mut Wire,
+        write: Write,
+        command: Encoded,
+    ) -> Result<(), Lost> {
         let site = self.site.clone();
         let report = |report| site.report(write.id, report);
         let cleared = self.exchanger.clear_line(wire).await;
@@ -198,7 +207,8 @@ impl Talker {
         let (asked, device) = (Instant::now(), self.device.clone());
         let outcome = match command {
             Encoded::Words(register, words) => {
-                let client = self.modbus.get_or_insert_with(|| ModbusClient::new(&self.station, site.clock));
+                let client =
+                    self.modbus.get_or_insert_with(|| ModbusClient::new(&self.station, site.clock));
                 client.write(wire, register, &words).await?
             }
             Encoded::Message(message) => {
@@ -211,7 +221,8 @@ impl Talker {
         };
         match outcome {
             Outcome::Answered(number) => {
-                let value = number.and_then(|it| lock(&self.station).setpoint_from(write.setpoint, it));
+                let value =
+                    number.and_then(|it| lock(&self.station).setpoint_from(write.setpoint, it));
                 value.into_iter().map(WriteReport::Accepted).for_each(report);
             }
             Outcome::Refused(why) => {

@@ -98,7 +98,9 @@ fn open_port(line: &SerialLine) -> Result<SerialStream, Lost> {
             tokio_serial::ErrorKind::NoDevice => format!(
                 "the port {port} is busy; close the program that has it, which may be drillscope"
             ),
-            _ => format!("cannot use {port} as a serial port ({error}); check the path and settings"),
+            _ => {
+                format!("cannot use {port} as a serial port ({error}); check the path and settings")
+            }
         })
     })
 }

@@ -31,9 +31,15 @@ pub enum Receiver {
 }
 
 pub enum Incoming {
-    Message { topic: Bytes, payload: Bytes, retained: bool },
+    Message {
+        topic: Bytes,
+        payload: Bytes,
+        retained: bool,
+    },
     /// For each filter, in order.
-    Subscribed { granted: Vec<bool> },
+    Subscribed {
+        granted: Vec<bool>,
+    },
     Other,
 }
 
@@ -62,7 +68,11 @@ pub async fn connect(
 ) -> Result<(Sender, Receiver), Failure> {
     let transport = broker.tls.as_ref().map_or(Transport::Tcp, |tls| {
         let client_auth = tls.identity.as_ref().map(|(cert, key)| (cert.clone(), key.reveal()));
-        Transport::Tls(TlsConfiguration::Simple { ca: tls.authorities.clone(), alpn: None, client_auth })
+        Transport::Tls(TlsConfiguration::Simple {
+            ca: tls.authorities.clone(),
+            alpn: None,
+            client_auth,
+        })
     });
     let mut network = NetworkOptions::new();
     network.set_tcp_nodelay(true);
@@ -78,7 +88,12 @@ pub async fn connect(
                 options.set_credentials(user, password);
             }
             if let Some(topic) = will_topic {
-                options.set_last_will(rumqttc::LastWill::new(topic, LAST_WILL, QoS::AtLeastOnce, true));
+                options.set_last_will(rumqttc::LastWill::new(
+                    topic,
+                    LAST_WILL,
+                    QoS::AtLeastOnce,
+                    true,
+                ));
             }
             let (client, mut events) = rumqttc::AsyncClient::new(options, QUEUED_REQUESTS);
             events.set_network_options(network);
@@ -94,7 +109,13 @@ pub async fn connect(
                 options.set_credentials(user, password);
             }
             if let Some(topic) = will_topic {
-                options.set_last_will(packets::LastWill::new(topic, LAST_WILL, QoS5::AtLeastOnce, true, None));
+                options.set_last_will(packets::LastWill::new(
+                    topic,
+                    LAST_WILL,
+                    QoS5::AtLeastOnce,
+                    true,
+                    None,
+                ));
             }
             let (client, events) = v5::AsyncClient::new(options, QUEUED_REQUESTS);
             (Sender::V5(client), Receiver::V5(Box::new(events)))
@@ -126,12 +147,15 @@ impl Sender {
     pub fn publish(&self, topic: String, payload: Vec<u8>, delivery: Delivery) -> bool {
         let (qos, qos5, retain, message_expiry_interval) = match delivery {
             Delivery::Report { retain } => (QoS::AtLeastOnce, QoS5::AtLeastOnce, retain, None),
-            Delivery::Command { lasts_s } => (QoS::AtMostOnce, QoS5::AtMostOnce, false, Some(lasts_s)),
+            Delivery::Command { lasts_s } => {
+                (QoS::AtMostOnce, QoS5::AtMostOnce, false, Some(lasts_s))
+            }
         };
         match self {
             Self::V3(client) => client.try_publish(topic, qos, retain, payload).is_ok(),
             Self::V5(client) => {
-                let properties = packets::PublishProperties { message_expiry_interval, ..Default::default() };
+                let properties =
+                    packets::PublishProperties { message_expiry_interval, ..Default::default() };
                 client.try_publish_with_properties(topic, qos5, retain, payload, properties).is_ok()
             }
         }
@@ -142,12 +166,16 @@ impl Receiver {
     pub async fn next(&mut self) -> Result<Incoming, Failure> {
         Ok(match self {
             Self::V3(events) => match events.poll().await? {
-                rumqttc::Event::Incoming(rumqttc::Packet::Publish(it)) => {
-                    Incoming::Message { topic: it.topic.into(), payload: it.payload, retained: it.retain }
-                }
+                rumqttc::Event::Incoming(rumqttc::Packet::Publish(it)) => Incoming::Message {
+                    topic: it.topic.into(),
+                    payload: it.payload,
+                    retained: it.retain,
+                },
                 rumqttc::Event::Incoming(rumqttc::Packet::SubAck(ack)) => {
                     let granted = |code| matches!(code, rumqttc::SubscribeReasonCode::Success(_));
-                    Incoming::Subscribed { granted: ack.return_codes.into_iter().map(granted).collect() }
+                    Incoming::Subscribed {
+                        granted: ack.return_codes.into_iter().map(granted).collect(),
+                    }
                 }
                 _ => Incoming::Other,
             },
@@ -157,7 +185,9 @@ impl Receiver {
                 }
                 v5::Event::Incoming(packets::Packet::SubAck(ack)) => {
                     let granted = |code| matches!(code, packets::SubscribeReasonCode::Success(_));
-                    Incoming::Subscribed { granted: ack.return_codes.into_iter().map(granted).collect() }
+                    Incoming::Subscribed {
+                        granted: ack.return_codes.into_iter().map(granted).collect(),
+                    }
                 }
                 _ => Incoming::Other,
             },
@@ -172,10 +202,12 @@ impl From<rumqttc::ConnectionError> for Failure {
         match error {
             E::ConnectionRefused(BadUserNamePassword | NotAuthorized) => Self::Login,
             E::Tls(error) => Self::Tls(error.to_string()),
-            E::NetworkTimeout | E::FlushTimeout | E::MqttState(StateError::AwaitPingResp) => Self::Timeout,
-            E::MqttState(StateError::Deserialization(rumqttc::Error::PayloadSizeLimitExceeded(size))) => {
-                Self::Oversized(size)
+            E::NetworkTimeout | E::FlushTimeout | E::MqttState(StateError::AwaitPingResp) => {
+                Self::Timeout
             }
+            E::MqttState(StateError::Deserialization(
+                rumqttc::Error::PayloadSizeLimitExceeded(size),
+            )) => Self::Oversized(size),
             E::Io(error) => error.into(),
             other => Self::Other(other.to_string()),
         }
@@ -210,9 +242,13 @@ impl Failure {
         let is_secure = broker.tls.is_some();
         match self {
             Self::NotListening => {
-                format!("cannot reach the broker {broker}: connection refused; check that it runs there")
+                format!(
+                    "cannot reach the broker {broker}: connection refused; check that it runs there"
+                )
             }
-            Self::Login => format!("the broker {broker} refused the login; check the username and password"),
+            Self::Login => {
+                format!("the broker {broker} refused the login; check the username and password")
+            }
             Self::Tls(why) => format!(
                 "no TLS with the broker {broker} ({why}); check `ca_file`, and that the broker's \
                  certificate is for this host name"
@@ -225,7 +261,9 @@ impl Failure {
             ),
             Self::Other(why) => {
                 let wants = if is_secure { "a client certificate" } else { "TLS (mqtts://)" };
-                format!("no connection to the broker {broker} ({why}); check that it runs there, and whether it wants {wants}")
+                format!(
+                    "no connection to the broker {broker} ({why}); check that it runs there, and whether it wants {wants}"
+                )
             }
         }
     }

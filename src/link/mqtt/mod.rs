@@ -53,7 +53,8 @@ impl Outbox {
     ) -> Result<(), String> {
         let device = &station.device;
         let topic = device.writers.get(&setpoint).and_then(|writer| writer.topic.clone());
-        let topic = topic.unwrap_or_else(|| Sparkplug::command_topic(&device.transport.to_string()));
+        let topic =
+            topic.unwrap_or_else(|| Sparkplug::command_topic(&device.transport.to_string()));
         let Encoded::Message(payload) = command else { return Err("it is no message".to_owned()) };
         let delivery = Delivery::Command { lasts_s: (expires - now).ceil() as u32 };
         let outgoing = lock(&self.0);
@@ -80,7 +81,9 @@ pub async fn run(broker: Broker, site: Arc<Site>, outbox: Arc<Outbox>) {
     let id = match (&broker.client_id, site.mode) {
         (Some(id), Mode::Watch | Mode::Control) => id.clone(),
         // A check must not push the service off the broker by taking its name.
-        _ => format!("drillscope-{:x}", site.clock.now().0 as u32 ^ std::process::id().swap_bytes()),
+        _ => {
+            format!("drillscope-{:x}", site.clock.now().0 as u32 ^ std::process::id().swap_bytes())
+        }
     };
     let mut retry = FIRST_RETRY;
     loop {
@@ -104,7 +107,11 @@ pub async fn run(broker: Broker, site: Arc<Site>, outbox: Arc<Outbox>) {
 }
 
 /// Version 5 comes first because it can tell the broker how large a message may be.
-async fn connect(broker: &Broker, id: &str, with_will: bool) -> Result<(Sender, Receiver), Failure> {
+async fn connect(
+    broker: &Broker,
+    id: &str,
+    with_will: bool,
+) -> Result<(Sender, Receiver), Failure> {
     let first = broker.version.unwrap_or(MqttVersion::V5);
     match client::connect(broker, first, id, with_will).await {
         Err(Failure::Other(_) | Failure::Timeout) if broker.version.is_none() => {

@@ -25,7 +25,9 @@ enum Content {
     /// For the channels that name this topic as their own.
     Channels,
     Frame,
-    Sparkplug { asked: Timestamp },
+    Sparkplug {
+        asked: Timestamp,
+    },
     /// The death of the node that a Sparkplug device hangs on.
     NodeDeath,
 }
@@ -46,10 +48,12 @@ impl Routes {
     /// Without any that another covers, since a broker may send a copy for each that matches.
     pub fn filters(&self) -> Vec<String> {
         let open = self.open_prefix.iter().map(|prefix| format!("{prefix}/data/+"));
-        let mut all: Vec<_> = self.routes.iter().map(|route| route.filter.clone()).chain(open).collect();
+        let mut all: Vec<_> =
+            self.routes.iter().map(|route| route.filter.clone()).chain(open).collect();
         all.sort();
         all.dedup();
-        let is_covered = |narrow: &String| all.iter().any(|wide| wide != narrow && covers(wide, narrow));
+        let is_covered =
+            |narrow: &String| all.iter().any(|wide| wide != narrow && covers(wide, narrow));
         all.iter().filter(|filter| !is_covered(filter)).cloned().collect()
     }
 
@@ -60,7 +64,8 @@ impl Routes {
             let mut station = lock(&route.station);
             match refused.find(|(filter, _)| covers(filter, &route.filter)) {
                 Some((filter, _)) => {
-                    let why = format!("the broker does not let us read {filter}; check its access list");
+                    let why =
+                        format!("the broker does not let us read {filter}; check its access list");
                     station.health.lose(&why, now);
                 }
                 None => station.health.connect(now),
@@ -135,8 +140,10 @@ impl Route {
 fn routes_of(station: &Shared) -> Vec<Route> {
     let device = lock(station).device.clone();
     let Some(topic) = device.transport.topic() else { return Vec::new() };
-    let mut found: Vec<_> = device.frame.iter().map(|(topic, _)| (topic.clone(), Content::Frame)).collect();
-    let mut own_topics: Vec<_> = device.fields.iter().map(|field| field.source.as_deref()).collect();
+    let mut found: Vec<_> =
+        device.frame.iter().map(|(topic, _)| (topic.clone(), Content::Frame)).collect();
+    let mut own_topics: Vec<_> =
+        device.fields.iter().map(|field| field.source.as_deref()).collect();
     own_topics.sort_unstable();
     own_topics.dedup();
     match device.protocol {
@@ -151,8 +158,11 @@ fn routes_of(station: &Shared) -> Vec<Route> {
             None => (topic.to_owned(), Content::Data),
         })),
     }
-    let route = |(filter, content): (String, _)| {
-        Route { has_wildcards: rumqttc::has_wildcards(&filter), filter, station: station.clone(), content }
+    let route = |(filter, content): (String, _)| Route {
+        has_wildcards: rumqttc::has_wildcards(&filter),
+        filter,
+        station: station.clone(),
+        content,
     };
     found.into_iter().map(route).collect()
 }
@@ -176,9 +186,18 @@ fn bury(station: &mut Station, now: Timestamp) {
     station.health.lose("it announced its death; check the node and its connection", now);
 }
 
-fn ask_for_birth(site: &Site, filter: &str, asked: &mut Timestamp, sender: &Sender, station: &mut Station) {
+fn ask_for_birth(
+    site: &Site,
+    filter: &str,
+    asked: &mut Timestamp,
+    sender: &Sender,
+    station: &mut Station,
+) {
     let now = site.clock.now();
-    if site.mode != Mode::Check && !station.decoder.sparkplug.is_born() && now - *asked > REBIRTH_EVERY_S {
+    if site.mode != Mode::Check
+        && !station.decoder.sparkplug.is_born()
+        && now - *asked > REBIRTH_EVERY_S
+    {
         *asked = now;
         let request = Sparkplug::rebirth_request(now);
         station.health.traffic.record(now, true, &request);
