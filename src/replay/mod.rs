@@ -2,6 +2,8 @@
 
 mod ingest;
 mod player;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 

@@ -1,3 +1,168 @@
 //! The one process that owns the devices and the store, and the way its clients talk to it.
 
+mod access;
+mod client;
+mod commander;
+mod core;
+mod frames;
+mod log;
 pub mod protocol;
+mod recording;
+pub mod report;
+mod socket;
+mod wire;
+
+use std::fs::{self, File, Permissions};
+use std::io;
+use std::os::unix::fs::PermissionsExt;
+use std::os::unix::net::UnixListener;
+use std::path::{Path, PathBuf};
+use std::thread::JoinHandle;
+
+use tokio::signal::unix::{SignalKind, signal};
+use tokio::sync::{mpsc, oneshot};
+
+pub use access::{Access, Principal};
+pub use client::{Client, ClientError, archive};
+pub use log::log_to_stderr;
+pub use recording::Keeping;
+
+use self::core::Core;
+use crate::config::cell::Cell;
+use crate::config::profile::Profile;
+use crate::link::Clock;
+use crate::record::SessionInfo;
+use crate::store::{DiskPolicy, Library, StoreError};
+use recording::Recording;
+use socket::Server;
+
+const LOCK_NAME: &str = "service.lock";
+const QUEUED_CALLS: usize = 64;
+
+#[derive(Debug, thiserror::Error)]
+pub enum ServiceError {
+    #[error("a service is already running on {}; stop it, or give another --data", .0.display())]
+    AlreadyRunning(PathBuf),
+    #[error("cannot start the service on {}: {cause}; check the folder's permissions", data_dir.display())]
+    Io { data_dir: PathBuf, cause: io::Error },
+    #[error(transparent)]
+    Store(#[from] StoreError),
+}
+
+pub struct Options {
+    pub data_dir: PathBuf,
+    pub cell: Cell,
+    pub profile: Profile,
+    pub allow_control: bool,
+    pub access: Access,
+    pub keeping: Keeping,
+}
+
+impl Options {
+    /// Read-only, private to this user, and never deleting anything.
+    pub fn new(data_dir: PathBuf, cell: Cell, profile: Profile) -> Self {
+        let keeping = Keeping { disk: DiskPolicy::default(), keep_days: None };
+        Self { data_dir, cell, profile, allow_control: false, access: Access::default(), keeping }
+    }
+}
+
+/// The service on a thread of its own. It stops when this is dropped.
+pub struct Service {
+    stop: Option<oneshot::Sender<()>>,
+    thread: Option<JoinHandle<()>>,
+}
+
+impl Drop for Service {
+    fn drop(&mut self) {
+        self.stop.take();
+        let _ = self.thread.take().map(JoinHandle::join);
+    }
+}
+
+/// Returns once clients can connect.
+pub fn start(options: Options) -> Result<Service, ServiceError> {
+    let prepared = Prepared::new(options)?;
+    let (stop, stopped) = oneshot::channel();
+    let thread = std::thread::spawn(move || prepared.run(async { drop(stopped.await) }));
+    Ok(Service { stop: Some(stop), thread: Some(thread) })
+}
+
+/// Runs until a client or a signal stops it. A hang-up does not: SSH connections drop.
+pub fn serve(options: Options) -> Result<(), ServiceError> {
+    let data_dir = options.data_dir.clone();
+    let prepared = Prepared::new(options)?;
+    let listen = |kind| {
+        let _runtime = prepared.runtime.enter();
+        signal(kind).map_err(|cause| ServiceError::Io { data_dir: data_dir.clone(), cause })
+    };
+    let (mut terminate, mut interrupt) = (listen(SignalKind::terminate())?, listen(SignalKind::interrupt())?);
+    let _ignored = listen(SignalKind::hangup())?;
+    prepared.run(async {
+        tokio::select! {
+            _ = terminate.recv() => {}
+            _ = interrupt.recv() => {}
+        }
+    });
+    Ok(())
+}
+
+/// Blocks while a service holds the data folder, which it does until its recording is closed.
+pub fn wait_until_stopped(data_dir: &Path) -> io::Result<()> {
+    File::open(data_dir.join(LOCK_NAME))?.lock_shared()
+}
+
+/// Everything that can fail, done before anything runs.
+struct Prepared {
+    options: Options,
+    runtime: tokio::runtime::Runtime,
+    listener: tokio::net::UnixListener,
+    library: Library,
+    clock: Clock,
+    recording: Recording,
+    _lock: File,
+}
+
+impl Prepared {
+    fn new(options: Options) -> Result<Self, ServiceError> {
+        let data_dir = &options.data_dir;
+        let failed = |cause| ServiceError::Io { data_dir: data_dir.clone(), cause };
+        let library = Library::open(data_dir)?;
+        fs::create_dir_all(data_dir).map_err(failed)?;
+        let lock = File::create(data_dir.join(LOCK_NAME)).map_err(failed)?;
+        lock.try_lock().map_err(|_| ServiceError::AlreadyRunning(data_dir.clone()))?;
+        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().map_err(failed)?;
+        let listener = runtime.block_on(async { bind(data_dir) }).map_err(failed)?;
+        let info = SessionInfo {
+            source: options.cell.name.clone(),
+            format: SessionInfo::LIVE.to_owned(),
+            simulated: options.cell.simulated,
+            ..SessionInfo::default()
+        };
+        let clock = Clock::start();
+        let recording = Recording::start(library.clone(), info, options.keeping, clock.now())?;
+        Ok(Self { options, runtime, listener, library, clock, recording, _lock: lock })
+    }
+
+    fn run(self, stop: impl Future<Output = ()>) {
+        let Options { data_dir, access, cell, .. } = &self.options;
+        tracing::info!("recording cell {} as session {} in {}", cell.name, self.recording.session_id(), data_dir.display());
+        let (calls, queued) = mpsc::channel(QUEUED_CALLS);
+        let server = Server { access: access.clone(), library: self.library, data_dir: data_dir.clone(), calls };
+        self.runtime.spawn(server.accept_all(self.listener));
+        self.runtime.block_on(async { Core::new(&self.options, self.clock, self.recording).run(queued, stop).await });
+        let _ = wire::with_socket_path(data_dir, fs::remove_file);
+        self.runtime.shutdown_background();
+    }
+}
+
+/// Anyone may connect; what they may then do depends on who the kernel says they are.
+fn bind(data_dir: &Path) -> io::Result<tokio::net::UnixListener> {
+    wire::with_socket_path(data_dir, |path| {
+        // With the lock held, a socket here is one that a killed service left.
+        let _ = fs::remove_file(&path);
+        let listener = UnixListener::bind(&path)?;
+        fs::set_permissions(&path, Permissions::from_mode(0o666))?;
+        listener.set_nonblocking(true)?;
+        tokio::net::UnixListener::from_std(listener)
+    })
+}

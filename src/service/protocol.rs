@@ -4,10 +4,12 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+pub use crate::config::library::ProfileEntry;
 use crate::link::{LinkStatus, TrafficLine};
 use crate::monitor::View;
 use crate::record::{Command, DiskState, Timing};
 use crate::signal::Setpoint;
+use crate::store::{Answer, Query};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub enum Request {
@@ -18,7 +20,8 @@ pub enum Request {
     Traffic {
         link: String,
     },
-    /// Control belongs to this connection until it closes or is taken over.
+    /// Control belongs to this connection until it closes or is taken over. A request that needs
+    /// control takes it if nobody holds it.
     TakeControl {
         take_over: bool,
     },
@@ -58,6 +61,7 @@ pub enum Request {
     },
     /// Ends the session being recorded and starts the next.
     NewSession,
+    Store(Query),
     Stop,
 }
 
@@ -70,14 +74,10 @@ pub enum Reply {
     Traffic(Vec<TrafficLine>),
     Command(Command),
     Profiles(Vec<ProfileEntry>),
+    Store(Answer),
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct ProfileEntry {
-    pub name: String,
-    pub built_in: bool,
-    pub text: String,
-}
+
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Update {

@@ -1,0 +1,189 @@
+//! `profile` and its subcommands.
+
+use anyhow::bail;
+use serde_json::json;
+
+use super::{Context, Control, connect, done};
+use crate::cli::context::table;
+use crate::config::document::Document;
+use crate::config::library::{self, ProfileEntry};
+use crate::config::{edit, profile::Profile};
+use crate::record::Timing;
+use crate::service::protocol::{Reply, Request};
+use crate::service::{Client, ClientError};
+
+/// List, show, check, compare, apply, revert and save process profiles
+#[derive(Debug, clap::Args)]
+#[command(after_help = "Example:\n  drillscope profile show cfrp-4.5mm > mine.toml")]
+pub struct Profiles {
+    #[command(subcommand)]
+    action: Action,
+}
+
+#[derive(Debug, clap::Subcommand)]
+enum Action {
+    /// List the saved and the built-in profiles
+    #[command(after_help = "Example:\n  drillscope profile list")]
+    List,
+    /// Print a profile
+    #[command(after_help = "Example:\n  drillscope profile show cfrp-4.5mm > mine.toml")]
+    Show {
+        /// A name or path [default: the one in force]
+        profile: Option<String>,
+    },
+    /// Check a profile, and predict a hole drilled with it
+    #[command(after_help = "Example:\n  drillscope profile check cfrp-ti-4.5mm")]
+    Check {
+        /// A name or path
+        profile: String,
+    },
+    /// List the values in which two profiles differ
+    #[command(after_help = "Example:\n  drillscope profile diff cfrp-4.5mm cfrp-ti-4.5mm")]
+    Diff {
+        /// A name or path; given alone, it is compared with the profile in force
+        first: String,
+        /// A name or path
+        second: Option<String>,
+    },
+    /// Put a profile in force in the running service
+    #[command(after_help = "Example:\n  drillscope profile apply mine.toml --next-hole")]
+    Apply {
+        /// A name or path
+        profile: String,
+        /// Let the hole being drilled finish under the present profile
+        #[arg(long)]
+        next_hole: bool,
+        #[command(flatten)]
+        control: Control,
+    },
+    /// Drop a profile that waits for the next hole, or else go back to the one before
+    #[command(after_help = "Example:\n  drillscope profile revert")]
+    Revert {
+        #[command(flatten)]
+        control: Control,
+    },
+    /// Save a profile under a name, with changes; what had the name before is kept
+    #[command(after_help = "Example:\n  drillscope profile save wing --from cfrp-4.5mm settings.mql_flow=2")]
+    Save {
+        /// The name to save it under
+        name: String,
+        /// A name or path [default: the one in force]
+        #[arg(long, value_name = "PROFILE")]
+        from: Option<String>,
+        /// Dotted keys, as `profile diff` shows them
+        #[arg(value_name = "KEY=VALUE", value_parser = assignment)]
+        changes: Vec<(String, String)>,
+    },
+}
+
+fn assignment(text: &str) -> Result<(String, String), &'static str> {
+    let (key, value) = text.split_once('=').ok_or("write it as in settings.feed=60")?;
+    Ok((key.to_owned(), value.to_owned()))
+}
+
+impl Profiles {
+    pub fn run(self, context: &Context) -> anyhow::Result<()> {
+        match self.action {
+            Action::List => list(context),
+            Action::Show { profile } => {
+                let text = text_of(context, profile.as_deref())?;
+                context.print(&text.parse::<toml::Table>()?, || text.clone())
+            }
+            Action::Check { profile } => check(context, &load(context, &profile)?),
+            Action::Diff { first, second: Some(second) } => diff(context, Some(&first), &second),
+            Action::Diff { first, second: None } => diff(context, None, &first),
+            Action::Apply { profile, next_hole, control } => {
+                let Profile { name, document, .. } = load(context, &profile)?;
+                let (timing, when) = if next_hole { (Timing::NextHole, "from the next hole") } else { (Timing::Now, "now") };
+                control.connect(context)?.request(&Request::ApplyProfile { text: document.text, timing })?;
+                done(context, &format!("{name} is in force {when}"))
+            }
+            Action::Revert { control } => {
+                let mut client = control.connect(context)?;
+                client.request(&Request::RevertProfile)?;
+                done(context, &format!("{} is in force", client.status()?.view.state.profile))
+            }
+            Action::Save { name, from, changes } => {
+                let change = |text: String, (key, value): &(String, String)| edit::set(&text, key, value);
+                save(context, name, changes.iter().try_fold(text_of(context, from.as_deref())?, change)?)
+            }
+        }
+    }
+}
+
+/// Through the service if there is one, whose folder this user may not be able to read.
+fn entries(context: &Context) -> anyhow::Result<Vec<ProfileEntry>> {
+    let data_dir = context.data_dir()?;
+    match Client::connect(&data_dir).and_then(|mut client| client.request(&Request::Profiles)) {
+        Ok(Reply::Profiles(entries)) => Ok(entries),
+        _ => Ok(library::list(&data_dir)),
+    }
+}
+
+fn load(context: &Context, name_or_path: &str) -> anyhow::Result<Profile> {
+    Ok(library::load_from(name_or_path, || entries(context).unwrap_or_default())?)
+}
+
+/// Without a name, of the profile in force.
+fn text_of(context: &Context, name_or_path: Option<&str>) -> anyhow::Result<String> {
+    match name_or_path {
+        Some(name) => Ok(load(context, name)?.document.text),
+        None => Ok(connect(context)?.status()?.view.profile_text.unwrap_or_default()),
+    }
+}
+
+fn list(context: &Context) -> anyhow::Result<()> {
+    let describe = |ProfileEntry { name, built_in, text }| {
+        let (operation, description) = match Profile::parse(Document::new(&name, &text)) {
+            Ok(profile) => (profile.process.operation.to_string(), profile.description),
+            Err(error) => ("invalid".to_owned(), error.to_string()),
+        };
+        (name, built_in, operation, description)
+    };
+    let rows: Vec<_> = entries(context)?.into_iter().map(describe).collect();
+    let as_json = |(name, built_in, operation, description): &(_, _, _, _)| {
+        json!({ "name": name, "built_in": built_in, "operation": operation, "description": description })
+    };
+    context.print(&rows.iter().map(as_json).collect::<Vec<_>>(), || {
+        let cells = rows.iter().cloned().map(|(name, built_in, operation, description)| {
+            [name, if built_in { "built in" } else { "saved" }.to_owned(), operation, description]
+        });
+        table(["profile", "kind", "operation", ""], cells)
+    })
+}
+
+fn check(context: &Context, profile: &Profile) -> anyhow::Result<()> {
+    let prediction = profile.predict(profile.settings);
+    let (thrust_n, peak_c, limit_c) = (prediction.thrust_n, prediction.peak_temperature_c, profile.limits.temperature_c);
+    let fields = json!({
+        "name": profile.name,
+        "valid": true,
+        "thrust_n": thrust_n,
+        "peak_temperature_c": peak_c,
+        "extrapolated": prediction.extrapolated,
+    });
+    context.print(&fields, || {
+        let extrapolated = if prediction.extrapolated { ", extrapolated" } else { "" };
+        let heat = peak_c.map_or_else(String::new, |peak| format!(" and {peak:.0} °C against a limit of {limit_c}"));
+        format!("{} is valid; it predicts {thrust_n:.0} N{heat}{extrapolated}", profile.name)
+    })
+}
+
+fn diff(context: &Context, old: Option<&str>, new: &str) -> anyhow::Result<()> {
+    let differences = edit::diff(&text_of(context, old)?, &text_of(context, Some(new))?);
+    context.print(&differences, || {
+        let shown = |value: &Option<String>| value.clone().unwrap_or_else(|| "-".to_owned());
+        let rows = differences.iter().map(|found| [found.key.clone(), shown(&found.old), shown(&found.new)]);
+        if differences.is_empty() { "no differences".to_owned() } else { table(["key", old.unwrap_or("in force"), new], rows) }
+    })
+}
+
+fn save(context: &Context, name: String, text: String) -> anyhow::Result<()> {
+    let (data_dir, saved) = (context.data_dir()?, format!("saved as {name}"));
+    match Client::connect(&data_dir) {
+        Ok(mut client) => drop(client.request(&Request::SaveProfile { name, text })?),
+        Err(ClientError::NotRunning(_)) => drop(library::save(&data_dir, &name, &text)?),
+        Err(error) => bail!(error),
+    }
+    done(context, &saved)
+}

@@ -1,0 +1,72 @@
+//! `serve` and `stop`.
+
+use super::{Context, connect, done};
+use crate::config::cell::Cell;
+use crate::config::{library, profile};
+use crate::service::protocol::Request;
+use crate::service::{self, Access, Keeping, Options, Principal};
+use crate::store::DiskPolicy;
+
+/// Run the service in the foreground: connect to the cell, monitor it and record
+#[derive(Debug, clap::Args)]
+#[command(after_help = "Example:\n  drillscope serve --cell mqtt --broker mqtt://localhost:1883 --allow-control")]
+pub struct Serve {
+    /// A cell file, or `mqtt` for the native MQTT contract
+    #[arg(long)]
+    cell: String,
+    /// A profile, by name or path
+    #[arg(long, default_value = profile::DEFAULT)]
+    profile: String,
+    /// The MQTT broker, in place of the cell file's
+    #[arg(long, value_name = "URL")]
+    broker: Option<String>,
+    /// Let technicians and the profile command the devices
+    #[arg(long)]
+    allow_control: bool,
+    /// Who may watch, besides the operators
+    #[arg(long, value_name = "USER|@GROUP", value_delimiter = ',')]
+    watchers: Vec<Principal>,
+    /// Who may also command, acknowledge, delete and stop, besides this user and root
+    #[arg(long, value_name = "USER|@GROUP", value_delimiter = ',')]
+    operators: Vec<Principal>,
+    /// Stop recording with this much disk left; the alarm comes at four times as much
+    #[arg(long, value_name = "MIB", default_value_t = DiskPolicy::default().reserve_mib)]
+    reserve_mib: u64,
+    /// Delete unnamed live sessions this long after their end [default: never]
+    #[arg(long, value_name = "DAYS", value_parser = positive_days)]
+    keep_days: Option<f64>,
+}
+
+fn positive_days(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|days| *days > 0.0).ok_or("give a number of days above 0")
+}
+
+impl Serve {
+    pub fn run(self, context: &Context) -> anyhow::Result<()> {
+        let data_dir = context.data_dir()?;
+        let options = Options {
+            cell: Cell::load(&self.cell, self.broker.as_deref())?,
+            profile: library::load(&self.profile, &data_dir)?,
+            data_dir,
+            allow_control: self.allow_control,
+            access: Access { watchers: self.watchers, operators: self.operators },
+            keeping: Keeping { disk: DiskPolicy { reserve_mib: self.reserve_mib }, keep_days: self.keep_days },
+        };
+        service::log_to_stderr();
+        Ok(service::serve(options)?)
+    }
+}
+
+/// End the service, once everything that it received is on the disk
+#[derive(Debug, clap::Args)]
+#[command(after_help = "Example:\n  drillscope stop")]
+pub struct Stop {}
+
+impl Stop {
+    pub fn run(self, context: &Context) -> anyhow::Result<()> {
+        connect(context)?.request(&Request::Stop)?;
+        // An operator without access to the folder's files is spared only the wait.
+        let _ = service::wait_until_stopped(&context.data_dir()?);
+        done(context, "the service has stopped")
+    }
+}

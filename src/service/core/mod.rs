@@ -1,0 +1,243 @@
+//! The service's one loop: batches from the links go to the monitor, the store and the watchers.
+
+mod control;
+mod requests;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::time::Duration;
+
+use tokio::sync::{broadcast, mpsc};
+use tokio::time::MissedTickBehavior;
+
+use super::Options;
+use super::access::Peer;
+use super::commander::Commander;
+use super::protocol::{Controller, Reply, ServiceStatus, Update};
+use super::recording::Recording;
+use super::report::{self, Origin};
+use super::socket::{Call, Encoded};
+use super::wire;
+use crate::config::profile::Profile;
+use crate::link::{self, Clock, Inbox, Links};
+use crate::monitor::{self, Digest, Monitor, Output, View};
+use crate::record::{Batch, Event, EventKind, Timing};
+use crate::signal::{Setpoint, Timestamp, printable};
+use control::Waiter;
+
+const TICK: Duration = Duration::from_millis(100);
+const TICKS_PER_STATUS: u64 = 10;
+/// Up to this rate each message is acted on as it comes. Above it they are gathered for a moment,
+/// since the cost of a batch hardly depends on its size.
+const PROMPT_BATCHES_PER_TICK: u32 = 100;
+const GATHER: Duration = Duration::from_millis(5);
+/// A watcher this many updates behind starts afresh.
+const WATCH_BACKLOG: usize = 32;
+
+pub struct Core {
+    cell: String,
+    allow_control: bool,
+    clock: Clock,
+    inbox: Inbox,
+    links: Links,
+    monitor: Monitor,
+    recording: Recording,
+    commander: Commander,
+    /// For the next batch.
+    events: Vec<Event>,
+    digest: Digest,
+    view: View,
+    updates: broadcast::Sender<Encoded>,
+    controller: Option<Peer>,
+    waiters: BTreeMap<u64, Waiter>,
+    /// The profile and layer that the links and the robot were last told of.
+    announced: (Arc<Profile>, Option<usize>),
+    previous_profile: Option<Arc<Profile>>,
+    wants_new_session: bool,
+    wants_to_stop: bool,
+}
+
+impl Core {
+    /// Needs a runtime, for the links.
+    pub fn new(options: &Options, clock: Clock, recording: Recording) -> Self {
+        let Options { cell, allow_control, .. } = options;
+        let (inbox, profile) = (Inbox::default(), Arc::new(options.profile.clone()));
+        let links = Links::start(cell, link::Options { clock, allow_control: *allow_control }, inbox.clone());
+        links.select_tool(&profile.process.tool.name);
+        let limits = Setpoint::ALL.into_iter().filter_map(|setpoint| Some((setpoint, cell.setpoint(setpoint)?.clone())));
+        let mut core = Self {
+            cell: cell.name.clone(),
+            allow_control: *allow_control,
+            clock,
+            inbox,
+            links,
+            monitor: Monitor::new(Arc::clone(&profile)),
+            recording,
+            commander: Commander::new(limits),
+            events: Vec::new(),
+            digest: Digest::default(),
+            view: View::default(),
+            updates: broadcast::Sender::new(WATCH_BACKLOG),
+            controller: None,
+            waiters: BTreeMap::new(),
+            announced: (profile, None),
+            previous_profile: None,
+            wants_new_session: false,
+            wants_to_stop: false,
+        };
+        core.record(monitor::applied(&options.profile, Timing::Now, "service"));
+        if cell.simulated {
+            core.record(EventKind::Simulated);
+        }
+        core
+    }
+
+    /// Until asked to stop, by a client or by `stop`. Returns when all is on the disk.
+    pub async fn run(mut self, mut calls: mpsc::Receiver<Call>, stop: impl Future<Output = ()>) {
+        let mut ticks = tokio::time::interval(TICK);
+        ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
+        let (mut tick, mut batches, inbox) = (0, 0, self.inbox.clone());
+        let mut stop = std::pin::pin!(stop);
+        while !self.wants_to_stop {
+            tokio::select! {
+                () = inbox.ready() => {
+                    batches += 1;
+                    if batches > PROMPT_BATCHES_PER_TICK {
+                        tokio::time::sleep(GATHER).await;
+                    }
+                    self.step();
+                }
+                _ = ticks.tick() => {
+                    self.tick(tick);
+                    (tick, batches) = (tick + 1, 0);
+                }
+                Some(call) = calls.recv() => self.answer(call),
+                () = &mut stop => break,
+            }
+        }
+        self.shut_down().await;
+    }
+
+    fn record(&mut self, kind: EventKind) {
+        self.events.push(kind.at(self.clock.now()));
+    }
+
+    fn step(&mut self) {
+        let mut batch = Batch { at: self.clock.now(), ..self.inbox.take() };
+        for command in self.commander.observe(&batch, &self.links.write_reports()) {
+            self.conclude(command);
+        }
+        batch.events.splice(..0, self.events.drain(..));
+        self.recording.checkpoint_if_due(&self.monitor, batch.at);
+        let output = self.monitor.step(&batch);
+        self.pass_on(batch, output);
+        self.announce_changes();
+        self.follow_profile();
+    }
+
+    fn pass_on(&mut self, mut batch: Batch, output: Output) {
+        for event in &output.events {
+            match &event.kind {
+                EventKind::Alarm(alarm) => self.publish("alarm", &self.origin().alarm(event.time, alarm), false),
+                EventKind::Hole(hole) => self.publish("hole", &self.origin().hole(event.time, hole), false),
+                _ => {}
+            }
+        }
+        batch.events.extend(output.events.iter().cloned());
+        for event in &batch.events {
+            tracing::info!("{}", printable(&event.kind.to_string()));
+        }
+        self.digest.add(&batch, output);
+        self.recording.push(batch, self.monitor.is_in_hole());
+    }
+
+    fn tick(&mut self, tick: u64) {
+        let now = self.clock.now();
+        if let Some(change) = self.recording.disk_change() {
+            self.record(change);
+        }
+        if (self.wants_new_session || self.recording.is_a_day_long(now)) && !self.monitor.is_in_hole() {
+            self.begin_session(now);
+        }
+        self.step();
+        let view = self.digest.take(&self.monitor);
+        let service = self.status();
+        if tick.is_multiple_of(TICKS_PER_STATUS) {
+            self.publish("status", &report::status(&view.state, &service), true);
+            self.recommend();
+        }
+        if self.updates.receiver_count() > 0 {
+            let _ = self.updates.send(encode(Update { whole: false, view: view.clone(), service }));
+        }
+        self.view.apply(view);
+    }
+
+    fn begin_session(&mut self, now: Timestamp) {
+        self.wants_new_session = false;
+        match self.recording.begin_next(now) {
+            Ok(standing) => drop(self.events.splice(..0, standing)),
+            Err(error) => tracing::error!("cannot start a new session, so this one goes on: {error}"),
+        }
+    }
+
+    fn announce_changes(&mut self) {
+        let (profile, layer) = (self.monitor.profile(), self.monitor.layer().map(|(index, _)| index));
+        let is_new = !Arc::ptr_eq(profile, &self.announced.0);
+        if !is_new && layer == self.announced.1 {
+            return;
+        }
+        let (before, _) = std::mem::replace(&mut self.announced, (Arc::clone(profile), layer));
+        if is_new {
+            self.links.select_tool(&profile.process.tool.name);
+            self.previous_profile = Some(before);
+            self.resume_following();
+        }
+        self.recommend();
+    }
+
+    fn recommend(&self) {
+        let (profile, layer) = &self.announced;
+        self.publish("recommend", &self.origin().recommendation(self.clock.now(), profile, *layer), false);
+    }
+
+    fn origin(&self) -> Origin<'_> {
+        Origin { cell: &self.cell, session: self.recording.session_id(), simulated: self.monitor.is_simulated() }
+    }
+
+    fn publish(&self, subtopic: &str, payload: &serde_json::Value, retain: bool) {
+        self.links.publish(subtopic, payload.to_string().into_bytes(), retain);
+    }
+
+    fn status(&self) -> ServiceStatus {
+        ServiceStatus {
+            cell: self.cell.clone(),
+            pid: std::process::id(),
+            session: self.recording.session_id().to_owned(),
+            recorded_s: self.recording.seconds(self.clock.now()),
+            disk: self.recording.disk(),
+            links: self.links.status(),
+            dropped: self.inbox.dropped() + self.recording.dropped(),
+            allow_control: self.allow_control,
+            controller: self.controller.as_ref().map(|peer| Controller { user: peer.user.clone(), pid: peer.pid }),
+            setpoints: self.commander.status(|role| self.monitor.latest(role)),
+        }
+    }
+
+    async fn shut_down(mut self) {
+        self.allow_control = false;
+        for setpoint in Setpoint::ALL {
+            let abandoned = self.commander.give_up(setpoint, "the service stopped", |_| true);
+            abandoned.into_iter().for_each(|command| self.conclude(command));
+        }
+        // Lets the links hand over what they have already received, and the last replies go out.
+        tokio::time::sleep(TICK).await;
+        self.step();
+        let output = self.monitor.finish();
+        self.pass_on(Batch::at(self.clock.now()), output);
+        self.recording.finish();
+    }
+}
+
+fn encode(update: Update) -> Encoded {
+    Arc::new(wire::encode(&Reply::Update(Box::new(update))).unwrap_or_default())
+}

@@ -1,0 +1,117 @@
+//! What the core does for each request of a client.
+
+use std::sync::Arc;
+
+use super::{Core, encode};
+use crate::config::document::{Document, did_you_mean};
+use crate::config::profile::Profile;
+use crate::monitor::{self, View};
+use crate::record::{EventKind, Timing};
+use crate::service::access::Peer;
+use crate::service::protocol::{Reply, Request, Update};
+use crate::service::socket::Call;
+
+/// One shift: an alarm that is shelved for longer is an alarm forgotten.
+const MAX_SHELVING_S: f64 = 8.0 * 3600.0;
+const MAX_IDENTIFIER_CHARS: usize = 200;
+
+impl Core {
+    pub(super) fn answer(&mut self, call: Call) {
+        match call {
+            Call::Watch(reply) => {
+                let whole = Update { whole: true, view: self.view.recent(), service: self.status() };
+                let _ = reply.send((encode(whole), self.updates.subscribe()));
+            }
+            Call::Closed { connection } => self.release_control(connection),
+            Call::Request(peer, Request::Set { setpoint, value }, reply) => self.set(&peer, setpoint, value, reply),
+            Call::Request(peer, request, reply) => {
+                let _ = reply.send(self.carry_out(&peer, request).unwrap_or_else(Reply::Refused));
+            }
+        }
+        // Whatever the client asks next sees what this did.
+        if !self.events.is_empty() {
+            self.step();
+        }
+    }
+
+    fn carry_out(&mut self, peer: &Peer, request: Request) -> Result<Reply, String> {
+        let user = peer.user.clone();
+        match request {
+            Request::Status => {
+                let view = View {
+                    state: self.monitor.state(),
+                    profile_text: Some(self.monitor.profile().document.text.clone()),
+                    ..View::default()
+                };
+                return Ok(Reply::Update(Box::new(Update { whole: true, view, service: self.status() })));
+            }
+            Request::Traffic { link } => {
+                return self.links.traffic(&link).map(Reply::Traffic).ok_or_else(|| format!("there is no link `{link}`"));
+            }
+            Request::TakeControl { take_over } => self.take_control(peer, take_over)?,
+            Request::ReleaseControl => self.release_control(peer.connection),
+            Request::Release { setpoint } => self.release(peer, setpoint)?,
+            Request::ApplyProfile { text, timing } => {
+                let profile = Profile::parse(Document::new("the profile", &text)).map_err(|error| error.to_string())?;
+                self.apply_profile(peer, &profile, timing)?;
+            }
+            Request::RevertProfile => {
+                let waiting = self.monitor.next_profile().map(|_| self.monitor.profile());
+                let earlier = waiting.or(self.previous_profile.as_ref()).map(Arc::clone);
+                let earlier = earlier.ok_or("no other profile has been in force, so there is none to go back to")?;
+                self.apply_profile(peer, &earlier, Timing::Now)?;
+            }
+            Request::Acknowledge { alarm } => {
+                alarm.as_deref().map_or(Ok(()), |name| self.check_alarm(name))?;
+                self.record(EventKind::Acknowledge { alarm, user });
+            }
+            Request::Shelve { alarm, seconds } => {
+                self.check_alarm(&alarm)?;
+                if !(0.0..=MAX_SHELVING_S).contains(&seconds) {
+                    return Err("an alarm can be shelved for 8 hours at most".to_owned());
+                }
+                self.record(EventKind::Shelve { alarm, seconds, user });
+            }
+            Request::Part { id } => self.record(EventKind::Part { id: checked_identifier(id)? }),
+            Request::Tool { id } => self.record(EventKind::Tool { id: checked_identifier(id)? }),
+            Request::NewSession if self.monitor.is_in_hole() => self.wants_new_session = true,
+            Request::NewSession => self.begin_session(self.clock.now()),
+            Request::Stop => {
+                tracing::info!("{user} stopped the service");
+                self.wants_to_stop = true;
+            }
+            Request::Set { .. } | Request::Watch | Request::Profiles | Request::SaveProfile { .. } | Request::Store(_) => {
+                return Err("the request was not meant for the core".to_owned());
+            }
+        }
+        Ok(Reply::Done)
+    }
+
+    fn apply_profile(&mut self, peer: &Peer, profile: &Profile, timing: Timing) -> Result<(), String> {
+        if self.allow_control {
+            self.check_profile_against_cell(profile)?;
+        }
+        self.take_control(peer, false)?;
+        self.record(monitor::applied(profile, timing, &peer.user));
+        // Applying the profile that is in force is how the devices are brought into line with it.
+        if profile.document.text == self.monitor.profile().document.text && self.monitor.next_profile().is_none() {
+            self.resume_following();
+        }
+        Ok(())
+    }
+
+    fn check_alarm(&self, name: &str) -> Result<(), String> {
+        let alarms = self.monitor.state().alarms;
+        let names: Vec<&str> = alarms.iter().map(|alarm| alarm.name.as_str()).collect();
+        match names.as_slice() {
+            names if names.contains(&name) => Ok(()),
+            [] => Err(format!("there is no alarm `{name}`, nor any other")),
+            names => Err(format!("there is no alarm `{name}`; {}", did_you_mean(name, names))),
+        }
+    }
+}
+
+fn checked_identifier(id: String) -> Result<String, String> {
+    let is_sound = (1..=MAX_IDENTIFIER_CHARS).contains(&id.trim().chars().count());
+    is_sound.then(|| id.trim().to_owned()).ok_or_else(|| format!("an identifier is 1 to {MAX_IDENTIFIER_CHARS} characters"))
+}

@@ -1,0 +1,114 @@
+//! The session being recorded: its checkpoints, its end and the start of the next.
+
+use super::frames::FramePicker;
+use crate::monitor::Monitor;
+use crate::record::{Batch, DiskState, Event, EventKind, SessionInfo, Standing};
+use crate::signal::Timestamp;
+use crate::store::{self, CHECKPOINT_EVERY_S, DiskPolicy, Library, Recorder};
+
+const DAY_S: f64 = 86_400.0;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Keeping {
+    pub disk: DiskPolicy,
+    /// Without it, nothing is ever deleted.
+    pub keep_days: Option<f64>,
+}
+
+pub struct Recording {
+    library: Library,
+    info: SessionInfo,
+    keeping: Keeping,
+    recorder: Recorder,
+    started: Timestamp,
+    checkpointed: Option<Timestamp>,
+    frames: FramePicker,
+    standing: Standing,
+    disk: DiskState,
+    dropped_earlier: u64,
+}
+
+impl Recording {
+    pub fn start(library: Library, info: SessionInfo, keeping: Keeping, now: Timestamp) -> store::Result<Self> {
+        let recording = Self {
+            recorder: Recorder::start(&library, info.clone(), keeping.disk)?,
+            library,
+            info,
+            keeping,
+            started: now,
+            checkpointed: None,
+            frames: FramePicker::default(),
+            standing: Standing::default(),
+            disk: DiskState::Ok,
+            dropped_earlier: 0,
+        };
+        recording.apply_retention(now);
+        Ok(recording)
+    }
+
+    pub fn session_id(&self) -> &str {
+        self.recorder.session_id()
+    }
+
+    pub fn seconds(&self, now: Timestamp) -> f64 {
+        now - self.started
+    }
+
+    pub fn disk(&self) -> DiskState {
+        self.disk
+    }
+
+    pub fn dropped(&self) -> u64 {
+        self.dropped_earlier + self.recorder.health().dropped
+    }
+
+    /// An event, if the room on the disk has changed its state since the last call.
+    pub fn disk_change(&mut self) -> Option<EventKind> {
+        let health = self.recorder.health();
+        let before = std::mem::replace(&mut self.disk, health.disk);
+        (before != health.disk).then_some(EventKind::Disk { state: health.disk, free_mib: health.free_mib })
+    }
+
+    /// To be called before the monitor sees the batch of `now`.
+    pub fn checkpoint_if_due(&mut self, monitor: &Monitor, now: Timestamp) {
+        if self.checkpointed.is_none_or(|then| now - then >= CHECKPOINT_EVERY_S) {
+            self.checkpointed = Some(now);
+            self.recorder.checkpoint(monitor.checkpoint());
+        }
+    }
+
+    pub fn push(&mut self, mut batch: Batch, in_hole: bool) {
+        batch.events.iter().for_each(|event| self.standing.note(event));
+        self.frames.thin(&mut batch, in_hole);
+        self.recorder.push(batch);
+    }
+
+    /// Sessions of a day keep hole tables short, and give retention something to delete.
+    pub fn is_a_day_long(&self, now: Timestamp) -> bool {
+        self.seconds(now) >= DAY_S
+    }
+
+    /// Gives the events with which the new session must open.
+    pub fn begin_next(&mut self, now: Timestamp) -> store::Result<Vec<Event>> {
+        // On failure, the next attempt is in a day rather than at once.
+        self.started = now;
+        let next = Recorder::start(&self.library, self.info.clone(), self.keeping.disk)?;
+        self.dropped_earlier += std::mem::replace(&mut self.recorder, next).finish().dropped;
+        self.checkpointed = None;
+        self.apply_retention(now);
+        Ok(self.standing.repeated_at(now).collect())
+    }
+
+    fn apply_retention(&self, now: Timestamp) {
+        let Some(days) = self.keeping.keep_days else { return };
+        let library = self.library.clone();
+        std::thread::spawn(move || match library.delete_ended_before(now.plus_secs(-days * DAY_S)) {
+            Ok(deleted) => deleted.iter().for_each(|id| tracing::info!("deleted session {id}: over {days} days old")),
+            Err(error) => tracing::error!("cannot delete old sessions: {error}"),
+        });
+    }
+
+    pub fn finish(self) {
+        self.recorder.finish();
+    }
+}

@@ -1,0 +1,147 @@
+//! The JSON that scripts and the plant's broker get. Keys may be added, and are never renamed.
+
+use serde_json::{Map, Value, json};
+
+use super::protocol::ServiceStatus;
+use crate::config::profile::Profile;
+use crate::monitor::State;
+use crate::record::{Alarm, Hole};
+use crate::signal::Timestamp;
+
+pub fn status(state: &State, service: &ServiceStatus) -> Value {
+    let channels: Map<_, _> = (state.readings.iter())
+        .map(|reading| {
+            let channel = &reading.channel;
+            let name = channel.role.map_or(channel.name.as_str(), |role| role.name());
+            let fields = json!({
+                "value": reading.value,
+                "age_s": reading.age_s,
+                "unit": channel.unit,
+                "stale": reading.stale,
+                "derived": channel.derived,
+            });
+            (name.to_owned(), fields)
+        })
+        .collect();
+    let setpoints: Map<_, _> = (service.setpoints.iter())
+        .map(|(setpoint, status)| {
+            let target = state.targets.get(setpoint);
+            let fields = json!({
+                "min": status.min,
+                "max": status.max,
+                "max_step": status.max_step,
+                "read_back": status.read_back,
+                "target": target.map(|target| target.value),
+                "held_by": target.and_then(|target| target.held_by()),
+                "last_command": status.last_command,
+            });
+            (setpoint.to_string(), fields)
+        })
+        .collect();
+    let hole = state.hole.as_ref().map(|hole| {
+        json!({
+            "number": hole.number,
+            "depth_mm": hole.depth_mm,
+            "depth_measured": hole.depth_measured,
+            "peak_thrust_n": hole.peak_thrust_n,
+            "peak_temperature_c": hole.peak_temperature_c,
+            "forecast_peak_temperature_c": hole.forecast.as_ref().map(|forecast| forecast.peak_c),
+            "material": hole.material,
+        })
+    });
+    json!({
+        "state": "online",
+        "t": state.time.as_secs(),
+        "cell": service.cell,
+        "simulated": state.simulated,
+        "pid": service.pid,
+        "session": service.session,
+        "recorded_s": service.recorded_s,
+        "disk": service.disk,
+        "dropped": service.dropped,
+        "profile": state.profile,
+        "next_profile": state.next_profile,
+        "part": state.part,
+        "tool": state.tool,
+        "holes": state.holes_done,
+        "hole": hole,
+        "zone": state.zone,
+        "separation": state.separation,
+        "contact_ratio": state.contact_ratio,
+        "assumed": state.assumed,
+        "tare_n": state.tare_n,
+        "allow_control": service.allow_control,
+        "controller": service.controller.as_ref().map(|holder| &holder.user),
+        "links": service.links,
+        "channels": channels,
+        "setpoints": setpoints,
+        "alarms": state.alarms.iter().map(alarm_fields).collect::<Vec<_>>(),
+    })
+}
+
+/// What every published message says of where it comes from.
+pub struct Origin<'a> {
+    pub cell: &'a str,
+    pub session: &'a str,
+    pub simulated: bool,
+}
+
+impl Origin<'_> {
+    pub fn alarm(&self, time: Timestamp, alarm: &Alarm) -> Value {
+        self.stamp(time, alarm_fields(alarm))
+    }
+
+    /// `start_s` and `end_s` are Unix seconds.
+    pub fn hole(&self, time: Timestamp, hole: &Hole) -> Value {
+        let mut fields = json!(hole);
+        if let Some(fields) = fields.as_object_mut() {
+            fields.shift_remove("span");
+            fields.insert("start_s".to_owned(), hole.span.start.as_secs().into());
+            fields.insert("end_s".to_owned(), hole.span.end.as_secs().into());
+        }
+        self.stamp(time, fields)
+    }
+
+    /// Speed and feed for the robot's own program. `layer` is the one being cut, from 0.
+    pub fn recommendation(&self, time: Timestamp, profile: &Profile, layer: Option<usize>) -> Value {
+        let layers: Vec<Value> = (profile.process.layers.iter())
+            .map(|layer| {
+                json!({
+                    "material": layer.material,
+                    "thickness_mm": layer.thickness_mm,
+                    "speed": layer.speed.unwrap_or(profile.settings.speed),
+                    "feed": layer.feed.unwrap_or(profile.settings.feed),
+                })
+            })
+            .collect();
+        let due = layers.get(layer.unwrap_or(0));
+        let fields = json!({
+            "profile": profile.name,
+            "layer": layer.map(|index| index + 1),
+            "speed": due.map(|layer| &layer["speed"]),
+            "feed": due.map(|layer| &layer["feed"]),
+            "layers": layers,
+        });
+        self.stamp(time, fields)
+    }
+
+    fn stamp(&self, time: Timestamp, mut fields: Value) -> Value {
+        fields["t"] = time.as_secs().into();
+        fields["cell"] = self.cell.into();
+        fields["session"] = self.session.into();
+        fields["simulated"] = self.simulated.into();
+        fields
+    }
+}
+
+fn alarm_fields(alarm: &Alarm) -> Value {
+    json!({
+        "name": alarm.name,
+        "state": alarm.state,
+        "priority": alarm.priority,
+        "raised": alarm.raised.as_secs(),
+        "hole": alarm.hole,
+        "message": alarm.message,
+        "remedy": alarm.remedy,
+    })
+}

@@ -1,0 +1,149 @@
+//! Serves clients. Each has a task of its own, so one that stalls holds up nobody else.
+
+use std::io;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use nix::unistd::{Gid, Uid};
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
+use tokio::net::{UnixListener, UnixStream};
+use tokio::sync::{Semaphore, broadcast, mpsc, oneshot};
+use tokio::task::spawn_blocking;
+
+use super::access::{Access, Peer, Right};
+use super::protocol::{Reply, Request};
+use super::wire;
+use crate::config::library;
+use crate::record::EventKind;
+use crate::store::{Library, Query, Source};
+
+/// A dashboard uses three.
+const MAX_CONNECTIONS: usize = 512;
+
+/// An encoded [`Reply::Update`], shared by all who watch.
+pub type Encoded = Arc<Vec<u8>>;
+
+/// What a connection needs of the core.
+pub enum Call {
+    Request(Peer, Request, oneshot::Sender<Reply>),
+    /// Answered with the whole view and the updates that follow it.
+    Watch(oneshot::Sender<(Encoded, broadcast::Receiver<Encoded>)>),
+    Closed { connection: u64 },
+}
+
+pub struct Server {
+    pub access: Access,
+    pub library: Library,
+    pub data_dir: PathBuf,
+    pub calls: mpsc::Sender<Call>,
+}
+
+impl Server {
+    pub async fn accept_all(self, listener: UnixListener) {
+        let (server, room) = (Arc::new(self), Arc::new(Semaphore::new(MAX_CONNECTIONS)));
+        for connection in 0.. {
+            let Ok((mut stream, _)) = listener.accept().await else {
+                // Out of file descriptors, most likely.
+                tokio::time::sleep(std::time::Duration::from_millis(100)).await;
+                continue;
+            };
+            let (server, place) = (Arc::clone(&server), Arc::clone(&room).try_acquire_owned());
+            tokio::spawn(async move {
+                let served = match &place {
+                    Ok(_) => server.serve(&mut stream, connection).await,
+                    Err(_) => Err(refusal(format!("the service has {MAX_CONNECTIONS} connections; close some dashboards"))),
+                };
+                if let Some(error) = served.err().filter(|error| error.kind() == io::ErrorKind::InvalidData) {
+                    let _ = send(&mut stream, &Reply::Refused(error.to_string())).await;
+                }
+                let _ = server.calls.send(Call::Closed { connection }).await;
+            });
+        }
+    }
+
+    async fn serve(self: &Arc<Self>, stream: &mut UnixStream, connection: u64) -> io::Result<()> {
+        let (credentials, server) = (stream.peer_cred()?, Arc::clone(self));
+        let (uid, gid) = (Uid::from_raw(credentials.uid()), Gid::from_raw(credentials.gid()));
+        let (user, right) = spawn_blocking(move || server.access.right_of(uid, gid)).await?;
+        if right == Right::None {
+            return Err(refusal(format!("{user} may not use this service; it must be started with --watchers or --operators naming you")));
+        }
+        let peer = Peer { connection, user, pid: credentials.pid().unwrap_or(0) as u32, right };
+        loop {
+            let mut prefix = [0; 4];
+            stream.read_exact(&mut prefix).await?;
+            let mut body = vec![0; wire::length(prefix, wire::MAX_REQUEST_BYTES)?];
+            stream.read_exact(&mut body).await?;
+            match wire::decode(&body)? {
+                Request::Watch => return self.stream_updates(stream).await,
+                request => send(stream, &self.answer(&peer, request).await?).await?,
+            }
+        }
+    }
+
+    async fn answer(self: &Arc<Self>, peer: &Peer, request: Request) -> io::Result<Reply> {
+        if peer.right != Right::Control && !only_reads(&request) {
+            let user = &peer.user;
+            return Ok(Reply::Refused(format!("{user} may only watch; the service must be started with --operators naming you")));
+        }
+        let server = Arc::clone(self);
+        let refused = |error: &dyn std::fmt::Display| Reply::Refused(error.to_string());
+        // Whatever waits on the disk stays off the core's thread.
+        let task = match request {
+            Request::Store(mut query) => {
+                sign(&mut query, &peer.user);
+                spawn_blocking(move || server.library.answer(query).map_or_else(|error| refused(&error), Reply::Store))
+            }
+            Request::Profiles => spawn_blocking(move || Reply::Profiles(library::list(&server.data_dir))),
+            Request::SaveProfile { name, text } => spawn_blocking(move || {
+                library::save(&server.data_dir, &name, &text).map_or_else(|error| refused(&error), |_| Reply::Done)
+            }),
+            request => return self.call(|reply| Call::Request(peer.clone(), request, reply)).await,
+        };
+        Ok(task.await?)
+    }
+
+    /// A client that falls behind misses nothing: it is sent the whole view again.
+    async fn stream_updates(&self, stream: &mut UnixStream) -> io::Result<()> {
+        loop {
+            let (whole, mut updates) = self.call(Call::Watch).await?;
+            stream.write_all(&whole).await?;
+            while let Ok(update) = updates.recv().await {
+                stream.write_all(&update).await?;
+            }
+        }
+    }
+
+    async fn call<T>(&self, call: impl FnOnce(oneshot::Sender<T>) -> Call) -> io::Result<T> {
+        let (reply, answer) = oneshot::channel();
+        let _ = self.calls.send(call(reply)).await;
+        answer.await.map_err(|_| refusal("the service is stopping".to_owned()))
+    }
+}
+
+/// Lists what a watcher may ask, so that a new request is barred until it is added here.
+fn only_reads(request: &Request) -> bool {
+    match request {
+        Request::Status | Request::Watch | Request::Traffic { .. } | Request::Profiles => true,
+        Request::Store(query) => !query.changes_the_store(),
+        _ => false,
+    }
+}
+
+/// A note bears the name that the kernel gives, not the one that the client claims.
+fn sign(query: &mut Query, author: &str) {
+    if let Query::Annotate { event, .. } = query
+        && let EventKind::Note { user, .. } | EventKind::Bookmark { user } = &mut event.kind
+    {
+        author.clone_into(user);
+    }
+}
+
+/// An error that the client is told before its connection closes.
+fn refusal(reason: String) -> io::Error {
+    io::Error::new(io::ErrorKind::InvalidData, reason)
+}
+
+async fn send(stream: &mut UnixStream, reply: &Reply) -> io::Result<()> {
+    stream.write_all(&wire::encode(reply)?).await
+}
