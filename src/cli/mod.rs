@@ -4,6 +4,7 @@ mod context;
 mod control;
 mod devices;
 mod files;
+mod manual;
 mod models;
 mod screen;
 mod simulation;
@@ -17,6 +18,11 @@ use context::{Context, Misuse};
 
 #[derive(Debug, Parser)]
 #[command(name = "drillscope", version, about)]
+#[command(after_help = "Without a command, opens the dashboard on the running service.
+
+Examples:
+  drillscope demo
+  drillscope --cell mqtt --broker mqtt://localhost:1883")]
 struct Cli {
     #[command(flatten)]
     dashboard: screen::Dashboard,
@@ -42,6 +48,8 @@ enum Command {
     Models(models::Command),
     #[command(flatten)]
     Tuning(tuning::Command),
+ #[command(flatten)]
+ Manual(manual::Command),
 }
 
 /// Runs drillscope with the process's arguments: 0 on success, 1 on failure, 2 on misuse.
@@ -56,6 +64,7 @@ pub fn run() -> ExitCode {
         Some(Command::Files(command)) => command.run(&context),
         Some(Command::Models(command)) => command.run(&context),
         Some(Command::Tuning(command)) => command.run(&context),
+ Some(Command::Manual(command)) => command.run(),
     };
     result.map_or_else(|error| context::report(&error), |()| ExitCode::SUCCESS)
 }
