@@ -1,7 +1,7 @@
 //! The options that every command takes, and the one way that commands print.
 
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::Context as _;
@@ -27,6 +27,11 @@ pub struct Context {
 pub struct Misuse(pub String);
 
 impl Context {
+    /// The data folder, if the user named one.
+    pub fn given_data_dir(&self) -> Option<&Path> {
+        self.data.as_deref()
+    }
+
     pub fn data_dir(&self) -> anyhow::Result<PathBuf> {
         let xdg =
             std::env::var_os("XDG_DATA_HOME").map(PathBuf::from).filter(|dir| dir.is_absolute());

@@ -26,7 +26,9 @@ impl Command {
     pub fn run(self) -> anyhow::Result<()> {
         let mut text = Vec::new();
         match self {
-            Self::Completions { shell } => clap_complete::generate(shell, &mut Cli::command(), "drillscope", &mut text),
+            Self::Completions { shell } => {
+                clap_complete::generate(shell, &mut Cli::command(), "drillscope", &mut text)
+            }
             Self::Man { to: None } => clap_mangen::Man::new(Cli::command()).render(&mut text)?,
             Self::Man { to: Some(dir) } => std::fs::create_dir_all(&dir)
                 .and_then(|()| clap_mangen::generate_to(Cli::command(), &dir))
@@ -46,7 +48,10 @@ mod tests {
     fn invocations(line: &str) -> Vec<Vec<String>> {
         let words = shlex::split(line).unwrap();
         let commands = words.split(|word| ["|", ">", "&", "&&"].contains(&word.as_str()));
-        commands.filter(|words| words.first().is_some_and(|word| word == "drillscope")).map(<[_]>::to_vec).collect()
+        commands
+            .filter(|words| words.first().is_some_and(|word| word == "drillscope"))
+            .map(<[_]>::to_vec)
+            .collect()
     }
 
     fn assert_parses(line: &str) {
@@ -58,7 +63,8 @@ mod tests {
 
     fn check_examples(command: &clap::Command) {
         let help = command.get_after_help().map(ToString::to_string).unwrap_or_default();
-        let examples: Vec<&str> = help.lines().filter(|line| line.starts_with("  drillscope")).collect();
+        let examples: Vec<&str> =
+            help.lines().filter(|line| line.starts_with("  drillscope")).collect();
         assert!(!examples.is_empty(), "`{}` has no example", command.get_name());
         examples.into_iter().for_each(assert_parses);
         command.get_subcommands().for_each(check_examples);
@@ -77,7 +83,10 @@ mod tests {
         for page in pages.chain([root.join("README.md")]) {
             let text = std::fs::read_to_string(page).unwrap().replace("\\\n", " ");
             let scripts = text.split("```sh\n").skip(1).filter_map(|rest| rest.split("```").next());
-            scripts.flat_map(str::lines).filter(|line| line.starts_with("drillscope")).for_each(assert_parses);
+            scripts
+                .flat_map(str::lines)
+                .filter(|line| line.starts_with("drillscope"))
+                .for_each(assert_parses);
         }
     }
 }

@@ -48,8 +48,8 @@ enum Command {
     Models(models::Command),
     #[command(flatten)]
     Tuning(tuning::Command),
- #[command(flatten)]
- Manual(manual::Command),
+    #[command(flatten)]
+    Manual(manual::Command),
 }
 
 /// Runs drillscope with the process's arguments: 0 on success, 1 on failure, 2 on misuse.
@@ -64,7 +64,7 @@ pub fn run() -> ExitCode {
         Some(Command::Files(command)) => command.run(&context),
         Some(Command::Models(command)) => command.run(&context),
         Some(Command::Tuning(command)) => command.run(&context),
- Some(Command::Manual(command)) => command.run(),
+        Some(Command::Manual(command)) => command.run(),
     };
     result.map_or_else(|error| context::report(&error), |()| ExitCode::SUCCESS)
 }

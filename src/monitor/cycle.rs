@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 use super::alarms::{self, Evidence, Panel};
 use super::detector::{Change, Detector, Progress, SURFACE_MM, Signs};
 use super::forces::{self, Forces};
-use super::forecast::forecast;
+use super::forecast::{Anchor, forecast};
+use super::habit::Habit;
 use super::inputs::{Inputs, Known};
 use super::planner::{Planner, Position};
 use super::slot::{OperatingPoint, Slot};
@@ -42,13 +43,13 @@ pub struct Cycle {
     early_peak_n: Option<f64>,
     /// Speed and feed of the last cut, which stand for the next while the robot travels.
     last_cut: Option<(f64, f64)>,
-    usual_thrust_n: Option<f64>,
+    pub habit: Habit,
 }
 
 impl Cycle {
     pub fn profile_changed(&mut self) {
         self.planner.profile_changed();
-        (self.last_cut, self.usual_thrust_n) = (None, None);
+        (self.last_cut, self.habit) = (None, Habit::default());
     }
 
     /// Takes in the slot that `inputs` has just moved to.
@@ -81,8 +82,14 @@ impl Cycle {
             planned: &planned,
             forecast: self.forecast.as_ref().map(|(_, forecast)| forecast),
             usual_thrust_n: self
-                .usual_thrust_n
+                .habit
+                .thrust_n
                 .or(self.tally.as_ref().and_then(Tally::lightest_thrust_n)),
+            thrust_gain: if profile.process.force.is_some() {
+                Some(1.0)
+            } else {
+                self.habit.new_tool_gain
+            },
         };
         alarms::judge_slot(&mut self.alarms, &evidence);
         if let Some(tally) = &mut self.tally {
@@ -181,7 +188,8 @@ impl Cycle {
             self.planner
                 .settings(profile, Position { depth_mm: Some(depth_mm), ..Position::default() })
         };
-        self.forecast = forecast(profile, &self.tracker, cut, slot, ambient_c, plan_at)
+        let anchor = Anchor { ambient_c, gain: self.habit.heat_gain.unwrap_or(1.0) };
+        self.forecast = forecast(profile, &self.tracker, cut, slot, anchor, plan_at)
             .map(|made| (slot.time, made));
         // More flow through a blocked nozzle would only flood the part when it clears.
         let mql_works = !self
@@ -216,13 +224,14 @@ impl Cycle {
         self.holes_done = tally.number;
         (self.alarms.hole, self.forecast, self.detector.progress) = (None, None, None);
         self.forces.hole_ended();
-        if !self.alarms.is_present(AlarmKind::ToolBroken) {
-            self.usual_thrust_n = tally.lightest_thrust_n().or(self.usual_thrust_n);
+        let hole = tally.summary(profile);
+        if !self.alarms.is_present(AlarmKind::ToolBroken) && tally.was_seen_whole() {
+            self.habit.learn(&hole, tally.lightest_thrust_n());
             if let Some(peak_c) = tally.peak_temperature_c {
                 self.planner.guard_hole(profile, tally.span.end, peak_c);
             }
         }
-        Some(tally.summary(profile))
+        Some(hole)
     }
 
     /// Whether the cut is over and only the pause that proves it is missing.

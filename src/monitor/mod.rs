@@ -7,6 +7,7 @@ mod detector;
 mod digest;
 mod forces;
 mod forecast;
+mod habit;
 mod inputs;
 mod planner;
 mod slot;
@@ -275,7 +276,11 @@ impl Monitor {
             }
             EventKind::Simulated => self.simulated = true,
             EventKind::Part { id } => self.part = Some(id.clone()),
-            EventKind::Tool { id } => self.tool = Some(id.clone()),
+            EventKind::Tool { id } => {
+                if self.tool.replace(id.clone()).as_ref() != Some(id) {
+                    self.cycle.habit.new_tool_gain = None;
+                }
+            }
             EventKind::Command(_)
             | EventKind::Control { .. }
             | EventKind::Clock { .. }

@@ -121,6 +121,13 @@ impl Tally {
         }
     }
 
+    pub fn was_seen_whole(&self) -> bool {
+        let has_gap = |role, peak: Option<f64>| peak.is_some() && self.missing.contains(&role);
+        self.doubts.is_empty()
+            && !has_gap(Role::Thrust, self.peak_thrust_n)
+            && !has_gap(Role::Temperature, self.peak_temperature_c)
+    }
+
     /// The steady thrust in the layer that takes least.
     pub fn lightest_thrust_n(&self) -> Option<f64> {
         self.layer_thrusts_n.iter().filter_map(|mean| mean.get()).reduce(f64::min)

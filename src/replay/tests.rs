@@ -47,7 +47,8 @@ fn playing_or_seeking_gives_exactly_the_first_run() {
     player.seek(late.span.end).unwrap();
     assert_eq!(player.view().holes, &holes[..7]);
     assert!(player.view().trace[0].time > original[0].time);
-    let in_hole: Vec<_> = original.into_iter().filter(|point| late.span.contains(point.time)).collect();
+    let in_hole: Vec<_> =
+        original.into_iter().filter(|point| late.span.contains(point.time)).collect();
     assert_eq!(trace(&session, late.span).unwrap(), in_hole);
 }
 

@@ -26,7 +26,8 @@ impl FromStr for Principal {
                 text.parse().ok().map(Uid::from_raw).or_else(by_name).map(Self::User)
             }
         };
-        found.ok_or_else(|| "this machine has no such user or group; give USER or @GROUP".to_owned())
+        found
+            .ok_or_else(|| "this machine has no such user or group; give USER or @GROUP".to_owned())
     }
 }
 
@@ -57,19 +58,22 @@ impl Access {
     /// Gives the user's name too. May wait on a directory server.
     pub fn right_of(&self, uid: Uid, gid: Gid) -> (String, Right) {
         let user = User::from_uid(uid).ok().flatten().map(|user| user.name);
-        let groups = user.as_ref().and_then(|name| nix::unistd::getgrouplist(&CString::new(name.as_str()).ok()?, gid).ok());
+        let groups = user.as_ref().and_then(|name| {
+            nix::unistd::getgrouplist(&CString::new(name.as_str()).ok()?, gid).ok()
+        });
         let groups = groups.unwrap_or_else(|| vec![gid]);
         let matches = |principal: &Principal| match principal {
             Principal::User(allowed) => *allowed == uid,
             Principal::Group(allowed) => groups.contains(allowed),
         };
-        let right = if uid.is_root() || uid == Uid::effective() || self.operators.iter().any(matches) {
-            Right::Control
-        } else if self.watchers.iter().any(matches) {
-            Right::Watch
-        } else {
-            Right::None
-        };
+        let right =
+            if uid.is_root() || uid == Uid::effective() || self.operators.iter().any(matches) {
+                Right::Control
+            } else if self.watchers.iter().any(matches) {
+                Right::Watch
+            } else {
+                Right::None
+            };
         (user.unwrap_or_else(|| format!("uid {uid}")), right)
     }
 }

@@ -37,8 +37,12 @@ pub struct Client(UnixStream);
 
 impl Client {
     pub fn connect(data_dir: &Path) -> Result<Self, ClientError> {
-        wire::with_socket_path(data_dir, UnixStream::connect).map(Self).map_err(|cause| match cause.kind() {
-            io::ErrorKind::NotFound | io::ErrorKind::ConnectionRefused => ClientError::NotRunning(data_dir.to_owned()),
+        wire::with_socket_path(data_dir, UnixStream::connect).map(Self).map_err(|cause| match cause
+            .kind()
+        {
+            io::ErrorKind::NotFound | io::ErrorKind::ConnectionRefused => {
+                ClientError::NotRunning(data_dir.to_owned())
+            }
             _ => ClientError::Unreachable { data_dir: data_dir.to_owned(), cause },
         })
     }
@@ -57,13 +61,20 @@ impl Client {
     pub fn watch(self) -> impl Iterator<Item = Result<Update, ClientError>> + Send {
         let (mut client, mut request) = (Some(self), Some(Request::Watch));
         std::iter::from_fn(move || {
-            let next = client.as_mut()?.exchange(request.take().as_ref(), Some(WATCH_PATIENCE)).and_then(update);
+            let next = client
+                .as_mut()?
+                .exchange(request.take().as_ref(), Some(WATCH_PATIENCE))
+                .and_then(update);
             client.take_if(|_| next.is_err());
             Some(next)
         })
     }
 
-    fn exchange(&mut self, request: Option<&Request>, patience: Option<Duration>) -> Result<Reply, ClientError> {
+    fn exchange(
+        &mut self,
+        request: Option<&Request>,
+        patience: Option<Duration>,
+    ) -> Result<Reply, ClientError> {
         // A service that refuses a connection says why and closes it, so read even if this fails.
         let sent = request.map_or(Ok(()), |request| self.0.write_all(&wire::encode(request)?));
         match self.receive(patience) {
@@ -101,7 +112,11 @@ fn update(reply: Reply) -> Result<Update, ClientError> {
 /// The sessions of a data folder: through its service whenever one is running, else directly.
 pub fn archive(data_dir: &Path) -> store::Result<Archive> {
     let library = Library::open(data_dir)?;
-    Ok(Archive::new(ServiceOrFiles { data_dir: data_dir.to_owned(), library, client: Mutex::new(None) }))
+    Ok(Archive::new(ServiceOrFiles {
+        data_dir: data_dir.to_owned(),
+        library,
+        client: Mutex::new(None),
+    }))
 }
 
 struct ServiceOrFiles {

@@ -48,8 +48,22 @@ struct Pending {
 
 impl Commander {
     pub fn new(limits: impl IntoIterator<Item = (Setpoint, SetpointLimits)>) -> Self {
-        let control = |limits| Control { limits, echoes: false, last: None, pending: None, followed: None, due: false, ramping_to: None };
-        Self { controls: limits.into_iter().map(|(setpoint, limits)| (setpoint, control(limits))).collect(), last_id: 0 }
+        let control = |limits| Control {
+            limits,
+            echoes: false,
+            last: None,
+            pending: None,
+            followed: None,
+            due: false,
+            ramping_to: None,
+        };
+        Self {
+            controls: limits
+                .into_iter()
+                .map(|(setpoint, limits)| (setpoint, control(limits)))
+                .collect(),
+            last_id: 0,
+        }
     }
 
     pub fn read_back_role(&self, setpoint: Setpoint) -> Role {
@@ -69,13 +83,37 @@ impl Commander {
     ) -> Command {
         self.last_id += 1;
         let id = self.last_id;
-        let mut command = Command { id, user: user.to_owned(), setpoint, old, new, outcome: Outcome::Pending, read_back: None, detail: String::new() };
+        let mut command = Command {
+            id,
+            user: user.to_owned(),
+            setpoint,
+            old,
+            new,
+            outcome: Outcome::Pending,
+            read_back: None,
+            detail: String::new(),
+        };
         let Some(control) = self.controls.get_mut(&setpoint) else {
-            return refuse(command, format!("no device of this cell takes {setpoint}; add the set-point to the cell file"));
+            return refuse(
+                command,
+                format!(
+                    "no device of this cell takes {setpoint}; add the set-point to the cell file"
+                ),
+            );
         };
         let expires = now.plus_secs(LIFETIME_S.min(control.limits.confirm_within_s / 2.0));
-        match control.check(&command).and_then(|()| send(Write { id, setpoint, value: new, expires })) {
-            Ok(()) => control.pending = Some(Pending { command: command.clone(), sent: now, accepted: None, seen: None }),
+        match control
+            .check(&command)
+            .and_then(|()| send(Write { id, setpoint, value: new, expires }))
+        {
+            Ok(()) => {
+                control.pending = Some(Pending {
+                    command: command.clone(),
+                    sent: now,
+                    accepted: None,
+                    seen: None,
+                })
+            }
             Err(reason) => (command, control.ramping_to) = (refuse(command, reason), None),
         }
         if control.pending.as_ref().is_none_or(|pending| pending.command.id == id) {
@@ -85,9 +123,15 @@ impl Commander {
     }
 
     /// The profile's next command for a set-point: toward a target that has changed, by one step.
-    pub fn follow(&mut self, setpoint: Setpoint, target: &Target, read_back: Option<f64>) -> Option<f64> {
+    pub fn follow(
+        &mut self,
+        setpoint: Setpoint,
+        target: &Target,
+        read_back: Option<f64>,
+    ) -> Option<f64> {
         let control = self.controls.get_mut(&setpoint)?;
-        let has_changed = control.followed.replace(target.value).is_some_and(|before| before != target.value);
+        let has_changed =
+            control.followed.replace(target.value).is_some_and(|before| before != target.value);
         control.due = (control.due || has_changed) && target.held_by().is_none();
         if !control.due || control.pending.is_some() {
             return None;
@@ -97,7 +141,8 @@ impl Commander {
         let is_in_range = (control.limits.min..=control.limits.max).contains(&target.value);
         let needs_steps = is_in_range && (target.value - from).abs() > max_step;
         (control.due, control.ramping_to) = (false, needs_steps.then_some(target.value));
-        let value = if needs_steps { from + max_step.copysign(target.value - from) } else { target.value };
+        let value =
+            if needs_steps { from + max_step.copysign(target.value - from) } else { target.value };
         read_back.is_none_or(|now| (value - now).abs() > tolerance).then_some(value)
     }
 
@@ -107,7 +152,12 @@ impl Commander {
     }
 
     /// Stops waiting for the set-point's pending command, if it is one for which `should` holds.
-    pub fn give_up(&mut self, setpoint: Setpoint, reason: &str, should: impl Fn(&Command) -> bool) -> Option<Command> {
+    pub fn give_up(
+        &mut self,
+        setpoint: Setpoint,
+        reason: &str,
+        should: impl Fn(&Command) -> bool,
+    ) -> Option<Command> {
         let control = self.controls.get_mut(&setpoint)?;
         control.pending.as_ref().filter(|pending| should(&pending.command))?;
         control.settle(Outcome::Unknown, reason.to_owned())
@@ -116,20 +166,34 @@ impl Commander {
     /// The commands whose outcome this batch, these reports or the time have decided.
     pub fn observe(&mut self, batch: &Batch, reports: &[(u64, WriteReport)]) -> Vec<Command> {
         let observe = |(setpoint, control): (&Setpoint, &mut Control)| {
-            let block_of = |role| batch.blocks.iter().find(|block| block.channel.role == Some(role));
+            let block_of =
+                |role| batch.blocks.iter().find(|block| block.channel.role == Some(role));
             control.echoes |= block_of(setpoint.echo_role()).is_some();
             let role = if control.echoes { setpoint.echo_role() } else { setpoint.role() };
-            let (outcome, detail) = control.judge(block_of(role).and_then(|block| block.last()), reports, batch.at)?;
+            let (outcome, detail) =
+                control.judge(block_of(role).and_then(|block| block.last()), reports, batch.at)?;
             control.settle(outcome, detail)
         };
         self.controls.iter_mut().filter_map(observe).collect()
     }
 
-    pub fn status(&self, latest: impl Fn(Role) -> Option<f64>) -> BTreeMap<Setpoint, SetpointStatus> {
+    pub fn status(
+        &self,
+        latest: impl Fn(Role) -> Option<f64>,
+    ) -> BTreeMap<Setpoint, SetpointStatus> {
         let status = |(setpoint, control): (&Setpoint, &Control)| {
             let SetpointLimits { min, max, max_step, .. } = control.limits;
             let read_back = latest(self.read_back_role(*setpoint));
-            (*setpoint, SetpointStatus { min, max, max_step, read_back, last_command: control.last.clone() })
+            (
+                *setpoint,
+                SetpointStatus {
+                    min,
+                    max,
+                    max_step,
+                    read_back,
+                    last_command: control.last.clone(),
+                },
+            )
         };
         self.controls.iter().map(status).collect()
     }
@@ -150,40 +214,57 @@ impl Control {
             return Err("the command before is still pending; wait for its outcome".to_owned());
         }
         match command.old {
-            None => Err(format!("{device} has not reported its value lately, so nothing could be confirmed; check its link")),
+            None => Err(format!(
+                "{device} has not reported its value lately, so nothing could be confirmed; check its link"
+            )),
             // The read-back is itself only good to the tolerance.
-            Some(old) if (new - old).abs() > max_step + tolerance => {
-                Err(format!("the cell allows steps of {max_step} {unit} at most; go there in several"))
-            }
+            Some(old) if (new - old).abs() > max_step + tolerance => Err(format!(
+                "the cell allows steps of {max_step} {unit} at most; go there in several"
+            )),
             Some(_) => Ok(()),
         }
     }
 
-    fn judge(&mut self, sample: Option<(Timestamp, f64)>, reports: &[(u64, WriteReport)], now: Timestamp) -> Option<(Outcome, String)> {
+    fn judge(
+        &mut self,
+        sample: Option<(Timestamp, f64)>,
+        reports: &[(u64, WriteReport)],
+        now: Timestamp,
+    ) -> Option<(Outcome, String)> {
         let pending = self.pending.as_mut()?;
         let is_near = |a: f64, b: f64| (a - b).abs() <= self.limits.tolerance;
         for (_, report) in reports.iter().filter(|(id, _)| *id == pending.command.id) {
             match report {
-                WriteReport::Refused(reason) | WriteReport::NotSent(reason) => return Some((Outcome::Refused, reason.clone())),
+                WriteReport::Refused(reason) | WriteReport::NotSent(reason) => {
+                    return Some((Outcome::Refused, reason.clone()));
+                }
                 WriteReport::Accepted(value) => pending.accepted = Some(*value),
                 WriteReport::Sent => {}
             }
         }
         if let Some((_, value)) = sample.filter(|(time, _)| *time >= pending.sent) {
-            let still_since = pending.seen.filter(|(held, _)| is_near(*held, value)).map_or(now, |(_, since)| since);
+            let still_since = pending
+                .seen
+                .filter(|(held, _)| is_near(*held, value))
+                .map_or(now, |(_, since)| since);
             pending.seen = Some((value, still_since));
         }
         let Command { old, new, .. } = pending.command;
         let is_late = now - pending.sent > self.limits.confirm_within_s;
         let Some((value, still_since)) = pending.seen else {
-            return is_late.then(|| (Outcome::Unknown, "no read-back came; check the device".to_owned()));
+            return is_late
+                .then(|| (Outcome::Unknown, "no read-back came; check the device".to_owned()));
         };
         // A step smaller than the tolerance is not confirmed by the value from before it.
         let has_moved = old.is_none_or(|old| (value - new).abs() <= (value - old).abs());
         let reads = || format!("the device reads back {value:.2}");
         match pending.accepted {
-            _ if is_near(value, new) && (has_moved || is_late) => Some((Outcome::Confirmed, String::new())),
-            Some(taken) if !is_near(taken, new) && is_near(value, taken) => Some((Outcome::Clipped, reads())),
+            _ if is_near(value, new) && (has_moved || is_late) => {
+                Some((Outcome::Confirmed, String::new()))
+            }
+            Some(taken) if !is_near(taken, new) && is_near(value, taken) => {
+                Some((Outcome::Clipped, reads()))
+            }
             _ if !is_late => None,
             _ if old.is_some_and(|old| is_near(value, old)) => {
                 Some((if self.echoes { Outcome::Refused } else { Outcome::Unknown }, reads()))

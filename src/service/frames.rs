@@ -24,7 +24,9 @@ impl FramePicker {
                 self.kept_at = Some(frame.time);
                 batch.frames.push(frame.reduced(REDUCED_SIZE.0, REDUCED_SIZE.1));
             }
-            if (in_hole || hole_ended) && self.hottest.as_ref().is_none_or(|held| heat(&frame) > heat(held)) {
+            if (in_hole || hole_ended)
+                && self.hottest.as_ref().is_none_or(|held| heat(&frame) > heat(held))
+            {
                 self.hottest = Some(frame);
             }
         }

@@ -95,7 +95,8 @@ pub fn serve(options: Options) -> Result<(), ServiceError> {
         let _runtime = prepared.runtime.enter();
         signal(kind).map_err(|cause| ServiceError::Io { data_dir: data_dir.clone(), cause })
     };
-    let (mut terminate, mut interrupt) = (listen(SignalKind::terminate())?, listen(SignalKind::interrupt())?);
+    let (mut terminate, mut interrupt) =
+        (listen(SignalKind::terminate())?, listen(SignalKind::interrupt())?);
     let _ignored = listen(SignalKind::hangup())?;
     prepared.run(async {
         tokio::select! {
@@ -130,7 +131,8 @@ impl Prepared {
         fs::create_dir_all(data_dir).map_err(failed)?;
         let lock = File::create(data_dir.join(LOCK_NAME)).map_err(failed)?;
         lock.try_lock().map_err(|_| ServiceError::AlreadyRunning(data_dir.clone()))?;
-        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().map_err(failed)?;
+        let runtime =
+            tokio::runtime::Builder::new_current_thread().enable_all().build().map_err(failed)?;
         let listener = runtime.block_on(async { bind(data_dir) }).map_err(failed)?;
         let info = SessionInfo {
             source: options.cell.name.clone(),
@@ -145,11 +147,23 @@ impl Prepared {
 
     fn run(self, stop: impl Future<Output = ()>) {
         let Options { data_dir, access, cell, .. } = &self.options;
-        tracing::info!("recording cell {} as session {} in {}", cell.name, self.recording.session_id(), data_dir.display());
+        tracing::info!(
+            "recording cell {} as session {} in {}",
+            cell.name,
+            self.recording.session_id(),
+            data_dir.display()
+        );
         let (calls, queued) = mpsc::channel(QUEUED_CALLS);
-        let server = Server { access: access.clone(), library: self.library, data_dir: data_dir.clone(), calls };
+        let server = Server {
+            access: access.clone(),
+            library: self.library,
+            data_dir: data_dir.clone(),
+            calls,
+        };
         self.runtime.spawn(server.accept_all(self.listener));
-        self.runtime.block_on(async { Core::new(&self.options, self.clock, self.recording).run(queued, stop).await });
+        self.runtime.block_on(async {
+            Core::new(&self.options, self.clock, self.recording).run(queued, stop).await
+        });
         let _ = wire::with_socket_path(data_dir, fs::remove_file);
         self.runtime.shutdown_background();
     }

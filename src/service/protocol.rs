@@ -77,8 +77,6 @@ pub enum Reply {
     Store(Answer),
 }
 
-
-
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Update {
     /// The view replaces the client's, rather than adding to it.

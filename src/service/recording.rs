@@ -29,7 +29,12 @@ pub struct Recording {
 }
 
 impl Recording {
-    pub fn start(library: Library, info: SessionInfo, keeping: Keeping, now: Timestamp) -> store::Result<Self> {
+    pub fn start(
+        library: Library,
+        info: SessionInfo,
+        keeping: Keeping,
+        now: Timestamp,
+    ) -> store::Result<Self> {
         let recording = Self {
             recorder: Recorder::start(&library, info.clone(), keeping.disk)?,
             library,
@@ -66,7 +71,8 @@ impl Recording {
     pub fn disk_change(&mut self) -> Option<EventKind> {
         let health = self.recorder.health();
         let before = std::mem::replace(&mut self.disk, health.disk);
-        (before != health.disk).then_some(EventKind::Disk { state: health.disk, free_mib: health.free_mib })
+        (before != health.disk)
+            .then_some(EventKind::Disk { state: health.disk, free_mib: health.free_mib })
     }
 
     /// To be called before the monitor sees the batch of `now`.
@@ -102,9 +108,13 @@ impl Recording {
     fn apply_retention(&self, now: Timestamp) {
         let Some(days) = self.keeping.keep_days else { return };
         let library = self.library.clone();
-        std::thread::spawn(move || match library.delete_ended_before(now.plus_secs(-days * DAY_S)) {
-            Ok(deleted) => deleted.iter().for_each(|id| tracing::info!("deleted session {id}: over {days} days old")),
-            Err(error) => tracing::error!("cannot delete old sessions: {error}"),
+        std::thread::spawn(move || {
+            match library.delete_ended_before(now.plus_secs(-days * DAY_S)) {
+                Ok(deleted) => deleted
+                    .iter()
+                    .for_each(|id| tracing::info!("deleted session {id}: over {days} days old")),
+                Err(error) => tracing::error!("cannot delete old sessions: {error}"),
+            }
         });
     }
 

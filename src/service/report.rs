@@ -103,7 +103,12 @@ impl Origin<'_> {
     }
 
     /// Speed and feed for the robot's own program. `layer` is the one being cut, from 0.
-    pub fn recommendation(&self, time: Timestamp, profile: &Profile, layer: Option<usize>) -> Value {
+    pub fn recommendation(
+        &self,
+        time: Timestamp,
+        profile: &Profile,
+        layer: Option<usize>,
+    ) -> Value {
         let layers: Vec<Value> = (profile.process.layers.iter())
             .map(|layer| {
                 json!({

@@ -28,7 +28,9 @@ pub enum Call {
     Request(Peer, Request, oneshot::Sender<Reply>),
     /// Answered with the whole view and the updates that follow it.
     Watch(oneshot::Sender<(Encoded, broadcast::Receiver<Encoded>)>),
-    Closed { connection: u64 },
+    Closed {
+        connection: u64,
+    },
 }
 
 pub struct Server {
@@ -51,9 +53,13 @@ impl Server {
             tokio::spawn(async move {
                 let served = match &place {
                     Ok(_) => server.serve(&mut stream, connection).await,
-                    Err(_) => Err(refusal(format!("the service has {MAX_CONNECTIONS} connections; close some dashboards"))),
+                    Err(_) => Err(refusal(format!(
+                        "the service has {MAX_CONNECTIONS} connections; close some dashboards"
+                    ))),
                 };
-                if let Some(error) = served.err().filter(|error| error.kind() == io::ErrorKind::InvalidData) {
+                if let Some(error) =
+                    served.err().filter(|error| error.kind() == io::ErrorKind::InvalidData)
+                {
                     let _ = send(&mut stream, &Reply::Refused(error.to_string())).await;
                 }
                 let _ = server.calls.send(Call::Closed { connection }).await;
@@ -66,7 +72,9 @@ impl Server {
         let (uid, gid) = (Uid::from_raw(credentials.uid()), Gid::from_raw(credentials.gid()));
         let (user, right) = spawn_blocking(move || server.access.right_of(uid, gid)).await?;
         if right == Right::None {
-            return Err(refusal(format!("{user} may not use this service; it must be started with --watchers or --operators naming you")));
+            return Err(refusal(format!(
+                "{user} may not use this service; it must be started with --watchers or --operators naming you"
+            )));
         }
         let peer = Peer { connection, user, pid: credentials.pid().unwrap_or(0) as u32, right };
         loop {
@@ -84,7 +92,9 @@ impl Server {
     async fn answer(self: &Arc<Self>, peer: &Peer, request: Request) -> io::Result<Reply> {
         if peer.right != Right::Control && !only_reads(&request) {
             let user = &peer.user;
-            return Ok(Reply::Refused(format!("{user} may only watch; the service must be started with --operators naming you")));
+            return Ok(Reply::Refused(format!(
+                "{user} may only watch; the service must be started with --operators naming you"
+            )));
         }
         let server = Arc::clone(self);
         let refused = |error: &dyn std::fmt::Display| Reply::Refused(error.to_string());
@@ -92,11 +102,16 @@ impl Server {
         let task = match request {
             Request::Store(mut query) => {
                 sign(&mut query, &peer.user);
-                spawn_blocking(move || server.library.answer(query).map_or_else(|error| refused(&error), Reply::Store))
+                spawn_blocking(move || {
+                    server.library.answer(query).map_or_else(|error| refused(&error), Reply::Store)
+                })
             }
-            Request::Profiles => spawn_blocking(move || Reply::Profiles(library::list(&server.data_dir))),
+            Request::Profiles => {
+                spawn_blocking(move || Reply::Profiles(library::list(&server.data_dir)))
+            }
             Request::SaveProfile { name, text } => spawn_blocking(move || {
-                library::save(&server.data_dir, &name, &text).map_or_else(|error| refused(&error), |_| Reply::Done)
+                library::save(&server.data_dir, &name, &text)
+                    .map_or_else(|error| refused(&error), |_| Reply::Done)
             }),
             request => return self.call(|reply| Call::Request(peer.clone(), request, reply)).await,
         };

@@ -17,7 +17,10 @@ const SOCKET_NAME: &str = "service.sock";
 const MAX_SOCKET_PATH_BYTES: usize = 100;
 
 /// Calls `use_path` with a path of the socket that is short enough to bind or connect to.
-pub fn with_socket_path<T>(data_dir: &Path, use_path: impl FnOnce(PathBuf) -> io::Result<T>) -> io::Result<T> {
+pub fn with_socket_path<T>(
+    data_dir: &Path,
+    use_path: impl FnOnce(PathBuf) -> io::Result<T>,
+) -> io::Result<T> {
     let path = data_dir.join(SOCKET_NAME);
     if path.as_os_str().len() <= MAX_SOCKET_PATH_BYTES {
         return use_path(path);
@@ -47,7 +50,9 @@ pub fn decode<T: DeserializeOwned>(body: &[u8]) -> io::Result<T> {
     let mut reader = rmp_serde::Deserializer::from_read_ref(body);
     reader.set_max_depth(MAX_DEPTH);
     T::deserialize(&mut reader).map_err(|error| {
-        invalid(format!("unreadable message ({error}); service and client must be the same release"))
+        invalid(format!(
+            "unreadable message ({error}); service and client must be the same release"
+        ))
     })
 }
 

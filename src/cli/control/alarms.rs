@@ -32,7 +32,8 @@ pub struct Shelve {
 
 impl Shelve {
     pub fn run(self, context: &Context) -> anyhow::Result<()> {
-        connect(context)?.request(&Request::Shelve { alarm: self.alarm, seconds: self.minutes * 60.0 })?;
+        connect(context)?
+            .request(&Request::Shelve { alarm: self.alarm, seconds: self.minutes * 60.0 })?;
         done(context, &format!("shelved for {} minutes", self.minutes))
     }
 }

@@ -63,7 +63,9 @@ enum Action {
         control: Control,
     },
     /// Save a profile under a name, with changes; what had the name before is kept
-    #[command(after_help = "Example:\n  drillscope profile save wing --from cfrp-4.5mm settings.mql_flow=2")]
+    #[command(
+        after_help = "Example:\n  drillscope profile save wing --from cfrp-4.5mm settings.mql_flow=2"
+    )]
     Save {
         /// The name to save it under
         name: String,
@@ -94,8 +96,14 @@ impl Profiles {
             Action::Diff { first, second: None } => diff(context, None, &first),
             Action::Apply { profile, next_hole, control } => {
                 let Profile { name, document, .. } = load(context, &profile)?;
-                let (timing, when) = if next_hole { (Timing::NextHole, "from the next hole") } else { (Timing::Now, "now") };
-                control.connect(context)?.request(&Request::ApplyProfile { text: document.text, timing })?;
+                let (timing, when) = if next_hole {
+                    (Timing::NextHole, "from the next hole")
+                } else {
+                    (Timing::Now, "now")
+                };
+                control
+                    .connect(context)?
+                    .request(&Request::ApplyProfile { text: document.text, timing })?;
                 done(context, &format!("{name} is in force {when}"))
             }
             Action::Revert { control } => {
@@ -104,8 +112,13 @@ impl Profiles {
                 done(context, &format!("{} is in force", client.status()?.view.state.profile))
             }
             Action::Save { name, from, changes } => {
-                let change = |text: String, (key, value): &(String, String)| edit::set(&text, key, value);
-                save(context, name, changes.iter().try_fold(text_of(context, from.as_deref())?, change)?)
+                let change =
+                    |text: String, (key, value): &(String, String)| edit::set(&text, key, value);
+                save(
+                    context,
+                    name,
+                    changes.iter().try_fold(text_of(context, from.as_deref())?, change)?,
+                )
             }
         }
     }
@@ -141,9 +154,7 @@ fn list(context: &Context) -> anyhow::Result<()> {
         (name, built_in, operation, description)
     };
     let rows: Vec<_> = entries(context)?.into_iter().map(describe).collect();
-    let as_json = |(name, built_in, operation, description): &(_, _, _, _)| {
-        json!({ "name": name, "built_in": built_in, "operation": operation, "description": description })
-    };
+    let as_json = |(name, built_in, operation, description): &(_, _, _, _)| json!({ "name": name, "built_in": built_in, "operation": operation, "description": description });
     context.print(&rows.iter().map(as_json).collect::<Vec<_>>(), || {
         let cells = rows.iter().cloned().map(|(name, built_in, operation, description)| {
             [name, if built_in { "built in" } else { "saved" }.to_owned(), operation, description]
@@ -154,7 +165,8 @@ fn list(context: &Context) -> anyhow::Result<()> {
 
 fn check(context: &Context, profile: &Profile) -> anyhow::Result<()> {
     let prediction = profile.predict(profile.settings);
-    let (thrust_n, peak_c, limit_c) = (prediction.thrust_n, prediction.peak_temperature_c, profile.limits.temperature_c);
+    let (thrust_n, peak_c, limit_c) =
+        (prediction.thrust_n, prediction.peak_temperature_c, profile.limits.temperature_c);
     let fields = json!({
         "name": profile.name,
         "valid": true,
@@ -164,7 +176,9 @@ fn check(context: &Context, profile: &Profile) -> anyhow::Result<()> {
     });
     context.print(&fields, || {
         let extrapolated = if prediction.extrapolated { ", extrapolated" } else { "" };
-        let heat = peak_c.map_or_else(String::new, |peak| format!(" and {peak:.0} °C against a limit of {limit_c}"));
+        let heat = peak_c.map_or_else(String::new, |peak| {
+            format!(" and {peak:.0} °C against a limit of {limit_c}")
+        });
         format!("{} is valid; it predicts {thrust_n:.0} N{heat}{extrapolated}", profile.name)
     })
 }
@@ -173,8 +187,14 @@ fn diff(context: &Context, old: Option<&str>, new: &str) -> anyhow::Result<()> {
     let differences = edit::diff(&text_of(context, old)?, &text_of(context, Some(new))?);
     context.print(&differences, || {
         let shown = |value: &Option<String>| value.clone().unwrap_or_else(|| "-".to_owned());
-        let rows = differences.iter().map(|found| [found.key.clone(), shown(&found.old), shown(&found.new)]);
-        if differences.is_empty() { "no differences".to_owned() } else { table(["key", old.unwrap_or("in force"), new], rows) }
+        let rows = differences
+            .iter()
+            .map(|found| [found.key.clone(), shown(&found.old), shown(&found.new)]);
+        if differences.is_empty() {
+            "no differences".to_owned()
+        } else {
+            table(["key", old.unwrap_or("in force"), new], rows)
+        }
     })
 }
 

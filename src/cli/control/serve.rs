@@ -9,7 +9,9 @@ use crate::store::DiskPolicy;
 
 /// Run the service in the foreground: connect to the cell, monitor it and record
 #[derive(Debug, clap::Args)]
-#[command(after_help = "Example:\n  drillscope serve --cell mqtt --broker mqtt://localhost:1883 --allow-control")]
+#[command(
+    after_help = "Example:\n  drillscope serve --cell mqtt --broker mqtt://localhost:1883 --allow-control"
+)]
 pub struct Serve {
     /// A cell file, or `mqtt` for the native MQTT contract
     #[arg(long)]
@@ -50,7 +52,10 @@ impl Serve {
             data_dir,
             allow_control: self.allow_control,
             access: Access { watchers: self.watchers, operators: self.operators },
-            keeping: Keeping { disk: DiskPolicy { reserve_mib: self.reserve_mib }, keep_days: self.keep_days },
+            keeping: Keeping {
+                disk: DiskPolicy { reserve_mib: self.reserve_mib },
+                keep_days: self.keep_days,
+            },
         };
         service::log_to_stderr();
         Ok(service::serve(options)?)

@@ -23,7 +23,8 @@ pub struct Mark {
 impl Mark {
     pub fn run(self, context: &Context) -> anyhow::Result<()> {
         let mut client = connect(context)?;
-        let requests = [self.part.map(|id| Request::Part { id }), self.tool.map(|id| Request::Tool { id })];
+        let requests =
+            [self.part.map(|id| Request::Part { id }), self.tool.map(|id| Request::Tool { id })];
         for request in requests.iter().flatten() {
             client.request(request)?;
         }

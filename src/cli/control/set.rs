@@ -22,8 +22,13 @@ pub struct Set {
 
 fn setpoint(name: &str) -> Result<Setpoint, String> {
     Setpoint::from_name(&name.trim().to_lowercase().replace('-', "_")).ok_or_else(|| match name {
-        "speed" | "feed" => format!("{name} belongs to the robot's program; drillscope never moves the robot"),
-        _ => format!("no such set-point; {}", did_you_mean(name, &Setpoint::ALL.map(|known| known.role().name()))),
+        "speed" | "feed" => {
+            format!("{name} belongs to the robot's program; drillscope never moves the robot")
+        }
+        _ => format!(
+            "no such set-point; {}",
+            did_you_mean(name, &Setpoint::ALL.map(|known| known.role().name()))
+        ),
     })
 }
 
@@ -32,7 +37,11 @@ fn assignment(text: &str) -> Result<(Setpoint, f64), String> {
     let setpoint = setpoint(name)?;
     let number = value.trim().parse().ok().filter(|number: &f64| number.is_finite());
     let unit = setpoint.role().unit();
-    Ok((setpoint, number.ok_or_else(|| format!("give a number of {unit} with a decimal point, and no unit"))?))
+    Ok((
+        setpoint,
+        number
+            .ok_or_else(|| format!("give a number of {unit} with a decimal point, and no unit"))?,
+    ))
 }
 
 impl Set {
@@ -48,11 +57,22 @@ impl Set {
                 break;
             }
         }
-        context.print(&commands, || commands.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n"))?;
+        context.print(&commands, || {
+            commands.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n")
+        })?;
         match commands.last().filter(|command| command.outcome != Outcome::Confirmed) {
             Some(failed) => {
-                let rest = if commands.len() < self.changes.len() { "; the rest was not sent" } else { "" };
-                bail!("{} was not confirmed ({}): {}{rest}", failed.setpoint, failed.outcome, failed.detail)
+                let rest = if commands.len() < self.changes.len() {
+                    "; the rest was not sent"
+                } else {
+                    ""
+                };
+                bail!(
+                    "{} was not confirmed ({}): {}{rest}",
+                    failed.setpoint,
+                    failed.outcome,
+                    failed.detail
+                )
             }
             None => Ok(()),
         }
@@ -73,7 +93,9 @@ pub struct Release {
 impl Release {
     pub fn run(self, context: &Context) -> anyhow::Result<()> {
         let mut client = self.control.connect(context)?;
-        for setpoint in if self.setpoints.is_empty() { Setpoint::ALL.into() } else { self.setpoints } {
+        for setpoint in
+            if self.setpoints.is_empty() { Setpoint::ALL.into() } else { self.setpoints }
+        {
             client.request(&Request::Release { setpoint })?;
         }
         done(context, "released to the schedule")

@@ -17,7 +17,13 @@ impl Status {
         let update = connect(context)?.status()?;
         let (state, service) = (&update.view.state, &update.service);
         context.print(&report::status(state, service), || {
-            let parts = [headline(state, service), links(service), channels(state), setpoints(state, service), alarms(state)];
+            let parts = [
+                headline(state, service),
+                links(service),
+                channels(state),
+                setpoints(state, service),
+                alarms(state),
+            ];
             // A table with nothing under its header says nothing.
             parts.into_iter().filter(|part| part.contains('\n')).collect::<Vec<_>>().join("\n\n")
         })
@@ -33,17 +39,29 @@ fn headline(state: &State, service: &ServiceStatus) -> String {
         None => "nobody holds control".to_owned(),
     };
     let assumed: Vec<&str> = state.assumed.iter().map(|role| role.name()).collect();
-    let assumed = if assumed.is_empty() { String::new() } else { format!("; from the profile: {}", assumed.join(", ")) };
+    let assumed = if assumed.is_empty() {
+        String::new()
+    } else {
+        format!("; from the profile: {}", assumed.join(", "))
+    };
     format!(
         "{}{simulated}: {recording} session {} for {:.0} s, {} holes, {} samples dropped\n\
          profile {}; {control}\nseparation {}{assumed}",
-        service.cell, service.session, service.recorded_s, state.holes_done, service.dropped, state.profile, state.separation,
+        service.cell,
+        service.session,
+        service.recorded_s,
+        state.holes_done,
+        service.dropped,
+        state.profile,
+        state.separation,
     )
 }
 
 fn links(service: &ServiceStatus) -> String {
     let rows = service.links.iter().map(|link| {
-        let problem = Some(link.detail.clone()).filter(|detail| !detail.is_empty()).or(link.last_error.clone());
+        let problem = Some(link.detail.clone())
+            .filter(|detail| !detail.is_empty())
+            .or(link.last_error.clone());
         [
             link.name.clone(),
             link.state.to_string(),
@@ -59,9 +77,16 @@ fn links(service: &ServiceStatus) -> String {
 fn channels(state: &State) -> String {
     let rows = state.readings.iter().map(|reading| {
         let marks = [(reading.stale, "STALE"), (reading.channel.derived, "derived")];
-        let marks: Vec<&str> = marks.into_iter().filter_map(|(applies, mark)| applies.then_some(mark)).collect();
+        let marks: Vec<&str> =
+            marks.into_iter().filter_map(|(applies, mark)| applies.then_some(mark)).collect();
         let (name, unit) = (reading.channel.name.clone(), reading.channel.unit.clone());
-        [name, format!("{:.2}", reading.value), unit, format!("{:.1}", reading.age_s), marks.join(", ")]
+        [
+            name,
+            format!("{:.2}", reading.value),
+            unit,
+            format!("{:.1}", reading.age_s),
+            marks.join(", "),
+        ]
     });
     table(["channel", "value", "unit", "age s", ""], rows)
 }

@@ -13,17 +13,23 @@ pub struct Verify {
 
 impl Verify {
     pub fn run(self, context: &Context) -> anyhow::Result<()> {
-        let findings = store::verify(&Library::open(&context.data_dir()?)?, self.session.as_deref())?;
-        let describe = |Finding { session, chunks, problems, .. }: &Finding| match problems.as_slice() {
-            [] => format!("{session}: {chunks} chunks, all sound"),
-            problems => format!("{session}: DAMAGED\n  {}", problems.join("\n  ")),
-        };
+        let findings =
+            store::verify(&Library::open(&context.data_dir()?)?, self.session.as_deref())?;
+        let describe =
+            |Finding { session, chunks, problems, .. }: &Finding| match problems.as_slice() {
+                [] => format!("{session}: {chunks} chunks, all sound"),
+                problems => format!("{session}: DAMAGED\n  {}", problems.join("\n  ")),
+            };
         context.print(&findings, || match findings.as_slice() {
             [] => "there are no sessions".to_owned(),
             findings => findings.iter().map(describe).collect::<Vec<_>>().join("\n"),
         })?;
         let damaged = findings.iter().filter(|finding| !finding.problems.is_empty()).count();
-        anyhow::ensure!(damaged == 0, "{damaged} of {} sessions are damaged; the rest of each still opens", findings.len());
+        anyhow::ensure!(
+            damaged == 0,
+            "{damaged} of {} sessions are damaged; the rest of each still opens",
+            findings.len()
+        );
         Ok(())
     }
 }

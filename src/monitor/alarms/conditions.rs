@@ -30,6 +30,8 @@ pub struct Evidence<'a> {
     pub forecast: Option<&'a Forecast>,
     /// The steady thrust of this hole so far, or of the last sound one.
     pub usual_thrust_n: Option<f64>,
+    /// What the modelled thrust must be multiplied by for a sound tool, once that is known.
+    pub thrust_gain: Option<f64>,
 }
 
 /// Limits are also checked as samples arrive, without waiting for their slot to be complete.
@@ -215,12 +217,13 @@ impl Judge<'_> {
         let Evidence { slot, profile, .. } = self.evidence;
         let is_settled = self.steady_share().is_some_and(|share| share > SETTLED_SHARE);
         let heat = slot.temperature_c.zip(slot.predicted_temperature_c).filter(|_| is_settled);
-        let is_comparable =
-            slot.steady && profile.process.layers.len() == 1 && profile.process.force.is_some();
+        // In a stack, an interface that is not where the profile says would look like drift.
+        let gain =
+            self.evidence.thrust_gain.filter(|_| slot.steady && profile.process.layers.len() == 1);
         let force = slot
             .thrust_n
-            .filter(|_| is_comparable)
-            .map(|thrust| (thrust.mean(), slot.predicted_thrust_n));
+            .zip(gain)
+            .map(|(thrust, gain)| (thrust.mean(), gain * slot.predicted_thrust_n));
         let heat_strays =
             heat.map(|(measured, predicted)| (measured - predicted).abs() > profile.limits.drift_c);
         let force_strays = force.map(|(measured, predicted)| {
@@ -239,7 +242,7 @@ impl Judge<'_> {
                 (Role::Temperature, heat)
             };
             let (measured, predicted) = pair.unwrap_or_default();
-            format!("{role} {measured:.0} {} where {predicted:.0} is predicted", role.unit())
+            format!("{role} {measured:.0} {} where {predicted:.0} is expected", role.unit())
         });
     }
 

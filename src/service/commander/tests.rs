@@ -10,7 +10,14 @@ fn at(seconds: f64) -> Timestamp {
 
 fn commander() -> Commander {
     let device = "sonic".to_owned();
-    let limits = SetpointLimits { device, min: 0.0, max: 10.0, max_step: 2.0, tolerance: 0.1, confirm_within_s: 3.0 };
+    let limits = SetpointLimits {
+        device,
+        min: 0.0,
+        max: 10.0,
+        max_step: 2.0,
+        tolerance: 0.1,
+        confirm_within_s: 3.0,
+    };
     Commander::new([(SETPOINT, limits)])
 }
 
@@ -20,7 +27,10 @@ fn send(commander: &mut Commander, old: f64, new: f64) -> Command {
 
 /// The outcome, if any, after a sample of `role` at `seconds`.
 fn read(commander: &mut Commander, role: Role, seconds: f64, value: f64) -> Option<Outcome> {
-    let batch = Batch { blocks: vec![Block::regular(role, at(seconds), 0.0, [value])], ..Batch::at(at(seconds)) };
+    let batch = Batch {
+        blocks: vec![Block::regular(role, at(seconds), 0.0, [value])],
+        ..Batch::at(at(seconds))
+    };
     commander.observe(&batch, &[]).pop().map(|command| command.outcome)
 }
 
@@ -31,7 +41,8 @@ fn scheduled(value: f64) -> Target {
 #[test]
 fn what_is_out_of_bounds_or_cannot_be_confirmed_is_never_sent() {
     for (old, new) in [(Some(9.5), 10.5), (Some(6.0), 8.5), (Some(6.0), f64::NAN), (None, 6.0)] {
-        let command = commander().command(SETPOINT, (old, new), "root", at(0.0), |_| panic!("sent"));
+        let command =
+            commander().command(SETPOINT, (old, new), "root", at(0.0), |_| panic!("sent"));
         assert_eq!(command.outcome, Outcome::Refused, "{old:?} to {new}");
     }
 }
@@ -56,7 +67,9 @@ fn the_read_back_decides_the_outcome() {
     ] {
         let mut commander = commander();
         send(&mut commander, 6.0, 7.0);
-        let outcome = [1.0, 2.0, 3.1].into_iter().find_map(|seconds| read(&mut commander, role, seconds, value));
+        let outcome = [1.0, 2.0, 3.1]
+            .into_iter()
+            .find_map(|seconds| read(&mut commander, role, seconds, value));
         assert_eq!(outcome, Some(expected), "{role} reads {value}");
     }
 }

@@ -22,7 +22,9 @@ impl Core {
         match &self.controller {
             Some(holder) if holder.connection == peer.connection => {}
             Some(Peer { user, pid, .. }) if !take_over => {
-                return Err(format!("{user} (process {pid}) holds control; ask them, or take it over"));
+                return Err(format!(
+                    "{user} (process {pid}) holds control; ask them, or take it over"
+                ));
             }
             _ => {
                 self.controller = Some(peer.clone());
@@ -38,17 +40,29 @@ impl Core {
         }
     }
 
-    pub(super) fn set(&mut self, peer: &Peer, setpoint: Setpoint, value: f64, reply: oneshot::Sender<Reply>) {
+    pub(super) fn set(
+        &mut self,
+        peer: &Peer,
+        setpoint: Setpoint,
+        value: f64,
+        reply: oneshot::Sender<Reply>,
+    ) {
         let allowed = if !self.allow_control {
- Err("the devices are read-only; restart the service with --allow-control".to_owned())
-} else if !value.is_finite() { Err(format!("{value} is not a value for {setpoint}")) } else { self.take_control(peer, false) };
+            Err("the devices are read-only; restart the service with --allow-control".to_owned())
+        } else if !value.is_finite() {
+            Err(format!("{value} is not a value for {setpoint}"))
+        } else {
+            self.take_control(peer, false)
+        };
         if let Err(reason) = allowed {
             let _ = reply.send(Reply::Refused(reason));
             return;
         }
         // A technician does not wait for the schedule.
         let is_automatic = |command: &Command| !self.waiters.contains_key(&command.id);
-        if let Some(superseded) = self.commander.give_up(setpoint, "a manual command took its place", is_automatic) {
+        if let Some(superseded) =
+            self.commander.give_up(setpoint, "a manual command took its place", is_automatic)
+        {
             self.conclude(superseded);
         }
         let before = self.monitor.target(setpoint);
@@ -76,9 +90,13 @@ impl Core {
         let Some(Waiter { reply, before }) = self.waiters.remove(&command.id) else { return };
         let (setpoint, user) = (command.setpoint, command.user.clone());
         match command.outcome {
-            Outcome::Clipped => self.record(EventKind::Hold { setpoint, value: command.read_back, user }),
+            Outcome::Clipped => {
+                self.record(EventKind::Hold { setpoint, value: command.read_back, user })
+            }
             Outcome::Refused => {
-                let (value, user) = before.held_by().map_or((None, user), |holder| (Some(before.value), holder.to_owned()));
+                let (value, user) = before
+                    .held_by()
+                    .map_or((None, user), |holder| (Some(before.value), holder.to_owned()));
                 self.record(EventKind::Hold { setpoint, value, user });
             }
             Outcome::Confirmed | Outcome::Unknown | Outcome::Pending => {}
@@ -96,8 +114,13 @@ impl Core {
         }
         for setpoint in Setpoint::ALL {
             let target = self.monitor.target(setpoint);
-            if let Some(value) = self.commander.follow(setpoint, &target, self.read_back(setpoint)) {
-                self.command(setpoint, value, if target.source == TargetSource::Guard { "guard" } else { "schedule" });
+            if let Some(value) = self.commander.follow(setpoint, &target, self.read_back(setpoint))
+            {
+                self.command(
+                    setpoint,
+                    value,
+                    if target.source == TargetSource::Guard { "guard" } else { "schedule" },
+                );
             }
         }
     }
@@ -109,7 +132,9 @@ impl Core {
             let mut values = scheduled.chain(profile.settings.get(setpoint.role()));
             if let Some(value) = values.find(|value| !(limits.min..=limits.max).contains(value)) {
                 let (min, max) = (limits.min, limits.max);
-                return Err(format!("the profile asks for {setpoint} {value}, and the cell's limits are {min} to {max}; change the profile"));
+                return Err(format!(
+                    "the profile asks for {setpoint} {value}, and the cell's limits are {min} to {max}; change the profile"
+                ));
             }
         }
         Ok(())

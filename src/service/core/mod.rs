@@ -62,9 +62,15 @@ impl Core {
     pub fn new(options: &Options, clock: Clock, recording: Recording) -> Self {
         let Options { cell, allow_control, .. } = options;
         let (inbox, profile) = (Inbox::default(), Arc::new(options.profile.clone()));
-        let links = Links::start(cell, link::Options { clock, allow_control: *allow_control }, inbox.clone());
+        let links = Links::start(
+            cell,
+            link::Options { clock, allow_control: *allow_control },
+            inbox.clone(),
+        );
         links.select_tool(&profile.process.tool.name);
-        let limits = Setpoint::ALL.into_iter().filter_map(|setpoint| Some((setpoint, cell.setpoint(setpoint)?.clone())));
+        let limits = Setpoint::ALL
+            .into_iter()
+            .filter_map(|setpoint| Some((setpoint, cell.setpoint(setpoint)?.clone())));
         let mut core = Self {
             cell: cell.name.clone(),
             allow_control: *allow_control,
@@ -138,8 +144,12 @@ impl Core {
     fn pass_on(&mut self, mut batch: Batch, output: Output) {
         for event in &output.events {
             match &event.kind {
-                EventKind::Alarm(alarm) => self.publish("alarm", &self.origin().alarm(event.time, alarm), false),
-                EventKind::Hole(hole) => self.publish("hole", &self.origin().hole(event.time, hole), false),
+                EventKind::Alarm(alarm) => {
+                    self.publish("alarm", &self.origin().alarm(event.time, alarm), false)
+                }
+                EventKind::Hole(hole) => {
+                    self.publish("hole", &self.origin().hole(event.time, hole), false)
+                }
                 _ => {}
             }
         }
@@ -156,7 +166,9 @@ impl Core {
         if let Some(change) = self.recording.disk_change() {
             self.record(change);
         }
-        if (self.wants_new_session || self.recording.is_a_day_long(now)) && !self.monitor.is_in_hole() {
+        if (self.wants_new_session || self.recording.is_a_day_long(now))
+            && !self.monitor.is_in_hole()
+        {
             self.begin_session(now);
         }
         self.step();
@@ -176,12 +188,15 @@ impl Core {
         self.wants_new_session = false;
         match self.recording.begin_next(now) {
             Ok(standing) => drop(self.events.splice(..0, standing)),
-            Err(error) => tracing::error!("cannot start a new session, so this one goes on: {error}"),
+            Err(error) => {
+                tracing::error!("cannot start a new session, so this one goes on: {error}")
+            }
         }
     }
 
     fn announce_changes(&mut self) {
-        let (profile, layer) = (self.monitor.profile(), self.monitor.layer().map(|(index, _)| index));
+        let (profile, layer) =
+            (self.monitor.profile(), self.monitor.layer().map(|(index, _)| index));
         let is_new = !Arc::ptr_eq(profile, &self.announced.0);
         if !is_new && layer == self.announced.1 {
             return;
@@ -197,11 +212,19 @@ impl Core {
 
     fn recommend(&self) {
         let (profile, layer) = &self.announced;
-        self.publish("recommend", &self.origin().recommendation(self.clock.now(), profile, *layer), false);
+        self.publish(
+            "recommend",
+            &self.origin().recommendation(self.clock.now(), profile, *layer),
+            false,
+        );
     }
 
     fn origin(&self) -> Origin<'_> {
-        Origin { cell: &self.cell, session: self.recording.session_id(), simulated: self.monitor.is_simulated() }
+        Origin {
+            cell: &self.cell,
+            session: self.recording.session_id(),
+            simulated: self.monitor.is_simulated(),
+        }
     }
 
     fn publish(&self, subtopic: &str, payload: &serde_json::Value, retain: bool) {
@@ -218,7 +241,10 @@ impl Core {
             links: self.links.status(),
             dropped: self.inbox.dropped() + self.recording.dropped(),
             allow_control: self.allow_control,
-            controller: self.controller.as_ref().map(|peer| Controller { user: peer.user.clone(), pid: peer.pid }),
+            controller: self
+                .controller
+                .as_ref()
+                .map(|peer| Controller { user: peer.user.clone(), pid: peer.pid }),
             setpoints: self.commander.status(|role| self.monitor.latest(role)),
         }
     }

@@ -19,11 +19,14 @@ impl Core {
     pub(super) fn answer(&mut self, call: Call) {
         match call {
             Call::Watch(reply) => {
-                let whole = Update { whole: true, view: self.view.recent(), service: self.status() };
+                let whole =
+                    Update { whole: true, view: self.view.recent(), service: self.status() };
                 let _ = reply.send((encode(whole), self.updates.subscribe()));
             }
             Call::Closed { connection } => self.release_control(connection),
-            Call::Request(peer, Request::Set { setpoint, value }, reply) => self.set(&peer, setpoint, value, reply),
+            Call::Request(peer, Request::Set { setpoint, value }, reply) => {
+                self.set(&peer, setpoint, value, reply)
+            }
             Call::Request(peer, request, reply) => {
                 let _ = reply.send(self.carry_out(&peer, request).unwrap_or_else(Reply::Refused));
             }
@@ -43,22 +46,32 @@ impl Core {
                     profile_text: Some(self.monitor.profile().document.text.clone()),
                     ..View::default()
                 };
-                return Ok(Reply::Update(Box::new(Update { whole: true, view, service: self.status() })));
+                return Ok(Reply::Update(Box::new(Update {
+                    whole: true,
+                    view,
+                    service: self.status(),
+                })));
             }
             Request::Traffic { link } => {
-                return self.links.traffic(&link).map(Reply::Traffic).ok_or_else(|| format!("there is no link `{link}`"));
+                return self
+                    .links
+                    .traffic(&link)
+                    .map(Reply::Traffic)
+                    .ok_or_else(|| format!("there is no link `{link}`"));
             }
             Request::TakeControl { take_over } => self.take_control(peer, take_over)?,
             Request::ReleaseControl => self.release_control(peer.connection),
             Request::Release { setpoint } => self.release(peer, setpoint)?,
             Request::ApplyProfile { text, timing } => {
-                let profile = Profile::parse(Document::new("the profile", &text)).map_err(|error| error.to_string())?;
+                let profile = Profile::parse(Document::new("the profile", &text))
+                    .map_err(|error| error.to_string())?;
                 self.apply_profile(peer, &profile, timing)?;
             }
             Request::RevertProfile => {
                 let waiting = self.monitor.next_profile().map(|_| self.monitor.profile());
                 let earlier = waiting.or(self.previous_profile.as_ref()).map(Arc::clone);
-                let earlier = earlier.ok_or("no other profile has been in force, so there is none to go back to")?;
+                let earlier = earlier
+                    .ok_or("no other profile has been in force, so there is none to go back to")?;
                 self.apply_profile(peer, &earlier, Timing::Now)?;
             }
             Request::Acknowledge { alarm } => {
@@ -80,21 +93,32 @@ impl Core {
                 tracing::info!("{user} stopped the service");
                 self.wants_to_stop = true;
             }
-            Request::Set { .. } | Request::Watch | Request::Profiles | Request::SaveProfile { .. } | Request::Store(_) => {
+            Request::Set { .. }
+            | Request::Watch
+            | Request::Profiles
+            | Request::SaveProfile { .. }
+            | Request::Store(_) => {
                 return Err("the request was not meant for the core".to_owned());
             }
         }
         Ok(Reply::Done)
     }
 
-    fn apply_profile(&mut self, peer: &Peer, profile: &Profile, timing: Timing) -> Result<(), String> {
+    fn apply_profile(
+        &mut self,
+        peer: &Peer,
+        profile: &Profile,
+        timing: Timing,
+    ) -> Result<(), String> {
         if self.allow_control {
             self.check_profile_against_cell(profile)?;
         }
         self.take_control(peer, false)?;
         self.record(monitor::applied(profile, timing, &peer.user));
         // Applying the profile that is in force is how the devices are brought into line with it.
-        if profile.document.text == self.monitor.profile().document.text && self.monitor.next_profile().is_none() {
+        if profile.document.text == self.monitor.profile().document.text
+            && self.monitor.next_profile().is_none()
+        {
             self.resume_following();
         }
         Ok(())
@@ -113,5 +137,7 @@ impl Core {
 
 fn checked_identifier(id: String) -> Result<String, String> {
     let is_sound = (1..=MAX_IDENTIFIER_CHARS).contains(&id.trim().chars().count());
-    is_sound.then(|| id.trim().to_owned()).ok_or_else(|| format!("an identifier is 1 to {MAX_IDENTIFIER_CHARS} characters"))
+    is_sound
+        .then(|| id.trim().to_owned())
+        .ok_or_else(|| format!("an identifier is 1 to {MAX_IDENTIFIER_CHARS} characters"))
 }
