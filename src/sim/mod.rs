@@ -1,6 +1,7 @@
 //! The simulated cell. It stands outside the rest and shares no model with `physics`, so that
 //! predicted and measured differ honestly.
 
+pub mod live;
 mod plant;
 mod scenario;
 mod sensors;

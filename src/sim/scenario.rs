@@ -213,6 +213,12 @@ impl Scenario {
         self
     }
 
+    /// The same cell, with the robot's program and the devices set to these values.
+    #[must_use]
+    pub fn run_at(self, settings: Settings) -> Self {
+        Self { settings, program: Vec::new(), ..self }
+    }
+
     pub fn thickness_mm(&self) -> f64 {
         self.layers.iter().map(|layer| layer.thickness_mm).sum()
     }

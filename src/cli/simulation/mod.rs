@@ -1,12 +1,54 @@
 //! The simulated cell.
 
+mod demo;
+mod sim;
+
 use super::Context;
+use crate::config::library;
+use crate::config::profile::Profile;
+use crate::sim::Scenario;
 
 #[derive(Debug, clap::Subcommand)]
-pub enum Command {}
+pub enum Command {
+    Demo(demo::Demo),
+    Sim(sim::Sim),
+}
 
 impl Command {
-    pub fn run(self, _context: &Context) -> anyhow::Result<()> {
-        match self {}
+    pub fn run(self, context: &Context) -> anyhow::Result<()> {
+        match self {
+            Self::Demo(command) => command.run(context),
+            Self::Sim(command) => command.run(context),
+        }
+    }
+}
+
+/// What to simulate.
+#[derive(Debug, clap::Args)]
+struct Choice {
+    #[arg(long, default_value = "healthy", help = scenario_help())]
+    scenario: String,
+    /// Run the cell at this profile's settings, in place of the scenario's
+    #[arg(long)]
+    profile: Option<String>,
+    /// Another number gives other noise
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+}
+
+fn scenario_help() -> String {
+    format!("A scenario file, or one of: {}", Scenario::names().join(", "))
+}
+
+impl Choice {
+    /// The scenario, and the profile to monitor it with.
+    fn load(&self, context: &Context) -> anyhow::Result<(Scenario, Profile)> {
+        let scenario = Scenario::load(&self.scenario)?;
+        let name = self.profile.as_ref().unwrap_or(&scenario.profile);
+        let profile = library::load(name, &context.data_dir()?)?;
+        match self.profile {
+            Some(_) => Ok((scenario.run_at(profile.settings), profile)),
+            None => Ok((scenario, profile)),
+        }
     }
 }

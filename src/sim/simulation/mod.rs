@@ -67,6 +67,15 @@ impl Simulation {
         Self { start, ..self }
     }
 
+    pub fn scenario(&self) -> &Scenario {
+        &self.scenario
+    }
+
+    /// Every step until the robot has left this many holes, with nobody commanding.
+    pub fn batches(mut self, holes: u32) -> impl Iterator<Item = Batch> {
+        std::iter::from_fn(move || (self.holes_done() < holes).then(|| self.step()))
+    }
+
     pub fn now(&self) -> Timestamp {
         self.start.plus_secs(self.steps as f64 * STEP_S)
     }

@@ -2,13 +2,8 @@ use super::*;
 use crate::signal::{Role, Settings};
 
 fn samples(scenario: Scenario, holes: u32, role: Role) -> Vec<f64> {
-    let mut simulation = Simulation::new(scenario, 1);
-    let mut values = Vec::new();
-    while simulation.holes_done() < holes {
-        let blocks = simulation.step().blocks.into_iter();
-        values.extend(blocks.filter(|b| b.channel.role == Some(role)).flat_map(|b| b.values));
-    }
-    values
+    let blocks = Simulation::new(scenario, 1).batches(holes).flat_map(|batch| batch.blocks);
+    blocks.filter(|block| block.channel.role == Some(role)).flat_map(|block| block.values).collect()
 }
 
 fn peak(values: Vec<f64>) -> f64 {

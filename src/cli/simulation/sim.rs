@@ -1,0 +1,145 @@
+//! `sim`.
+
+use std::path::PathBuf;
+
+use anyhow::Context as _;
+use serde_json::json;
+use tokio::signal::unix::{SignalKind, signal};
+
+use super::{Choice, Context};
+use crate::cli::Misuse;
+use crate::config::cell::Cell;
+use crate::config::profile::Profile;
+use crate::record::SessionInfo;
+use crate::replay::{Destination, ingest};
+use crate::signal::Timestamp;
+use crate::sim::{Simulation, live};
+use crate::store::StoreError;
+
+/// Run a simulated cell alone, and print how to connect to it
+#[derive(Debug, clap::Args)]
+#[command(after_help = "Example:\n  drillscope sim --scenario worn-tool")]
+pub struct Sim {
+    #[command(flatten)]
+    choice: Choice,
+    /// An MQTT broker [default: one of its own, on loopback]
+    #[arg(long, value_name = "URL")]
+    broker: Option<String>,
+    /// The cell's name in its topics
+    #[arg(long, default_value = "cell1", value_parser = cell_name)]
+    name: String,
+    /// Takes the cell file and the serial ports [default: simulator/NAME in the data folder]
+    #[arg(long, value_name = "DIR")]
+    folder: Option<PathBuf>,
+    /// Sample forces slowly and take one small thermal frame a second
+    #[arg(long)]
+    light: bool,
+    /// Connect to nothing: record this many holes as a session, as fast as they can be computed
+    #[arg(long, value_name = "HOLES", value_parser = clap::value_parser!(u32).range(1..))]
+    #[arg(conflicts_with_all = ["broker", "folder"])]
+    record: Option<u32>,
+}
+
+fn cell_name(name: &str) -> Result<String, &'static str> {
+    let is_plain = |c: char| c.is_ascii_alphanumeric() || c == '-' || c == '_';
+    let is_name = !name.is_empty() && name.chars().all(is_plain);
+    is_name.then(|| name.to_owned()).ok_or("use letters, digits, `-` and `_`")
+}
+
+impl Sim {
+    pub fn run(self, context: &Context) -> anyhow::Result<()> {
+        let (scenario, profile) = self.choice.load(context)?;
+        let scenario = if self.light { scenario.light() } else { scenario };
+        let simulation = Simulation::new(scenario, self.choice.seed);
+        match self.record {
+            Some(holes) => self.record(context, simulation, &profile, holes),
+            None => self.serve(context, simulation),
+        }
+    }
+
+    fn record(
+        self,
+        context: &Context,
+        simulation: Simulation,
+        profile: &Profile,
+        holes: u32,
+    ) -> anyhow::Result<()> {
+        let info = SessionInfo {
+            name: format!("simulated: {}", self.choice.scenario),
+            source: self.name,
+            format: "simulator".to_owned(),
+            simulated: true,
+            ..SessionInfo::default()
+        };
+        let batches = simulation.starting_at(Timestamp::now()).batches(holes);
+        let store = Destination::Store(context.data_dir()?);
+        let session = ingest(store, info, batches.map(Ok::<_, StoreError>), profile)?;
+        let id = &session.info().id;
+        context.print(&json!({ "session": id, "holes": holes, "simulated": true }), || {
+            format!("recorded {holes} SIMULATED holes as session {id}")
+        })
+    }
+
+    fn serve(self, context: &Context, simulation: Simulation) -> anyhow::Result<()> {
+        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+        let listen = |kind| runtime.block_on(async { signal(kind) });
+        let mut interrupt = listen(SignalKind::interrupt())?;
+        let mut terminate = listen(SignalKind::terminate())?;
+        let mut hang_up = listen(SignalKind::hangup())?;
+
+        let scenario = simulation.scenario();
+        let description = scenario.description.clone();
+        let profile = self.choice.profile.unwrap_or_else(|| scenario.profile.clone());
+        let folder = match self.folder {
+            Some(folder) => folder,
+            None => context.data_dir()?.join("simulator").join(&self.name),
+        };
+        let broker = self.broker.as_deref().map(host_and_port).transpose()?;
+        let mut simulator = live::start(live::Options { name: self.name, broker, folder }, simulation)?;
+
+        let live::Address { broker, cell, generator_port, mql_port } = &simulator.address;
+        let serve = format!(
+            "drillscope serve --cell {} --profile {} --allow-control",
+            shell_word(&cell.to_string_lossy()),
+            shell_word(&profile)
+        );
+        let summary = json!({
+            "simulated": true, "scenario": self.choice.scenario, "profile": profile,
+            "broker": broker, "cell": cell, "generator_port": generator_port, "mql_port": mql_port,
+            "command": serve,
+        });
+        context.print(&summary, || {
+            format!(
+                "SIMULATED cell: {description}\n\
+                 \x20 broker     {broker}\n\
+                 \x20 generator  {} (PDUS210 text commands)\n\
+                 \x20 MQL unit   {} (Modbus RTU, unit 1)\n\
+                 Record it with\n  {serve}\nand watch it with `drillscope`. Ctrl-C ends it.",
+                generator_port.display(),
+                mql_port.display()
+            )
+        })?;
+        runtime.block_on(async {
+            tokio::select! {
+                _ = interrupt.recv() => Ok(()),
+                _ = terminate.recv() => Ok(()),
+                _ = hang_up.recv() => Ok(()),
+                error = simulator.failure() => Err(error).context("a simulated serial port failed"),
+            }
+        })
+    }
+}
+
+fn host_and_port(url: &str) -> anyhow::Result<(String, u16)> {
+    let broker = Cell::load("mqtt", Some(url))?.broker.filter(|broker| broker.tls.is_none());
+    let plain = Misuse("the simulator speaks plain MQTT; give --broker mqtt://HOST:PORT".into());
+    Ok(broker.map(|broker| (broker.host, broker.port)).ok_or(plain)?)
+}
+
+/// So that the printed command can be pasted.
+fn shell_word(text: &str) -> String {
+    if text.chars().all(|c| c.is_alphanumeric() || "/._-".contains(c)) {
+        return text.to_owned();
+    }
+    format!("'{}'", text.replace('\'', r"'\''"))
+}
