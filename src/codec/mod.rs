@@ -3,6 +3,8 @@
 mod binary;
 pub mod command;
 mod framer;
+#[cfg(any(test, fuzzing))]
+pub mod fuzzing;
 mod hot_spot;
 mod json;
 pub mod kuka;

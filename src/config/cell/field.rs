@@ -1,9 +1,10 @@
 //! Where a value sits in a device's message, and how it becomes a channel's sample.
 
 use std::collections::BTreeMap;
+use std::fmt;
 
 use jiff::tz::TimeZone;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use serde_json_path::JsonPath;
 
 use super::device::DeviceFile;
@@ -29,6 +30,8 @@ pub struct Field {
     pub bits: Option<[u8; 2]>,
     pub scaling: Scaling,
     pub stale_after_s: f64,
+    /// A check does not miss it.
+    pub optional: bool,
     /// Reads zero while the device's field of this index does.
     pub zero_unless: Option<usize>,
     /// Keeps its value until the device's field of this index is other than zero.
@@ -64,6 +67,21 @@ pub enum Locator {
     Register(Register),
 }
 
+impl fmt::Display for Locator {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Key(key) => write!(f, "the name `{key}`"),
+            Self::Path { path, .. } => write!(f, "the path {path}"),
+            Self::Text { pattern: Some(pattern), .. } => {
+                write!(f, "the pattern {}", pattern.as_str())
+            }
+            Self::Text { column, .. } => write!(f, "column {}", column.unwrap_or(1)),
+            Self::Bytes { offset, .. } => write!(f, "byte {offset}"),
+            Self::Register(Register { table, address, .. }) => write!(f, "{table} {address}"),
+        }
+    }
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Register {
     pub table: Table,
@@ -72,12 +90,19 @@ pub struct Register {
 }
 
 /// Modbus's four address spaces.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Table {
     Coil,
     Discrete,
     Holding,
     Input,
+}
+
+impl fmt::Display for Table {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
+    }
 }
 
 impl Register {
@@ -140,6 +165,7 @@ pub(super) struct FieldFile {
     pub cleared_by: Option<String>,
     pub rename: Option<String>,
     pub enabled: Option<bool>,
+    pub optional: bool,
 }
 
 impl FieldFile {
@@ -168,6 +194,7 @@ impl FieldFile {
             bits: self.bits,
             scaling,
             stale_after_s: self.stale_after_s.map_or(device.stale_after_s(), |given| given.0),
+            optional: self.optional,
             zero_unless: sibling(&self.zero_unless, "zero_unless")?,
             cleared_by: sibling(&self.cleared_by, "cleared_by")?,
         })

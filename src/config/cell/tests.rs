@@ -1,1 +1,153 @@
 //! Cell files, right and wrong.
+
+use approx::assert_relative_eq;
+
+use super::*;
+
+const BROKER: Option<&str> = Some("mqtt://127.0.0.1:1");
+
+impl Cell {
+    /// A cell of one device named `d`, with these further lines.
+    pub fn of_device(lines: &str) -> Result<Self, ConfigError> {
+        let text = format!("name = \"c\"\n[[device]]\nname = \"d\"\n{lines}");
+        Self::parse(
+            Document::new("c.toml", &text),
+            lines.contains("topic").then_some(BROKER).flatten(),
+        )
+    }
+}
+
+fn project_file(path: &str) -> String {
+    format!("{}/{path}", env!("CARGO_MANIFEST_DIR"))
+}
+
+fn with_broker(lines: &str) -> Result<Broker, String> {
+    let text = format!("name = \"c\"\n[[device]]\nname = \"d\"\n[mqtt]\n{lines}");
+    let cell = Cell::parse(Document::new("c.toml", &text), None);
+    cell.map(|cell| cell.broker.unwrap()).map_err(|error| error.to_string())
+}
+
+#[test]
+fn the_built_in_cell_needs_only_a_broker() {
+    let cell = Cell::load("mqtt", BROKER).unwrap();
+    let names: Vec<_> = cell.devices.iter().map(|device| device.name.as_str()).collect();
+    assert_eq!(names, ["robot", "force", "sonic", "mql", "ir"]);
+    assert_eq!(cell.devices[1].transport.topic(), Some("drillscope/cell1/data/force"));
+    assert_eq!(cell.setpoint(Setpoint::MqlPressure).unwrap().device, "mql");
+    assert!(Cell::load("mqtt", None).unwrap_err().to_string().contains("give --broker"));
+    assert!(Cell::load("mqt", None).unwrap_err().to_string().contains("did you mean `mqtt`"));
+}
+
+#[test]
+fn every_example_cell_loads() {
+    for entry in std::fs::read_dir(project_file("profiles/cells")).unwrap() {
+        Cell::load(entry.unwrap().path().to_str().unwrap(), BROKER).unwrap();
+    }
+}
+
+#[test]
+fn every_preset_is_built_in_reads_only_and_states_its_source() {
+    for entry in std::fs::read_dir(project_file("profiles/presets")).unwrap() {
+        let path = entry.unwrap().path();
+        let prose = std::fs::read_to_string(&path).unwrap().replace("\n#", "");
+        assert!(prose.contains("Source: ") && prose.contains("Untried on hardware"), "{path:?}");
+        let way = if prose.contains("\"frame\"") { "topic = 't'" } else { "host = '127.0.0.1:1'" };
+        let name = path.file_stem().unwrap().to_str().unwrap();
+        let cell = Cell::of_device(&format!("preset = '{name}'\n{way}")).unwrap();
+        assert!(cell.devices[0].writers.is_empty(), "{name}");
+    }
+}
+
+#[test]
+fn a_version_1_file_still_opens() {
+    let cell = Cell::load(&project_file("tests/fixtures/cell-v1.toml"), None).unwrap();
+    let limits = cell.setpoint(Setpoint::Amplitude).unwrap();
+    assert_eq!((cell.devices.len(), limits.max, limits.max_step), (6, 10.0, 3.0));
+}
+
+#[test]
+fn a_cell_file_changes_a_preset_key_by_key() {
+    let cell = Cell::of_device(
+        "preset = 'ft300'\nport = 'p'\nchannel.thrust.sign = -1\nchannel.torque.enabled = false",
+    );
+    let fields = &cell.unwrap().devices[0].fields;
+    let thrust = fields.iter().find(|field| field.name == "thrust").unwrap();
+    assert_eq!((fields.len(), thrust.scaling.conversion.apply(25_000.0)), (5, -250.0));
+}
+
+#[test]
+fn a_mistake_is_named_by_line_key_and_remedy() {
+    let modbus = "protocol = 'modbus'\nport = 'p'\nchannel.mql_flow = ";
+    let pdus = "preset = 'pdus210'\nport = 'p'\n";
+    for (lines, place, remedy) in [
+        ("prot = 'p'".into(), "line 4, `device.0.prot`", "did you mean"),
+        ("preset = 'pdus21'".into(), "line 4, `device.0.preset`", "did you mean `pdus210`?"),
+        ("protocol = 'modbsu'".into(), "line 4", "did you mean `modbus`?"),
+        ("port = 'p'".into(), "`device.0.protocol`", "give `protocol` or `preset`"),
+        ("preset = 'bota'".into(), "line 2", "give one of `topic`"),
+        ("preset = 'alicat'\nport = 'p'\naddress = 'A1'".into(), "line 6", "addresses look like"),
+        (format!("{modbus}{{ holdng = 1 }}"), "line 6", "did you mean `holding`?"),
+        (format!("{modbus}{{ input = 1, unit = 'bar' }}"), "mql_flow.unit`", "use `ml/min`"),
+        (format!("{modbus}{{ input = 1, scale = 0 }}"), "mql_flow.scale`", "other than zero"),
+        (format!("{modbus}{{ input = 65535, type = 'f32' }}"), "line 6", "end at 65535"),
+        (format!("{modbus}{{ path = '$.a' }}"), "mql_flow.path`", "has no such key"),
+        (format!("{pdus}poll_s = -1"), "line 6, `device.0.poll_s`", "above 0"),
+        (format!("{pdus}setpoint.amplitude = {{ min = 0 }}"), "line 6", "`max` is missing"),
+        (format!("{pdus}setpoint.amplitude = {{ min = 0, max = 9 }}"), "line 6", "amplitude_table"),
+        (format!("{pdus}setpoint.amplitdue = {{}}"), "line 6", "did you mean `amplitude`?"),
+        (format!("{pdus}amplitude_table.a = [[0, 2], [9, 1]]"), "line 6", "rising in both"),
+        (format!("{pdus}channel.a = {{ pattern = '(' }}"), "line 6", "not a regular expression"),
+        (
+            format!(
+                "{modbus}{{ input = 0 }}\nsetpoint.amplitude = {{ holding = 0, min = 0, max = 1 }}"
+            ),
+            "line 7",
+            "nothing confirms it",
+        ),
+        (format!("{pdus}[[device]]\nname = 'e'\n{pdus}"), "line 6", "channel of this name already"),
+        (format!("{pdus}[[device]]\nname = 'e'\nport = 'p'\npreset = 'bota'"), "line 8", "agree"),
+        (
+            "topic = 't'\nframe = { width = 9, height = 9, roi = [5, 5, 5, 1] }".into(),
+            "roi`",
+            "9×9",
+        ),
+        ("topic = 't'\nframe = { width = 60000, height = 60000 }".into(), "width`", "2097152"),
+    ] {
+        let message = Cell::of_device(&lines).unwrap_err().to_string();
+        assert!(message.contains(place) && message.contains(remedy), "{lines}\n{message}");
+    }
+}
+
+#[test]
+fn an_amplitude_table_extends_for_readings_and_never_for_commands() {
+    let table = AmplitudeTable::try_from(vec![vec![20.0, 1.0], vec![100.0, 5.0], vec![200.0, 9.0]]);
+    let table = table.unwrap();
+    assert_relative_eq!(table.micrometres(150.0), 7.0);
+    assert_relative_eq!(table.micrometres(225.0), 10.0);
+    assert_eq!(
+        [0.9, 3.0, 9.0, 9.1].map(|um| table.generator(um)),
+        [None, Some(60.0), Some(200.0), None]
+    );
+}
+
+#[test]
+fn a_broker_address_has_the_usual_ports() {
+    for (url, full) in [("plant", "mqtt://plant:1883"), ("tcp://[::1]:9/", "mqtt://[::1]:9")] {
+        assert_eq!(with_broker(&format!("broker = '{url}'")).unwrap().to_string(), full);
+    }
+    assert!(with_broker("broker = 'http://plant'").unwrap_err().contains("no broker address"));
+}
+
+#[test]
+fn a_password_is_read_and_never_shown() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, "\u{feff}hunter2\r\n").unwrap();
+    let lines = format!("broker = 'b'\nusername = 'u'\npassword_file = {:?}", file.path());
+    let broker = with_broker(&lines).unwrap();
+    assert!(!format!("{broker} {broker:?}").contains("hunter2"));
+    assert_eq!(broker.login.unwrap().1.reveal(), "hunter2");
+    for lines in ["broker = 'mqtt://u:hunter2@b'", "password = 'hunter2'"] {
+        let message = with_broker(lines).unwrap_err();
+        assert!(message.contains("password_") && !message.contains("hunter2"), "{message}");
+    }
+}

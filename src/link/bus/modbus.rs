@@ -122,7 +122,7 @@ impl ModbusClient {
         match result {
             Some(Ok(Ok(response))) => return Ok(Ok(response)),
             Some(Ok(Err(exception))) => {
-                let (code, table) = (u8::from(exception), format!("{table:?}").to_lowercase());
+                let code = u8::from(exception);
                 return Ok(Err(Outcome::Refused(format!(
                     "Modbus exception {code} ({exception}) for {table} {address}; addresses count from 0"
                 ))));

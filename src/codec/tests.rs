@@ -1,1 +1,0 @@
-//! Every codec against its sources.
