@@ -10,7 +10,7 @@ use crate::record::{EventKind, LinkState};
 use crate::signal::{Timestamp, printable};
 
 /// Unreadable messages and samples set aside make one event in this time, however many they are.
-const REPORT_EVERY_S: f64 = 5.0;
+const REPORT_EVERY_S: f64 = 1.0;
 
 /// The most telling thing that has come since the last good message.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
