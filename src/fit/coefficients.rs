@@ -4,7 +4,11 @@ use serde::Serialize;
 
 use super::line::Line;
 use super::mean;
-use crate::physics::flute::{LowPass, MeanAngle, Passes};
+use crate::physics::flute::{LowPass, Passes};
+use crate::physics::identification::rotate;
+
+/// The flutes' angle is found anew after this many turns, since the speed is not exact.
+const TURNS: f64 = 5.0;
 
 /// How the slots were cut.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -45,8 +49,8 @@ impl Milling {
         })
     }
 
-    /// Deshpande's method, as the mean over every pass. `None` for a recording under a few passes
-    /// long, and for more than two flutes, of which several would be cutting at once.
+    /// Deshpande's method, as the mean over every pass. `None` for a recording under five turns
+    /// long, and unless the tool has two flutes, of which exactly one cuts at a time.
     pub fn by_peak_force(self, slot: &Slot) -> Option<Coefficients> {
         // Whichever way the dynamometer stands, the tool now feeds along +X and pushes towards −Y.
         let [force_x, force_y] =
@@ -56,33 +60,36 @@ impl Milling {
                 LowPass::default().run(&mut force, slot.rate_hz);
                 force
             });
-        let flutes = f64::from(self.flutes);
         let degrees_per_sample = 6.0 * self.speed / slot.rate_hz;
         let samples: Vec<(f64, f64, f64)> = (force_x.into_iter().zip(force_y).zip(0..))
             .map(|((x, y), index)| (degrees_per_sample * f64::from(index), x, y))
             .collect();
-        let (mut passes, mut thickest, mut peaks) =
-            (Passes::default(), MeanAngle::default(), Vec::new());
-        for stretch in
-            samples.chunks(((360.0 / flutes / degrees_per_sample).ceil() as usize).max(1))
+        let (mut passes, mut peaks) = (Passes::default(), Vec::new());
+        for turns in
+            samples.chunks_exact(((TURNS * 360.0 / degrees_per_sample).round() as usize).max(1))
         {
-            // There is no encoder, but the force peaks as a flute points along the feed.
-            let (peak_deg, ..) =
-                stretch.iter().max_by(|a, b| a.1.hypot(a.2).total_cmp(&b.1.hypot(b.2)))?;
-            thickest.add(flutes * peak_deg);
-            let offset_deg = thickest.degrees()? / flutes - 90.0;
+            let offset_deg = flute_offset_deg(turns);
             peaks.extend(
-                stretch.iter().filter_map(|(angle, x, y)| {
-                    passes.add(self.flutes, angle - offset_deg, *x, *y)
-                }),
+                turns.iter().filter_map(|(angle, x, y)| passes.add(2, angle + offset_deg, *x, *y)),
             );
         }
         // The first passes hold the filter's start.
-        let peaks = peaks.get(4..).filter(|peaks| !peaks.is_empty() && self.flutes <= 2)?;
+        let peaks = peaks.get(2..).filter(|peaks| !peaks.is_empty() && self.flutes == 2)?;
         let section_mm2 = slot.feed_per_flute_mm * self.depth_mm;
         Some(Coefficients {
             kc: mean(peaks.iter().map(|peak| peak.0)) / section_mm2,
             kr: mean(peaks.iter().map(|peak| peak.1)) / section_mm2,
         })
     }
+}
+
+/// Stands in for an encoder, given (angle by the clock, x, y) over whole turns. Two flutes in a slot
+/// make a steady force plus one that turns twice as fast as they do, and opposes it as a flute enters.
+fn flute_offset_deg(samples: &[(f64, f64, f64)]) -> f64 {
+    let direction_deg = |order: f64| {
+        let parts = samples.iter().map(|(angle, x, y)| rotate(*x, *y, order * angle));
+        let (across, along) = parts.fold((0.0, 0.0), |sum, part| (sum.0 + part.0, sum.1 + part.1));
+        across.atan2(along).to_degrees()
+    };
+    (direction_deg(2.0) - direction_deg(0.0) + 180.0) / 2.0
 }

@@ -82,12 +82,12 @@ impl Problem {
     /// A constant that comes out beyond its bounds is held there while the others are refitted.
     pub fn solve(mut self) -> Process {
         while !self.free.is_empty() {
-            (self, _) = LevenbergMarquardt::new().with_tol(1e-6).with_patience(10).minimize(self);
+            (self, _) = LevenbergMarquardt::new().with_tol(1e-9).with_patience(10).minimize(self);
             let count = self.free.len();
             self.free.retain(|constant| {
                 let (value, [low, high]) = ((constant.field)(&mut self.process), constant.bounds);
                 let is_inside = (low..=high).contains(value);
-                *value = rounded(value.max(low).min(high), 3);
+                *value = rounded(value.max(low).min(high), 4);
                 is_inside
             });
             if self.free.len() == count {

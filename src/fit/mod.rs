@@ -51,7 +51,10 @@ pub fn rounded(value: f64, digits: usize) -> f64 {
 }
 
 /// Puts each item with the first group whose first member it is like.
-fn group<T>(items: impl IntoIterator<Item = T>, is_like: impl Fn(&T, &T) -> bool) -> Vec<Vec<T>> {
+pub fn group<T>(
+    items: impl IntoIterator<Item = T>,
+    is_like: impl Fn(&T, &T) -> bool,
+) -> Vec<Vec<T>> {
     let mut groups: Vec<Vec<T>> = Vec::new();
     for item in items {
         match groups.iter_mut().find(|group| is_like(&item, &group[0])) {

@@ -222,6 +222,7 @@ fn zhang(sheet: &mut Sheet, small: &Tool, settings: Settings) {
         let points: Vec<_> = ZHANG.iter().flat_map(|row| [point(row, 0), point(row, 1)]).collect();
         let Some(table) = Line::through(&points) else { continue };
         let ours = milling::force_reduction(0.3)[axis];
+        let spread = mean(points.iter().map(|(x, y)| (table.at(*x) - y).powi(2))).sqrt();
         sheet.equal(
             format!("Table 2: {name} reduction at duty cycle 0.3, %"),
             rounded(table.at(0.3), 4),
@@ -230,9 +231,9 @@ fn zhang(sheet: &mut Sheet, small: &Tool, settings: Settings) {
         );
         sheet.equal(
             format!("Table 2: spread of {name} reduction, %"),
-            rounded(table.scatter, 3),
+            rounded(spread, 2),
             ours.spread_percent,
-            2.0,
+            0.5,
         );
     }
     let over_feeds = |tool| mean(ZHANG[..3].iter().map(|row| reduction(row, tool, 0)));

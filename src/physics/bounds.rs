@@ -25,10 +25,16 @@ pub fn within<'a>(
 ) -> Result<(), Impossible> {
     match keys.into_iter().find(|(_, value, range)| !range.contains(value)) {
         None => Ok(()),
-        Some((key, value, range)) => Err(Impossible::new(
-            format!("{table}.{key}"),
-            format!("{value} is impossible; give {} to {}", range.start(), range.end()),
-        )),
+        Some((key, value, range)) => {
+            let is_unset = value == 0.0 && ["cut", "tool"].contains(&table);
+            let fault = if is_unset {
+                "it is missing or 0".into()
+            } else {
+                format!("{value} is impossible")
+            };
+            let problem = format!("{fault}; give {} to {}", range.start(), range.end());
+            Err(Impossible::new(format!("{table}.{key}"), problem))
+        }
     }
 }
 

@@ -76,10 +76,7 @@ impl Passes {
         let sector = (angle_deg.rem_euclid(360.0) / pitch_deg) as u32;
         let ended = (sector != self.sector).then(|| std::mem::take(&mut self.peak_n));
         self.sector = sector;
-        // Both are read at the same instant, where the chip is thickest and noise matters least.
-        if tangential > self.peak_n.0 {
-            self.peak_n = (tangential, radial);
-        }
+        self.peak_n = (self.peak_n.0.max(tangential), self.peak_n.1.max(radial));
         ended
     }
 }

@@ -53,7 +53,7 @@ impl Process {
         let geometry = (!range.covers_geometry(self)).then_some("tool or stack");
         let svr = self.svr.as_ref().filter(|svr| !svr.covers(&self.svr_point(svr, settings)));
         let names = geometry.into_iter().chain(range.exceeded_by(settings).map(|role| role.name()));
-        let names = names.chain(svr.map(|_| "the SVR's inputs"));
+        let names = names.chain(svr.map(|_| "SVR inputs"));
         names.filter(|_| self.predicts_temperature()).collect()
     }
 

@@ -1,6 +1,9 @@
 //! A process profile: what is cut and how, what is acceptable, and what the models were fitted to.
 
+mod amend;
 mod file;
+#[cfg(test)]
+mod tests;
 
 use super::document::{ConfigError, Document};
 use super::limits::{self, Detection, Guard, Limits, Reference};

@@ -1,0 +1,71 @@
+//! A profile with some of its settings given on the command line, and a profile written back.
+
+use std::path::Path;
+
+use anyhow::ensure;
+
+use crate::cli::{Context, Misuse};
+use crate::config::document::Document;
+use crate::config::library;
+use crate::config::profile::{DEFAULT, Profile};
+use crate::physics::bounds::check_settings;
+use crate::signal::{Role, Settings};
+
+#[derive(Debug, clap::Args)]
+pub struct PointArgs {
+    /// A profile's name or file
+    #[arg(long, value_name = "P", default_value = DEFAULT)]
+    profile: String,
+    /// In place of the profile's, in r/min
+    #[arg(long, allow_negative_numbers = true)]
+    speed: Option<f64>,
+    /// In mm/min
+    #[arg(long, allow_negative_numbers = true)]
+    feed: Option<f64>,
+    /// In µm, zero to peak
+    #[arg(long, allow_negative_numbers = true)]
+    amplitude: Option<f64>,
+    /// In Hz
+    #[arg(long, allow_negative_numbers = true)]
+    frequency: Option<f64>,
+    /// In ml/min
+    #[arg(long, allow_negative_numbers = true)]
+    mql_flow: Option<f64>,
+}
+
+impl PointArgs {
+    pub fn given(&self) -> impl Iterator<Item = (Role, f64)> {
+        let values = [self.speed, self.feed, self.amplitude, self.frequency, self.mql_flow];
+        Settings::ROLES.into_iter().zip(values).filter_map(|(role, value)| Some((role, value?)))
+    }
+
+    /// The profile as it is written, and its settings with those given in their place.
+    pub fn load(&self, context: &Context) -> anyhow::Result<(Profile, Settings)> {
+        let profile = library::load(&self.profile, &context.data_dir()?)?;
+        let settings = self
+            .given()
+            .fold(profile.settings, |settings, (role, value)| settings.with(role, value));
+        check_settings(&settings).map_err(|impossible| {
+            let flag = impossible.key.replace("settings.", "--").replace('_', "-");
+            Misuse(format!("{flag}: {}", impossible.problem))
+        })?;
+        Ok((profile, settings))
+    }
+}
+
+/// Writes the profile under the file's name, so that holes say which version they were drilled by.
+pub fn save(profile: &Profile, path: &Path) -> anyhow::Result<()> {
+    let is_replaceable =
+        |held: Document| held.text.trim().is_empty() || Profile::parse(held).is_ok();
+    ensure!(
+        !path.exists() || Document::read(path).is_ok_and(is_replaceable),
+        "{} exists and is no profile; give another path to --to",
+        path.display()
+    );
+    let name = path.file_stem().map(|stem| stem.to_string_lossy());
+    Ok(library::write(path, &profile.with("name", name)?.document.text)?)
+}
+
+pub fn describe(Settings { speed, feed, amplitude, mql_flow, .. }: &Settings) -> String {
+    format!("{speed} r/min, {feed} mm/min, {amplitude} µm, {mql_flow} ml/min")
+}

@@ -1,0 +1,245 @@
+//! The best settings within the limits, and the map of all that are within them.
+
+use std::fmt;
+
+use serde::Serialize;
+
+use super::AnalysisError;
+use crate::config::profile::Profile;
+use crate::fit::search::{self, Space};
+use crate::physics::calibration::Range;
+use crate::physics::{Prediction, Separation, bounds};
+use crate::signal::{Role, Settings};
+
+/// Where separation is wanted, the edge must lift clearly enough to survive a drifting amplitude.
+const MAX_CONTACT_RATIO: f64 = 0.97;
+/// A limit binds if it is passed by a step towards the objective of this share of the range.
+const BINDING_STEP: f64 = 0.02;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Objective {
+    /// The shortest cycle, with the least change from the present settings.
+    #[default]
+    Cycle,
+    /// The least oil for each hole, and then the shortest cycle.
+    Oil,
+}
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Goal {
+    pub objective: Objective,
+    /// Whether the search may leave the calibrated range.
+    pub extrapolate: bool,
+    /// Bounds beside the profile's: the cell's, or a setting held at one value.
+    pub bounds: Vec<(Role, [f64; 2])>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Breach {
+    Temperature,
+    Thrust,
+    Separation,
+}
+
+impl fmt::Display for Breach {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
+    }
+}
+
+/// One operating point against the profile's limits, with the error bands on the unsafe side.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct Judged {
+    pub settings: Settings,
+    #[serde(flatten)]
+    pub prediction: Prediction,
+    #[serde(flatten)]
+    pub separation: Separation,
+    /// Empty where the point is safe.
+    pub breaches: Vec<Breach>,
+    /// By how much it misses, as shares of the limits added up.
+    #[serde(skip)]
+    excess: f64,
+}
+
+pub fn judge(profile: &Profile, settings: Settings) -> Judged {
+    let (limits, prediction) = (&profile.limits, profile.predict(settings));
+    let in_body = profile.settings_at(settings, profile.process.thickness_mm() / 2.0);
+    let separation = profile.process.separation(&in_body);
+    let thrust_n = prediction.peak_thrust_n + prediction.thrust_band_n.unwrap_or(0.0);
+    let loads = [
+        (
+            Breach::Temperature,
+            prediction
+                .peak_temperature_c
+                .map(|peak_c| (peak_c + prediction.band_c) / limits.temperature_c),
+        ),
+        (Breach::Thrust, limits.thrust_n.map(|limit| thrust_n / limit)),
+        (
+            Breach::Separation,
+            limits.separation_wanted.then(|| separation.contact_ratio / MAX_CONTACT_RATIO),
+        ),
+    ];
+    let passed = loads
+        .into_iter()
+        .filter_map(|(breach, load)| Some((breach, load.filter(|load| *load > 1.0)? - 1.0)));
+    let (breaches, excesses): (_, Vec<f64>) = passed.unzip();
+    Judged { settings, prediction, separation, breaches, excess: excesses.iter().sum() }
+}
+
+/// The lowest and highest speed, feed, amplitude and flow that the profile allows. Where it gives
+/// none, the calibrated range of a profile that has one; failing that, the setting stays as it is.
+pub fn ranges(profile: &Profile) -> [(Role, [f64; 2]); 4] {
+    let (limits, process) = (&profile.limits, &profile.process);
+    let given = [limits.speed, limits.feed, limits.amplitude, limits.mql_flow];
+    std::array::from_fn(|index| {
+        let role = Range::ROLES[index];
+        let now = [profile.settings.get(role).unwrap_or_default(); 2];
+        let calibrated =
+            process.thermal.range.stretches(role).iter().filter(|_| process.predicts_temperature());
+        let usual = calibrated.fold(now, |a, b| [a[0].min(b[0]), a[1].max(b[1])]);
+        let (least, most) = bounds::of_setting(role).into_inner();
+        let can_vary = role != Role::Amplitude || profile.settings.frequency > 0.0;
+        (
+            role,
+            if can_vary {
+                given[index].unwrap_or(usual).map(|end| end.clamp(least, most))
+            } else {
+                now
+            },
+        )
+    })
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct Tuned {
+    /// With the settings written into its text.
+    #[serde(skip)]
+    pub profile: Profile,
+    #[serde(flatten)]
+    pub best: Judged,
+    /// The limits that stand in the way of doing better.
+    pub binding: Vec<String>,
+}
+
+pub fn tune(profile: &Profile, goal: &Goal) -> Result<Tuned, AnalysisError> {
+    let space = space(profile, goal)?;
+    let change = |settings: Settings| -> f64 {
+        let moved = |(role, [low, high]): (Role, [f64; 2])| {
+            Some((settings.get(role)? - profile.settings.get(role)?).abs() / (high - low).max(1e-9))
+        };
+        ranges(profile).into_iter().filter_map(moved).sum()
+    };
+    let best = search::minimise(&space, profile.settings, |settings| {
+        let Judged { excess, prediction, .. } = judge(profile, settings);
+        let oil_ml = if goal.objective == Objective::Oil { prediction.oil_ml } else { 0.0 };
+        [excess, oil_ml, prediction.cycle_s, change(settings)]
+    });
+    let best = judge(profile, best);
+    if !best.breaches.is_empty() {
+        return Err(AnalysisError::Refused(infeasible(profile, goal, &best)));
+    }
+    let write = |tuned: Profile, role: Role| {
+        tuned.with(&format!("settings.{role}"), best.settings.get(role))
+    };
+    let tuned = Range::ROLES.into_iter().try_fold(profile.clone(), write)?;
+    Ok(Tuned { binding: binding(profile, goal, &space, best.settings), profile: tuned, best })
+}
+
+fn allowed(profile: &Profile, goal: &Goal) -> [(Role, [f64; 2]); 4] {
+    ranges(profile).map(|(role, range)| {
+        let further = goal.bounds.iter().filter(|(bounded, _)| *bounded == role);
+        (role, further.fold(range, |a, (_, b)| [a[0].max(b[0]), a[1].min(b[1])]))
+    })
+}
+
+fn space(profile: &Profile, goal: &Goal) -> Result<Space, AnalysisError> {
+    let (process, refuse) = (&profile.process, |problem| Err(AnalysisError::Refused(problem)));
+    let is_confined = !goal.extrapolate && process.predicts_temperature();
+    if is_confined && !process.thermal.range.covers_geometry(process) {
+        return refuse("the temperature model is not calibrated for this tool and stack; calibrate it, or allow extrapolation".into());
+    }
+    let mut space = Space::default();
+    for ((role, [low, high]), stretches) in allowed(profile, goal).into_iter().zip(&mut space) {
+        if low > high {
+            return refuse(format!(
+                "the limits on {role} have no value in common; widen them under [limits]"
+            ));
+        }
+        let calibrated =
+            if is_confined { process.thermal.range.stretches(role) } else { &[[low, high]] };
+        stretches.extend(
+            calibrated.iter().map(|[a, b]| [a.max(low), b.min(high)]).filter(|[a, b]| a <= b),
+        );
+        if stretches.is_empty() {
+            return refuse(format!(
+                "no {role} from {low} to {high} is calibrated; calibrate there, or allow extrapolation"
+            ));
+        }
+    }
+    Ok(space)
+}
+
+fn binding(profile: &Profile, goal: &Goal, space: &Space, best: Settings) -> Vec<String> {
+    let wants_less_oil = goal.objective == Objective::Oil && best.mql_flow > 0.0;
+    let pushes = [(1, 1.0, "highest"), (3, -1.0, "lowest")];
+    let mut binding = Vec::new();
+    for (index, direction, end) in pushes.into_iter().take(1 + usize::from(wants_less_oil)) {
+        let (role, [low, high]) = allowed(profile, goal)[index];
+        let value = best.get(role).unwrap_or_default();
+        let ends = space[index].iter().flatten().copied();
+        // The next value that could have been chosen, which may lie across a gap in the range.
+        let further = ends
+            .filter(|end| direction * (end - value) > 0.0)
+            .min_by(|a, b| (a - value).abs().total_cmp(&(b - value).abs()));
+        match further {
+            Some(further) => {
+                let stepped = (value + direction * BINDING_STEP * (high - low)).clamp(low, high);
+                let is_inside = space[index].iter().any(|[a, b]| (*a..=*b).contains(&stepped));
+                let next =
+                    judge(profile, best.with(role, if is_inside { stepped } else { further }));
+                binding.extend(next.breaches.iter().map(Breach::to_string));
+            }
+            None if value == if direction > 0.0 { high } else { low } => {
+                binding.push(format!("the {end} {role} allowed"))
+            }
+            None => binding.push(format!("the {end} {role} calibrated")),
+        }
+    }
+    binding.sort();
+    binding.dedup();
+    binding
+}
+
+fn infeasible(profile: &Profile, goal: &Goal, nearest: &Judged) -> String {
+    let (Judged { settings, prediction, .. }, limits) = (nearest, &profile.limits);
+    let describe = |breach: &Breach| match breach {
+        Breach::Temperature => format!(
+            "{:.0} ± {:.0} °C against a limit of {}",
+            prediction.peak_temperature_c.unwrap_or_default(),
+            prediction.band_c,
+            limits.temperature_c
+        ),
+        Breach::Thrust => format!(
+            "a thrust of {:.0} N against a limit of {}",
+            prediction.peak_thrust_n,
+            limits.thrust_n.unwrap_or_default()
+        ),
+        Breach::Separation => "no separation".to_owned(),
+    };
+    format!(
+        "no settings are feasible: the nearest, {} r/min, {} mm/min, {} µm and {} ml/min, give {}; relax a limit, widen the ranges under [limits]{}",
+        settings.speed,
+        settings.feed,
+        settings.amplitude,
+        settings.mql_flow,
+        nearest.breaches.iter().map(describe).collect::<Vec<_>>().join(" and "),
+        if goal.extrapolate || !profile.process.predicts_temperature() {
+            ""
+        } else {
+            ", or allow extrapolation"
+        }
+    )
+}
