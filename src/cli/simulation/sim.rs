@@ -95,7 +95,8 @@ impl Sim {
             None => context.data_dir()?.join("simulator").join(&self.name),
         };
         let broker = self.broker.as_deref().map(host_and_port).transpose()?;
-        let mut simulator = live::start(live::Options { name: self.name, broker, folder }, simulation)?;
+        let mut simulator =
+            live::start(live::Options { name: self.name, broker, folder }, simulation)?;
 
         let live::Address { broker, cell, generator_port, mql_port } = &simulator.address;
         let serve = format!(

@@ -24,7 +24,8 @@ pub async fn serve(port: SerialStream, cell: &Cell) -> io::Result<()> {
         }
         if cell.is_plugged_in(Device::Sonic) {
             let answer = generator.answer(String::from_utf8_lossy(&line).trim());
-            port.write_all(format!("{}\r", answer.as_deref().unwrap_or("TXERR")).as_bytes()).await?;
+            port.write_all(format!("{}\r", answer.as_deref().unwrap_or("TXERR")).as_bytes())
+                .await?;
         }
     }
 }

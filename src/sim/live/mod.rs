@@ -78,7 +78,8 @@ impl Drop for Simulator {
 
 /// Returns once the cell can be reached.
 pub fn start(options: Options, simulation: Simulation) -> Result<Simulator, StartError> {
-    let runtime = runtime::Builder::new_current_thread().enable_all().build().map_err(StartError::Runtime)?;
+    let runtime =
+        runtime::Builder::new_current_thread().enable_all().build().map_err(StartError::Runtime)?;
     let rig = runtime.block_on(Rig::connect(&options, simulation.scenario().sensors.frame_size))?;
     let address = rig.address.clone();
     let (mut report, failure) = oneshot::channel();

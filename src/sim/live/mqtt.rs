@@ -32,7 +32,8 @@ impl Mqtt {
         port: u16,
     ) -> Result<(Self, EventLoop), StartError> {
         let unreachable = |error| StartError::Broker(format!("{host}:{port}"), Box::new(error));
-        let mut options = MqttOptions::new(format!("drillscope-sim-{}", std::process::id()), host, port);
+        let mut options =
+            MqttOptions::new(format!("drillscope-sim-{}", std::process::id()), host, port);
         options.set_max_packet_size(MAX_PACKET_BYTES, MAX_PACKET_BYTES);
         let prefix = format!("drillscope/{name}");
         let (client, mut events) = connection(&options, &prefix);

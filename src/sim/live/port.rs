@@ -31,4 +31,3 @@ impl Drop for Link {
         let _ = std::fs::remove_file(&self.0);
     }
 }
-

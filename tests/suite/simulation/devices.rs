@@ -38,7 +38,9 @@ fn mbpoll_reads_and_writes_the_mql_unit() {
     let simulator = Simulator::start(&sandbox, &["--light"]);
     let mbpoll = |options: &str, values: &[&str]| {
         let mut command = Command::new("mbpoll");
-        command.args("-m rtu -b 9600 -P none -a 1 -0 -1 -q -o 10".split(' ').chain(options.split(' ')));
+        command.args(
+            "-m rtu -b 9600 -P none -a 1 -0 -1 -q -o 10".split(' ').chain(options.split(' ')),
+        );
         let output = command.arg(simulator.printed("mql_port")).args(values).output().unwrap();
         String::from_utf8([output.stdout, output.stderr].concat()).unwrap()
     };
