@@ -39,7 +39,7 @@ impl Input {
         Ok(Self { read_at: Arc::new(read_at), len, position: 0 })
     }
 
-    #[cfg(test)]
+    #[cfg(any(test, fuzzing))]
     pub fn from_bytes(bytes: &[u8]) -> Self {
         let (len, bytes) = (bytes.len() as u64, bytes.to_vec());
         let read_at = move |buffer: &mut [u8], position| (&bytes[position as usize..]).read(buffer);

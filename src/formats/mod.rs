@@ -4,20 +4,30 @@
 //! them once, which finds every fault and yields the summary; [`Source::batches`] runs through them
 //! again and puts them in order of time.
 
+mod binary;
 mod columns;
 mod error;
 pub mod export;
+mod flir;
+#[cfg(any(test, fuzzing))]
+pub mod fuzzing;
 mod input;
 mod limits;
+mod mcap;
 mod names;
 mod options;
 mod order;
 mod part;
+pub mod report;
 mod source;
 mod table;
+mod tdms;
 #[cfg(test)]
 mod testing;
+#[cfg(test)]
+mod tests;
 mod text;
+mod transcribe;
 
 pub use error::{FileError, Result};
 pub use options::{ImportOptions, finite};
@@ -28,6 +38,9 @@ use crate::record::{Batch, SessionInfo};
 use columns::Column;
 use error::Warnings;
 use input::Input;
+use transcribe::{parquet, xlsx};
+
+const OLD_EXCEL_MAGIC: &[u8] = b"\xd0\xcf\x11\xe0";
 
 trait Reader: Send {
     /// The next few thousand samples, or frame. Every pass gives the same pieces.
@@ -63,7 +76,23 @@ impl Opened {
 type Opener = Box<dyn Fn(&mut Warnings) -> Result<Opened> + Send>;
 
 /// Tells the format from the content.
-fn recognise(input: Input, options: &ImportOptions, _warnings: &mut Warnings) -> Result<Opener> {
-    let options = options.clone();
-    Ok(Box::new(move |warnings| text::open(&input, &options, warnings)))
+fn recognise(input: Input, options: &ImportOptions, warnings: &mut Warnings) -> Result<Opener> {
+    let (head, options) = (input.head(8)?, options.clone());
+    Ok(if head.starts_with(mcap::MAGIC) {
+        Box::new(move |_| mcap::open(&input))
+    } else if head.starts_with(flir::MAGIC) {
+        Box::new(move |_| flir::open(&input, &options))
+    } else if head.starts_with(tdms::MAGIC) {
+        Box::new(move |warnings| tdms::open(&input, &options, warnings))
+    } else if head.starts_with(xlsx::MAGIC) {
+        transcribe::opener("xlsx", &options, || xlsx::transcribe(input, &options, warnings))?
+    } else if head.starts_with(parquet::MAGIC) {
+        transcribe::opener("parquet", &options, || parquet::transcribe(input))?
+    } else if head.starts_with(OLD_EXCEL_MAGIC) {
+        return Err(FileError::new(
+            "it is an old .xls, or has a password; save it as .xlsx or CSV",
+        ));
+    } else {
+        Box::new(move |warnings| text::open(&input, &options, warnings))
+    })
 }

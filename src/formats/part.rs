@@ -1,5 +1,6 @@
 //! One file, surveyed: a first pass has found its channels, extent and faults.
 
+use super::options::Meaning;
 use super::{
     Column, FileError, ImportOptions, Input, Opener, Reader, Result, Timing, Warnings, limits,
     recognise,
@@ -46,6 +47,8 @@ impl Part {
             times.extend((opened.timing == Timing::Batches).then_some(piece.at));
             whole = times.iter().copied().map(Span::instant).chain(whole).reduce(Span::union);
             earliest.push(times.into_iter().chain(events).min().unwrap_or(Span::ALL.end));
+            info.holes +=
+                piece.events.iter().filter_map(|event| event.kind.as_hole()).count() as u32;
             info.simulated |= piece.events.iter().any(|event| event.kind == EventKind::Simulated);
         }
         info.span = whole.ok_or_else(|| FileError::new("it holds no samples"))?;
@@ -62,6 +65,11 @@ impl Part {
         }
         let position = |name: &str| opened.columns.iter().position(|it| it.label.name == name);
         info.channels.sort_by_cached_key(|summary| position(&summary.channel.name));
+        for column in opened.columns.iter().filter(|it| matches!(it.meaning, Meaning::Role(_))) {
+            if spans.iter().all(|(channel, _)| channel.name != column.label.name) {
+                warnings.add(format!("`{}` has no values", column.label.name));
+            }
+        }
         info.warnings.extend(warnings.into_list());
         let channels = info.channels.iter().map(|it| (it.channel.name.clone(), it.channel.clone()));
         let (name, channels, timing) = (name.to_owned(), channels.collect(), opened.timing);

@@ -81,7 +81,7 @@ fn require_times(part: &Part) -> Result<()> {
 }
 
 impl Source {
-    #[cfg(test)]
+    #[cfg(any(test, fuzzing))]
     pub fn from_bytes(bytes: &[u8], options: &ImportOptions) -> Result<Self> {
         Self::new(vec![Part::survey("bytes", Input::from_bytes(bytes), options)?], options)
     }
@@ -112,12 +112,20 @@ impl Source {
 
     /// Without times, a file can be summarised or read as a table, and no more.
     pub fn has_times(&self) -> bool {
-        self.parts.iter().all(|part| part.timing != Timing::Missing)
+        self.require_times().is_ok()
+    }
+
+    pub fn require_times(&self) -> Result<()> {
+        self.parts.iter().try_for_each(require_times)
+    }
+
+    pub fn rename(&mut self, name: String) {
+        self.info.name = name;
     }
 
     /// Reads the files again, in order of time.
     pub fn batches(&self) -> Result<Box<dyn Iterator<Item = Result<Batch>> + '_>> {
-        self.parts.iter().try_for_each(require_times)?;
+        self.require_times()?;
         match self.parts.as_slice() {
             [only] if only.timing == Timing::Batches => Ok(Box::new(self.pieces()?)),
             parts => Ok(Box::new(in_order(parts, limits::HELD_SAMPLES))),

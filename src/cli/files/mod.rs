@@ -1,9 +1,13 @@
 //! Looking at recordings, and files in and out.
 
+mod export;
 mod holes;
+mod import;
 mod inspect;
 mod interrupt;
+mod output;
 mod recording;
+mod report;
 mod sessions;
 
 pub use recording::{RecordingArgs, open_recording};
@@ -15,6 +19,9 @@ pub enum Command {
     Sessions(sessions::Sessions),
     Inspect(Box<inspect::Inspect>),
     Holes(Box<holes::Holes>),
+    Import(Box<import::Import>),
+    Export(Box<export::Export>),
+    Report(Box<report::Report>),
 }
 
 impl Command {
@@ -23,6 +30,9 @@ impl Command {
             Self::Sessions(command) => command.run(context),
             Self::Inspect(command) => command.run(context),
             Self::Holes(command) => command.run(context),
+            Self::Import(command) => command.run(context),
+            Self::Export(command) => command.run(context),
+            Self::Report(command) => command.run(context),
         }
     }
 }

@@ -13,6 +13,7 @@ use crate::config::profile::{DEFAULT, Profile};
 use crate::formats::{self, ImportOptions, Source};
 use crate::record::{Batch, EventKind, SessionInfo};
 use crate::replay::{self, Destination};
+use crate::service;
 use crate::signal::{Span, printable};
 use crate::store::Session;
 
@@ -79,7 +80,7 @@ pub(super) fn is_file(recording: &str) -> bool {
 }
 
 pub(super) fn stored(recording: &str, context: &Context) -> anyhow::Result<Session> {
-    match crate::store::Archive::local(&context.data_dir()?)?.open(recording) {
+    match service::archive(&context.data_dir()?)?.open(recording) {
         Err(error) if recording.contains(['/', '.']) => {
             bail!("there is no file {recording}, and {error}")
         }

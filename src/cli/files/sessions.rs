@@ -10,6 +10,7 @@ use crate::cli::{Context, Misuse};
 use crate::formats::export::utc;
 use crate::formats::finite;
 use crate::record::SessionInfo;
+use crate::service;
 
 /// List the stored sessions, or rename, split or delete one
 #[derive(Debug, clap::Args)]
@@ -54,7 +55,7 @@ enum Action {
 
 impl Sessions {
     pub fn run(self, context: &Context) -> anyhow::Result<()> {
-        let archive = crate::store::Archive::local(&context.data_dir()?)?;
+        let archive = service::archive(&context.data_dir()?)?;
         match self.action {
             None => print_list(&archive.sessions()?, context),
             Some(Action::Rename { session, name }) => {
@@ -116,7 +117,11 @@ pub fn summary(info: &SessionInfo) -> Value {
     })
 }
 
-pub fn print_list(sessions: &[SessionInfo], context: &Context) -> anyhow::Result<()> {
+fn print_list(sessions: &[SessionInfo], context: &Context) -> anyhow::Result<()> {
+    context.print(&sessions.iter().map(summary).collect::<Value>(), || list(sessions))
+}
+
+pub fn list(sessions: &[SessionInfo]) -> String {
     let row = |info: &SessionInfo| {
         let seconds = info.span.seconds().round() as u64;
         [
@@ -128,10 +133,9 @@ pub fn print_list(sessions: &[SessionInfo], context: &Context) -> anyhow::Result
             info.name.clone(),
         ]
     };
-    context.print(&sessions.iter().map(summary).collect::<Value>(), || match sessions {
-        [] => {
-            "No sessions yet: `drillscope serve` records one, `drillscope import` reads one.".into()
-        }
-        _ => table(["id", "start", "length", "holes", "source", "name"], sessions.iter().map(row)),
-    })
+    if sessions.is_empty() {
+        return "No sessions yet: `drillscope serve` records one, `drillscope import` reads one."
+            .into();
+    }
+    table(["id", "start", "length", "holes", "source", "name"], sessions.iter().map(row))
 }

@@ -1,6 +1,7 @@
 //! A hole as scripts and databases see it.
 
 use serde::Serialize;
+use serde_json::Value;
 
 use crate::record::{CutLayer, Hole, SessionInfo, Verdict};
 use crate::signal::{Role, SeparationState, Settings, Timestamp};
@@ -81,4 +82,62 @@ impl<'a> HoleRecord<'a> {
 pub fn utc(time: Timestamp) -> Option<String> {
     let instant = jiff::Timestamp::from_nanosecond(time.0.into()).ok()?;
     time.is_calendar().then(|| instant.to_string())
+}
+
+#[derive(Debug, Clone, Copy)]
+pub enum Kind {
+    Text,
+    Number,
+    Count,
+    Flag,
+    Instant,
+}
+
+/// [`HoleRecord`]'s keys with their types, which do not depend on what a table happens to hold.
+pub const COLUMNS: &[(&str, Kind)] = &[
+    ("cell", Kind::Text),
+    ("session", Kind::Text),
+    ("simulated", Kind::Flag),
+    ("number", Kind::Count),
+    ("start_utc", Kind::Instant),
+    ("start_s", Kind::Number),
+    ("end_s", Kind::Number),
+    ("part", Kind::Text),
+    ("tool", Kind::Text),
+    ("profile", Kind::Text),
+    ("verdict", Kind::Text),
+    ("reasons", Kind::Text),
+    ("pecks", Kind::Count),
+    ("depth_mm", Kind::Number),
+    ("cutting_s", Kind::Number),
+    ("mean_thrust_n", Kind::Number),
+    ("peak_thrust_n", Kind::Number),
+    ("predicted_thrust_n", Kind::Number),
+    ("mean_torque_nm", Kind::Number),
+    ("ambient_c", Kind::Number),
+    ("peak_temperature_c", Kind::Number),
+    ("predicted_peak_temperature_c", Kind::Number),
+    ("extrapolated", Kind::Flag),
+    ("speed", Kind::Number),
+    ("feed", Kind::Number),
+    ("amplitude", Kind::Number),
+    ("frequency", Kind::Number),
+    ("mql_flow", Kind::Number),
+    ("mql_pressure", Kind::Number),
+    ("assumed", Kind::Text),
+    ("separation", Kind::Text),
+    ("contact_ratio", Kind::Number),
+    ("oil_ml", Kind::Number),
+    ("layers", Kind::Text),
+];
+
+/// A value in one cell: a list of words joined by semicolons, anything deeper as JSON.
+pub fn flat_text(value: &Value) -> Option<String> {
+    let words = || value.as_array()?.iter().map(Value::as_str).collect::<Option<Vec<_>>>();
+    match value {
+        Value::Null => None,
+        Value::String(text) => Some(text.clone()),
+        Value::Array(items) if items.is_empty() => None,
+        _ => Some(words().map_or_else(|| value.to_string(), |words| words.join("; "))),
+    }
 }

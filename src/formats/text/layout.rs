@@ -30,12 +30,14 @@ impl Row {
     }
 
     fn values(&self) -> usize {
-        if self.text.starts_with("# ") {
-            0
-        } else {
-            self.cells.iter().filter(|it| is_value(it)).count()
-        }
+        if is_remark(&self.text) { 0 } else { self.cells.iter().filter(|it| is_value(it)).count() }
     }
+}
+
+/// A comment, or a line such as `Sample rate: 10`, whose numbers are no samples.
+fn is_remark(line: &str) -> bool {
+    let is_key = |(key, _): (&str, _)| key.chars().all(|c| c.is_alphabetic() || c == ' ');
+    line.starts_with("# ") || line.split_once(':').is_some_and(is_key)
 }
 
 pub fn is_text(cell: &str) -> bool {
@@ -180,7 +182,7 @@ fn read_head(lines: &mut Lines, options: &ImportOptions) -> Result<(Vec<Row>, Se
     if rows.iter().flat_map(|row| row.text.chars()).filter(is_binary).count() > bytes / 20 + 4 {
         return Err(FileError::new("it is in no format that drillscope reads; save it as CSV"));
     }
-    let texts = rows.iter().map(|row| row.text.as_str());
+    let texts = rows.iter().map(|row| row.text.as_str()).filter(|text| !is_remark(text));
     let separator = options.separator.unwrap_or_else(|| dialect::guess_separator(texts));
     for row in &mut rows {
         row.cells = cells_of(&row.text, separator);

@@ -15,6 +15,8 @@ mod stamp;
 mod tests;
 mod vendor;
 
+pub use dialect::is_value;
+
 use super::names::Certainty;
 use super::options::Meaning;
 use super::{Column, ImportOptions, Input, Opened, Result, Timing, Warnings, columns};
@@ -71,8 +73,17 @@ pub fn open(input: &Input, options: &ImportOptions, warnings: &mut Warnings) -> 
     let parser = RowParser::new(&layout, &header, &columns, expected, options);
     let rows = Rows::new(Lines::new(input, encoding), parser, axes, outputs, header.claimed_rows);
     let mut opened = Opened { timing, ..Opened::new(header.format, rows, columns) };
-    opened.info.simulated = layout.sample[0].cells.iter().any(|cell| cell == SIMULATED);
+    opened.info.simulated =
+        (0..layout.labels.len()).any(|it| says_simulated(&layout, it) == Some(true));
     Ok(opened)
+}
+
+/// `None` unless this is the column in which our exports label their data.
+fn says_simulated(layout: &Layout, column: usize) -> Option<bool> {
+    let first = layout.sample[0].cell(column);
+    let flag =
+        first.to_lowercase().parse().ok().filter(|_| layout.labels[column].name == "simulated");
+    flag.or((first == SIMULATED).then_some(true))
 }
 
 /// Sets a column of text aside.
@@ -83,7 +94,7 @@ fn expect(layout: &Layout, index: usize, column: &mut Column, warnings: &mut War
         Meaning::Time | Meaning::Skip => Expected::Anything,
         Meaning::Plain if filled == 0 => Expected::Unknown,
         Meaning::Plain if texts * 2 > filled => {
-            if cells.clone().any(|cell| cell != SIMULATED) {
+            if says_simulated(layout, index).is_none() {
                 warnings.add(format!("`{}` holds text: left out", column.label.name));
             }
             column.meaning = Meaning::Skip;

@@ -1,4 +1,6 @@
+mod outside;
 mod recordings;
+mod sessions;
 
 use std::fmt::Write;
 

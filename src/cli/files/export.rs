@@ -1,0 +1,145 @@
+//! `drillscope export`
+
+use std::io::{self, Write};
+
+use anyhow::{bail, ensure};
+
+use super::RecordingArgs;
+use super::holes::HoleFilter;
+use super::output::Output;
+use super::recording::progress_bar;
+use crate::cli::{Context, Misuse};
+use crate::formats::export::{self, Excerpt, HoleRecord};
+use crate::formats::finite;
+use crate::record::{Batch, Hole};
+use crate::signal::{Span, Timestamp};
+use crate::store::{self, Session};
+
+/// Write a session, part of one, or its hole table, as CSV, Parquet, MCAP or JSON
+#[derive(Debug, clap::Args)]
+#[command(after_help = "Example:\n  drillscope export last --to run.mcap\n  \
+    drillscope export last --verdict hot --to hot-holes.csv\n  \
+    drillscope export last --table --to holes.parquet")]
+pub struct Export {
+    #[command(flatten)]
+    output: Output,
+    /// Write one row for each hole instead of the samples; .json implies it
+    #[arg(long)]
+    table: bool,
+    /// Start at this time, as `holes` counts it
+    #[arg(long, value_name = "SECONDS", value_parser = finite, allow_negative_numbers = true)]
+    from: Option<f64>,
+    /// End at this time
+    #[arg(long, value_name = "SECONDS", value_parser = finite, allow_negative_numbers = true)]
+    until: Option<f64>,
+    #[command(flatten)]
+    recording: RecordingArgs,
+    #[command(flatten)]
+    filter: HoleFilter,
+}
+
+#[derive(Debug, Clone, Copy)]
+enum Samples {
+    Csv,
+    Parquet,
+    Mcap,
+}
+
+#[derive(Debug, Clone, Copy)]
+enum Table {
+    Csv,
+    Parquet,
+    Json,
+}
+
+impl Export {
+    pub fn run(self, context: &Context) -> anyhow::Result<()> {
+        if self.from.zip(self.until).is_some_and(|(from, until)| from >= until) {
+            bail!(Misuse("--from must be earlier than --until".to_owned()));
+        }
+        match (self.output.extension().as_str(), self.table) {
+            ("csv", false) => self.write_samples(Samples::Csv, context),
+            ("parquet", false) => self.write_samples(Samples::Parquet, context),
+            ("mcap", false) => self.write_samples(Samples::Mcap, context),
+            ("csv", true) => self.write_table(Table::Csv, context),
+            ("parquet", true) => self.write_table(Table::Parquet, context),
+            ("json", _) => self.write_table(Table::Json, context),
+            _ => bail!(Misuse(
+                "--to must end in .csv, .parquet or .mcap, or for a hole table in .csv, .parquet or .json".to_owned()
+            )),
+        }
+    }
+
+    fn write_table(&self, format: Table, context: &Context) -> anyhow::Result<()> {
+        self.output.check()?;
+        let session = self.recording.open(context)?;
+        let (info, holes) = (self.recording.describe(&session), self.holes(&session)?);
+        let records: Vec<_> = holes.iter().map(|hole| HoleRecord::new(hole, &info)).collect();
+        self.output.write(context, |out, _| match format {
+            Table::Csv => export::write_holes_csv(out, &records),
+            Table::Parquet => export::write_holes_parquet(out, &info, &records),
+            Table::Json => writeln!(out, "{}", serde_json::to_string_pretty(&records)?),
+        })
+    }
+
+    fn write_samples(&self, format: Samples, context: &Context) -> anyhow::Result<()> {
+        self.output.check()?;
+        let session = self.recording.open(context)?;
+        let (info, batches) = (session.info(), self.batches(&session)?);
+        self.output.write(context, |out, interrupt| {
+            let progress = progress_bar().with_message("writing");
+            progress.set_length(info.span.seconds() as u64);
+            let batches = batches.map(move |batch| {
+                interrupt.check()?;
+                let batch = batch.map_err(io::Error::other)?;
+                progress.set_position((batch.at - info.span.start) as u64);
+                Ok(batch)
+            });
+            match format {
+                Samples::Csv => export::write_samples_csv(out, info, batches),
+                Samples::Parquet => export::write_samples_parquet(out, info, batches),
+                Samples::Mcap => export::write_mcap(out, info, batches),
+            }
+        })
+    }
+
+    fn span(&self, session: &Session) -> Span {
+        let at = |seconds: Option<f64>, otherwise: Timestamp| {
+            seconds.map_or(otherwise, |seconds| session.info().span.origin().plus_secs(seconds))
+        };
+        Span::new(at(self.from, Span::ALL.start), at(self.until, Span::ALL.end))
+    }
+
+    fn holes(&self, session: &Session) -> store::Result<Vec<Hole>> {
+        let (span, mut holes) = (self.span(session), session.holes()?);
+        holes.retain(|it| {
+            self.filter.admits(it) && span.contains(it.span.start) && span.contains(it.span.end)
+        });
+        Ok(holes)
+    }
+
+    fn batches<'a>(
+        &self,
+        session: &'a Session,
+    ) -> anyhow::Result<Box<dyn Iterator<Item = store::Result<Batch>> + 'a>> {
+        let (span, whole) = (self.span(session), session.info().span);
+        let excerpts = if self.filter != HoleFilter::default() {
+            let holes = self.holes(session)?;
+            ensure!(!holes.is_empty(), "no hole is chosen; `drillscope holes` lists them");
+            Excerpt::around(&holes, &session.events()?)
+        } else if span != Span::ALL {
+            let (start_s, end_s) = (whole.start - whole.origin(), whole.end - whole.origin());
+            ensure!(
+                span.overlaps(whole),
+                "the recording runs only from {start_s:.3} to {end_s:.3} s"
+            );
+            vec![Excerpt::of(span, &session.events()?)]
+        } else {
+            return Ok(Box::new(export::with_events(session.batches(span), session.notes()?)));
+        };
+        Ok(Box::new(excerpts.into_iter().flat_map(|excerpt| {
+            let batches = session.batches(excerpt.span);
+            excerpt.cut(batches)
+        })))
+    }
+}

@@ -1,0 +1,72 @@
+//! Writing a file whole or not at all, and over no other unasked.
+
+use std::fs::{File, Permissions};
+use std::io::{self, BufWriter, Write};
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context as _, bail};
+use serde_json::json;
+
+use super::interrupt::Interrupt;
+use crate::cli::Context;
+
+#[derive(Debug, clap::Args)]
+pub struct Output {
+    /// The file to write; its extension gives the format
+    #[arg(long, value_name = "FILE")]
+    to: PathBuf,
+    /// Replace the file if it exists
+    #[arg(long)]
+    force: bool,
+}
+
+impl Output {
+    /// In lower case.
+    pub fn extension(&self) -> String {
+        self.to.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+    }
+
+    /// Lets a command fail before its long work rather than after.
+    pub fn check(&self) -> anyhow::Result<()> {
+        if !self.force && self.to.symlink_metadata().is_ok() {
+            bail!(
+                "{} exists; choose another name, or add --force to replace it",
+                self.to.display()
+            );
+        }
+        Ok(())
+    }
+
+    pub fn write(
+        &self,
+        context: &Context,
+        fill: impl FnOnce(&mut BufWriter<&File>, &Interrupt) -> io::Result<()>,
+    ) -> anyhow::Result<()> {
+        let path = self.to.display().to_string();
+        let bytes = self.replace(fill).with_context(|| format!("cannot write {path}"))?;
+        context.print(&json!({"file": path, "bytes": bytes}), || {
+            format!("Wrote {path} ({bytes} bytes).")
+        })
+    }
+
+    fn replace(
+        &self,
+        fill: impl FnOnce(&mut BufWriter<&File>, &Interrupt) -> io::Result<()>,
+    ) -> io::Result<u64> {
+        let interrupt = Interrupt::defer()?;
+        let folder = self.to.parent().filter(|it| *it != "").unwrap_or(Path::new("."));
+        let draft =
+            tempfile::Builder::new().permissions(Permissions::from_mode(0o666)).tempfile_in(folder);
+        // Without the draft's own name, which would only puzzle.
+        let draft = draft.map_err(|error| error.kind())?;
+        let mut out = BufWriter::new(draft.as_file());
+        fill(&mut out, &interrupt)?;
+        out.flush()?;
+        drop(out);
+        draft.as_file().sync_all()?;
+        let file =
+            if self.force { draft.persist(&self.to) } else { draft.persist_noclobber(&self.to) }?;
+        Ok(file.metadata()?.len())
+    }
+}

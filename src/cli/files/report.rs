@@ -1,0 +1,103 @@
+//! `drillscope report`
+
+use std::io::Write;
+
+use anyhow::bail;
+
+use super::RecordingArgs;
+use super::holes::HoleFilter;
+use super::output::Output;
+use crate::cli::{Context, Misuse};
+use crate::config::document::Document;
+use crate::config::limits::Limits;
+use crate::config::profile::Profile;
+use crate::formats::report::{self, Detail, JudgedHole, Point};
+use crate::monitor::TracePoint;
+use crate::record::{Event, EventKind, Hole};
+use crate::replay;
+use crate::signal::{Span, Timestamp};
+use crate::store::Session;
+
+/// Shown before and after the worst hole.
+const MARGIN_S: f64 = 0.5;
+
+/// Write one printable HTML page for quality records
+#[derive(Debug, clap::Args)]
+#[command(after_help = "Example:\n  drillscope report last --part W-1042 --to W-1042.html")]
+pub struct Report {
+    #[command(flatten)]
+    output: Output,
+    #[command(flatten)]
+    recording: RecordingArgs,
+    #[command(flatten)]
+    filter: HoleFilter,
+}
+
+impl Report {
+    pub fn run(self, context: &Context) -> anyhow::Result<()> {
+        if !matches!(self.output.extension().as_str(), "html" | "htm") {
+            bail!(Misuse("--to must end in .html; a browser prints that page to PDF".to_owned()));
+        }
+        self.output.check()?;
+        let session = self.recording.open(context)?;
+        let (info, events) = (self.recording.describe(&session), session.events()?);
+        let mut holes = judged_holes(&events);
+        holes.retain(|judged| self.filter.admits(&judged.hole));
+        let worst = holes.iter().max_by(|a, b| report::severity(&a.hole, &b.hole));
+        let worst = worst.map(|worst| detail(&session, worst)).transpose()?;
+        let report = report::Report {
+            info: &info,
+            holes: &holes,
+            events: &events,
+            worst,
+            written: Timestamp::now(),
+        };
+        self.output.write(context, |out, _| out.write_all(report.html().as_bytes()))
+    }
+}
+
+/// Each hole's limits are those of the last profile of its name that was applied before it.
+fn judged_holes(events: &[Event]) -> Vec<JudgedHole> {
+    let limits_in =
+        |name: &String, text| Some(Profile::parse(Document::new(name, text)).ok()?.limits);
+    let profiles = events.iter().filter_map(|event| match &event.kind {
+        EventKind::Profile { name, text, .. } => Some((event.time, name, limits_in(name, text))),
+        _ => None,
+    });
+    let profiles: Vec<(Timestamp, &String, Option<Limits>)> = profiles.collect();
+    let judge = |hole: &Hole| {
+        let mut named = profiles.iter().filter(|(_, name, _)| **name == hole.profile);
+        let applied = named.clone().rfind(|(time, ..)| *time <= hole.span.start).or(named.next());
+        let limits = applied.and_then(|(.., limits)| limits.as_ref());
+        JudgedHole {
+            hole: hole.clone(),
+            thrust_limit_n: limits.and_then(|limits| limits.thrust_n),
+            temperature_limit_c: limits.map(|limits| limits.temperature_c),
+        }
+    };
+    events.iter().filter_map(|event| event.kind.as_hole()).map(judge).collect()
+}
+
+fn detail<'a>(session: &Session, judged: &'a JudgedHole) -> anyhow::Result<Detail<'a>> {
+    let JudgedHole { hole, thrust_limit_n, temperature_limit_c } = judged;
+    let span = Span::new(hole.span.start.plus_secs(-MARGIN_S), hole.span.end.plus_secs(MARGIN_S));
+    let trace = replay::trace(session, span)?;
+    let thrust = |it: &TracePoint| Point {
+        x: it.time - hole.span.start,
+        measured: it.thrust_n.map(|extent| extent.max),
+        predicted: it.predicted_thrust_n,
+        limit: *thrust_limit_n,
+    };
+    let temperature = |it: &TracePoint| Point {
+        measured: it.temperature_c,
+        predicted: it.predicted_temperature_c,
+        limit: *temperature_limit_c,
+        ..thrust(it)
+    };
+    Ok(Detail {
+        hole,
+        thrust: trace.iter().map(thrust).collect(),
+        temperature: trace.iter().map(temperature).collect(),
+        frame: session.peak_frame(hole)?,
+    })
+}
