@@ -14,6 +14,9 @@ const LIFETIME_S: f64 = 2.0;
 /// A read-back that has kept still this long is where the device has settled.
 const SETTLED_S: f64 = 0.3;
 
+/// How far an aligned clock may trail ours. An older sample is a backlog, and no read-back.
+const CLOCK_SLACK_S: f64 = 1.0;
+
 /// Pure: the caller does the sending, and records every [`Command`] that is handed back.
 #[derive(Debug, Default)]
 pub struct Commander {
@@ -242,7 +245,7 @@ impl Control {
                 WriteReport::Sent => {}
             }
         }
-        if let Some((_, value)) = sample.filter(|(time, _)| *time >= pending.sent) {
+        if let Some((_, value)) = sample.filter(|(time, _)| pending.sent - *time < CLOCK_SLACK_S) {
             let still_since = pending
                 .seen
                 .filter(|(held, _)| is_near(*held, value))

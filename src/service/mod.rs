@@ -10,6 +10,8 @@ pub mod protocol;
 mod recording;
 pub mod report;
 mod socket;
+#[cfg(all(test, feature = "embedded-broker"))]
+mod tests;
 mod wire;
 
 use std::fs::{self, File, Permissions};

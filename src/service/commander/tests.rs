@@ -78,7 +78,7 @@ fn the_read_back_decides_the_outcome() {
 fn a_sample_from_before_the_command_confirms_nothing() {
     let mut commander = commander();
     send(&mut commander, 6.0, 7.0);
-    assert_eq!(read(&mut commander, Role::Amplitude, -0.1, 7.0), None);
+    assert_eq!(read(&mut commander, Role::Amplitude, -5.0, 7.0), None);
 }
 
 #[test]
