@@ -93,7 +93,7 @@ impl Cycle {
         };
         alarms::judge_slot(&mut self.alarms, &evidence);
         if let Some(tally) = &mut self.tally {
-            tally.add(&slot, self.alarms.present(), profile);
+            tally.add(&slot, self.alarms.evident(), profile);
         }
         let trace = TracePoint {
             time,
@@ -192,10 +192,7 @@ impl Cycle {
         self.forecast = forecast(profile, &self.tracker, cut, slot, anchor, plan_at)
             .map(|made| (slot.time, made));
         // More flow through a blocked nozzle would only flood the part when it clears.
-        let mql_works = !self
-            .alarms
-            .present()
-            .any(|kind| matches!(kind, AlarmKind::MqlFlowLost | AlarmKind::MqlPressureLost));
+        let mql_works = !self.alarms.is_present(AlarmKind::MqlFlowLost) && !self.alarms.is_present(AlarmKind::MqlPressureLost);
         if let Some((_, made)) = self.forecast.as_ref().filter(|_| mql_works) {
             self.planner.guard_forecast(profile, slot.time, made.peak_c);
         }

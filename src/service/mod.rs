@@ -5,6 +5,8 @@ mod client;
 mod commander;
 mod core;
 mod frames;
+#[cfg(any(test, fuzzing))]
+pub mod fuzzing;
 mod log;
 pub mod protocol;
 mod recording;

@@ -11,8 +11,11 @@ const MAX_UNPACKED_BYTES: u64 = 256 << 20;
 const ZSTD_LEVEL: i32 = 1;
 
 pub fn seal(value: &impl Serialize) -> Result<Vec<u8>> {
-    let plain = rmp_serde::to_vec_named(value).map_err(damaged)?;
-    let packed = zstd::bulk::compress(&plain, ZSTD_LEVEL).map_err(damaged)?;
+    pack(&rmp_serde::to_vec_named(value).map_err(damaged)?)
+}
+
+pub fn pack(plain: &[u8]) -> Result<Vec<u8>> {
+ let packed = zstd::bulk::compress(plain, ZSTD_LEVEL).map_err(damaged)?;
     Ok([&crc32fast::hash(&packed).to_be_bytes(), packed.as_slice()].concat())
 }
 
@@ -25,9 +28,13 @@ pub fn checked(bytes: &[u8]) -> Result<&[u8]> {
 }
 
 pub fn open<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
-    let mut plain = Vec::new();
+    rmp_serde::from_slice(&unpack(bytes)?).map_err(damaged)
+}
+
+pub fn unpack(bytes: &[u8]) -> Result<Vec<u8>> {
+ let mut plain = Vec::new();
     zstd::Decoder::with_buffer(checked(bytes)?)
         .and_then(|decoder| decoder.take(MAX_UNPACKED_BYTES).read_to_end(&mut plain))
         .map_err(damaged)?;
-    rmp_serde::from_slice(&plain).map_err(damaged)
+    Ok(plain)
 }

@@ -7,6 +7,8 @@ mod archive;
 mod chunk;
 mod envelope;
 mod folder;
+#[cfg(any(test, fuzzing))]
+pub mod fuzzing;
 mod index;
 mod library;
 mod recorder;

@@ -22,6 +22,8 @@ pub struct Panel {
 struct Point {
     /// The condition, after its delays.
     present: bool,
+    /// Whether the condition was last seen to hold, rather than only not disproved.
+    evident: bool,
     /// Since when the raw condition has disagreed with `present`.
     disagreeing_since: Option<Timestamp>,
     shelved_until: Option<Timestamp>,
@@ -33,9 +35,9 @@ impl Panel {
         self.points.get(&kind).is_some_and(|point| point.present)
     }
 
-    /// Also those that are shelved: that quiets the alarm, and does not mend the hole.
-    pub fn present(&self) -> impl Iterator<Item = AlarmKind> + '_ {
-        self.points.iter().filter(|(_, point)| point.present).map(|(kind, _)| *kind)
+    /// Those whose condition holds now, shelved or not: shelving does not mend the hole.
+ pub fn evident(&self) -> impl Iterator<Item = AlarmKind> + '_ {
+        self.points.iter().filter(|(_, point)| point.present && point.evident).map(|(kind, _)| *kind)
     }
 
     /// `condition` is `None` where there is no evidence either way, and the alarm stays as it is.
@@ -52,7 +54,8 @@ impl Panel {
         let is_explained = explained_by(kind).iter().any(|cause| self.is_present(*cause));
         let point = self.points.entry(kind).or_default();
         let condition = if is_explained { Some(false) } else { condition };
-        if condition.is_none_or(|condition| condition == point.present) {
+        point.evident = condition == Some(true);
+ if condition.is_none_or(|condition| condition == point.present) {
             point.disagreeing_since = None;
             return;
         }
@@ -74,7 +77,7 @@ impl Panel {
         if point.present && point.shown.as_ref().is_some_and(|shown| shown.message == message) {
             return;
         }
-        (point.present, point.disagreeing_since) = (true, None);
+        (point.present, point.evident, point.disagreeing_since) = (true, true, None);
         let definition = definition(kind);
         let alarm = Alarm {
             name: kind.to_string(),
