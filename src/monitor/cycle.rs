@@ -10,13 +10,14 @@ use super::forces::{self, Forces};
 use super::forecast::{Anchor, forecast};
 use super::habit::Habit;
 use super::inputs::{Inputs, Known};
+use super::material::Identifier;
 use super::planner::{Planner, Position};
 use super::slot::{OperatingPoint, Slot};
 use super::tally::{self, Tally};
 use super::{Forecast, HoleSoFar, TracePoint};
 use crate::config::profile::Profile;
 use crate::physics::{Cut, Tracker};
-use crate::record::{AlarmKind, Hole};
+use crate::record::{AlarmKind, Batch, Hole};
 use crate::signal::{Role, SeparationState, Settings, Statistics, Timestamp, median};
 
 const FORECAST_EVERY_S: f64 = 0.1;
@@ -35,6 +36,7 @@ pub struct Cycle {
     pub tally: Option<Tally>,
     detector: Detector,
     tracker: Tracker,
+    identifier: Identifier,
     forecast: Option<(Timestamp, Forecast)>,
     idle_temperatures_c: VecDeque<f64>,
     /// What predicted rises are added to, since the last hole began.
@@ -50,6 +52,12 @@ impl Cycle {
     pub fn profile_changed(&mut self) {
         self.planner.profile_changed();
         (self.last_cut, self.habit) = (None, Habit::default());
+    }
+
+    /// Material is told from single flute passes, which slots are too coarse for.
+    pub fn identify_from(&mut self, profile: &Profile, batch: &Batch) {
+        let idle_n = self.forces.level(Role::ForceX).zip(self.forces.level(Role::ForceY));
+        self.identifier.add_batch(&profile.process, batch, idle_n);
     }
 
     /// Takes in the slot that `inputs` has just moved to.
@@ -73,6 +81,7 @@ impl Cycle {
         }
         let ended = matches!(change, Some(Change::Ended)).then(|| self.end_hole(profile)).flatten();
         let (slot, cut) = self.predict(profile, thrust_n, point, elapsed_s);
+        self.identifier.step(&profile.process, &cut, time);
         self.follow_idling(&slot);
         self.update_forecast(profile, &slot, &cut);
         let evidence = Evidence {
@@ -192,7 +201,8 @@ impl Cycle {
         self.forecast = forecast(profile, &self.tracker, cut, slot, anchor, plan_at)
             .map(|made| (slot.time, made));
         // More flow through a blocked nozzle would only flood the part when it clears.
-        let mql_works = !self.alarms.is_present(AlarmKind::MqlFlowLost) && !self.alarms.is_present(AlarmKind::MqlPressureLost);
+        let mql_works = !self.alarms.is_present(AlarmKind::MqlFlowLost)
+            && !self.alarms.is_present(AlarmKind::MqlPressureLost);
         if let Some((_, made)) = self.forecast.as_ref().filter(|_| mql_works) {
             self.planner.guard_forecast(profile, slot.time, made.peak_c);
         }
@@ -210,6 +220,7 @@ impl Cycle {
         } else if self.forces.level(watched).is_none() && self.inputs.measured(watched).is_some() {
             tally.doubt("thrust could not be tared");
         }
+        self.identifier.begin_hole();
         self.tracker.begin_hole(ambient_c.is_some());
         self.ambient_c = ambient_c.or(Some(profile.process.ambient_c));
         self.alarms.hole = Some(tally.number);
@@ -221,7 +232,8 @@ impl Cycle {
         self.holes_done = tally.number;
         (self.alarms.hole, self.forecast, self.detector.progress) = (None, None, None);
         self.forces.hole_ended();
-        let hole = tally.summary(profile);
+        let mut hole = tally.summary(profile);
+        hole.layers = self.identifier.final_layers(&profile.process, hole.layers);
         if !self.alarms.is_present(AlarmKind::ToolBroken) && tally.was_seen_whole() {
             self.habit.learn(&hole, tally.lightest_thrust_n());
             if let Some(peak_c) = tally.peak_temperature_c {
@@ -249,7 +261,7 @@ impl Cycle {
             .known(Role::Feed)
             .fresh()
             .map_or(cutting_feed, |feed| feed.clamp(0.0, cutting_feed));
-        Position { depth_mm, feed, identified: None }
+        Position { depth_mm, feed, identified: self.tally.as_ref().and(self.identifier.material()) }
     }
 
     /// `read` picks the present slot's values or the newest.
@@ -286,9 +298,9 @@ impl Cycle {
             peak_thrust_n: tally.peak_thrust_n,
             peak_temperature_c: tally.peak_temperature_c,
             forecast: self.forecast.as_ref().map(|(_, made)| made.clone()),
-            layers: tally.planned_layers(profile),
-            material: None,
-            signatures: Vec::new(),
+            layers: self.identifier.layers(&profile.process, tally.planned_layers(profile)),
+            material: self.identifier.material(),
+            signatures: self.identifier.signatures(),
         })
     }
 }

@@ -9,6 +9,7 @@ mod forces;
 mod forecast;
 mod habit;
 mod inputs;
+mod material;
 mod planner;
 mod slot;
 mod state;
@@ -116,6 +117,7 @@ impl Monitor {
         let resultant = in_plane.then(|| self.cycle.forces.resultant(batch)).flatten();
         let blocks = || batch.blocks.iter().chain(&resultant);
         blocks().for_each(|block| self.cycle.inputs.add(block));
+        self.cycle.identify_from(&self.profile.0, batch);
         let mut output = self.run_slots(false);
         blocks().for_each(|block| self.check_limit(block));
         output.events.extend(self.cycle.alarms.take_changes());

@@ -27,8 +27,8 @@ pub struct Position {
     pub depth_mm: Option<f64>,
     /// In mm/min.
     pub feed: f64,
-    /// The layer that the forces show.
-    pub identified: Option<(usize, Material)>,
+    /// What the forces say is being cut.
+    pub identified: Option<Material>,
 }
 
 impl Position {
@@ -41,8 +41,16 @@ impl Position {
     pub fn layer(self, profile: &Profile) -> Option<(usize, Material)> {
         let process = &profile.process;
         let depth_mm = self.depth_mm.filter(|_| self.zone(profile) != Zone::Between)?;
-        let identified = self.identified.filter(|_| profile.schedule.follow_material);
-        identified.or(process.layer_at(depth_mm.clamp(0.0, process.travel_mm())))
+        let material = self.identified.filter(|_| profile.schedule.follow_material);
+        // Of several layers of that material, the nearest.
+        let distance_mm =
+            |front_mm: f64, back_mm: f64| (depth_mm.clamp(front_mm, back_mm) - depth_mm).abs();
+        let identified = (process.spans().enumerate())
+            .filter(|(_, (layer, ..))| Some(layer.material) == material)
+            .min_by(|(_, a), (_, b)| distance_mm(a.1, a.2).total_cmp(&distance_mm(b.1, b.2)));
+        identified
+            .map(|(index, (layer, ..))| (index, layer.material))
+            .or(process.layer_at(depth_mm.clamp(0.0, process.travel_mm())))
     }
 
     fn after(self, seconds: f64) -> Self {

@@ -1,5 +1,6 @@
 //! The monitor, driven from a recording. Nothing here can reach a device.
 
+pub mod analysis;
 mod ingest;
 mod player;
 #[cfg(test)]

@@ -8,7 +8,10 @@ use crate::record::EventKind;
 use crate::signal::Timestamp;
 use crate::store::Query;
 
-pub const PARSERS: &[(&str, fn(&[u8]))] = &[("request", |body| drop(wire::decode::<Request>(body))), ("profile", profile)];
+type Parser = fn(&[u8]);
+
+pub const PARSERS: &[(&str, Parser)] =
+    &[("request", |body| drop(wire::decode::<Request>(body))), ("profile", profile)];
 
 fn profile(bytes: &[u8]) {
     if let Ok(profile) = Profile::parse(Document::new("", &String::from_utf8_lossy(bytes))) {
@@ -21,6 +24,7 @@ pub fn seeds(parser: &str) -> Vec<Vec<u8>> {
         return BUILT_IN.map(|(_, text)| text.into()).into();
     }
     let event = EventKind::Bookmark { user: "root".to_owned() }.at(Timestamp::ZERO);
-    let requests = [Request::Status, Request::Store(Query::Annotate { id: "last".to_owned(), event })];
+    let requests =
+        [Request::Status, Request::Store(Query::Annotate { id: "last".to_owned(), event })];
     requests.iter().flat_map(wire::encode).map(|message| message[4..].to_vec()).collect()
 }

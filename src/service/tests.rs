@@ -21,10 +21,17 @@ struct Rig {
 impl Rig {
     fn start() -> Self {
         let dir = tempfile::tempdir().unwrap();
-        let options = live::Options { name: "test".into(), broker: None, folder: dir.path().join("simulator") };
-        let simulator = live::start(options, Simulation::new(Scenario::load("overheating").unwrap(), 1)).unwrap();
+        let options = live::Options {
+            name: "test".into(),
+            broker: None,
+            folder: dir.path().join("simulator"),
+        };
+        let simulator =
+            live::start(options, Simulation::new(Scenario::load("overheating").unwrap(), 1))
+                .unwrap();
         let cell = Cell::load(simulator.address.cell.to_str().unwrap(), None).unwrap();
-        let options = Options::new(dir.path().to_owned(), cell, Profile::built_in(DEFAULT).unwrap());
+        let options =
+            Options::new(dir.path().to_owned(), cell, Profile::built_in(DEFAULT).unwrap());
         let service = start(Options { allow_control: true, ..options }).unwrap();
         Self { service, _simulator: simulator, dir }
     }
@@ -53,8 +60,13 @@ fn a_replay_gives_exactly_the_holes_and_values_of_the_live_run() {
     let rig = Rig::start();
     rig.watch_until(|view| view.state.hole.as_ref().is_some_and(|hole| hole.depth_mm > 1.0));
     let joined = rig.watch_until(|_| true);
-    assert!(joined.trace.iter().filter(|point| point.hole.is_some()).count() > 50, "one who joins sees the hole so far");
-    let Reply::Command(command) = rig.client().request(&Request::Set { setpoint: Setpoint::MqlFlow, value: 2.0 }).unwrap() else {
+    assert!(
+        joined.trace.iter().filter(|point| point.hole.is_some()).count() > 50,
+        "one who joins sees the hole so far"
+    );
+    let Reply::Command(command) =
+        rig.client().request(&Request::Set { setpoint: Setpoint::MqlFlow, value: 2.0 }).unwrap()
+    else {
         panic!("no command");
     };
     assert_eq!(command.outcome, Outcome::Confirmed);
@@ -82,12 +94,16 @@ fn one_connection_holds_control_until_it_is_taken_over_or_closes() {
     let rig = Rig::start();
     let (mut first, mut second) = (rig.client(), rig.client());
     let release = Request::Release { setpoint: Setpoint::Amplitude };
-    let is_barred = |client: &mut Client| client.request(&release).is_err_and(|error| error.to_string().contains("holds control"));
+    let is_barred = |client: &mut Client| {
+        client.request(&release).is_err_and(|error| error.to_string().contains("holds control"))
+    };
     first.request(&Request::TakeControl { take_over: false }).unwrap();
     assert!(is_barred(&mut second));
     second.request(&Request::TakeControl { take_over: true }).unwrap();
     assert!(is_barred(&mut first));
     drop(second);
-    rig.watch_until(|view| view.events.iter().any(|event| event.kind == EventKind::Control { holder: None }));
+    rig.watch_until(|view| {
+        view.events.iter().any(|event| event.kind == EventKind::Control { holder: None })
+    });
     assert!(!is_barred(&mut first));
 }

@@ -15,7 +15,7 @@ pub fn seal(value: &impl Serialize) -> Result<Vec<u8>> {
 }
 
 pub fn pack(plain: &[u8]) -> Result<Vec<u8>> {
- let packed = zstd::bulk::compress(plain, ZSTD_LEVEL).map_err(damaged)?;
+    let packed = zstd::bulk::compress(plain, ZSTD_LEVEL).map_err(damaged)?;
     Ok([&crc32fast::hash(&packed).to_be_bytes(), packed.as_slice()].concat())
 }
 
@@ -32,7 +32,7 @@ pub fn open<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
 }
 
 pub fn unpack(bytes: &[u8]) -> Result<Vec<u8>> {
- let mut plain = Vec::new();
+    let mut plain = Vec::new();
     zstd::Decoder::with_buffer(checked(bytes)?)
         .and_then(|decoder| decoder.take(MAX_UNPACKED_BYTES).read_to_end(&mut plain))
         .map_err(damaged)?;

@@ -36,8 +36,11 @@ impl Panel {
     }
 
     /// Those whose condition holds now, shelved or not: shelving does not mend the hole.
- pub fn evident(&self) -> impl Iterator<Item = AlarmKind> + '_ {
-        self.points.iter().filter(|(_, point)| point.present && point.evident).map(|(kind, _)| *kind)
+    pub fn evident(&self) -> impl Iterator<Item = AlarmKind> + '_ {
+        self.points
+            .iter()
+            .filter(|(_, point)| point.present && point.evident)
+            .map(|(kind, _)| *kind)
     }
 
     /// `condition` is `None` where there is no evidence either way, and the alarm stays as it is.
@@ -55,7 +58,7 @@ impl Panel {
         let point = self.points.entry(kind).or_default();
         let condition = if is_explained { Some(false) } else { condition };
         point.evident = condition == Some(true);
- if condition.is_none_or(|condition| condition == point.present) {
+        if condition.is_none_or(|condition| condition == point.present) {
             point.disagreeing_since = None;
             return;
         }

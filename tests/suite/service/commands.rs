@@ -46,6 +46,8 @@ fn a_change_is_bounded_confirmed_logged_and_held_until_released() {
     assert!(cell.log().contains("set mql_flow from 1.50 to 2.00 ml/min: confirmed"));
 
     sandbox.ok(&["release", "mql_flow"]);
-    let status = sandbox.status_when("the profile's flow", |status| status["setpoints"]["mql_flow"]["read_back"] == 1.5);
+    let status = sandbox.status_when("the profile's flow", |status| {
+        status["setpoints"]["mql_flow"]["read_back"] == 1.5
+    });
     assert_eq!(status["setpoints"]["amplitude"]["target"], 7.0);
 }

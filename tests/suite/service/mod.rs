@@ -22,7 +22,8 @@ impl Cell {
         let service = sandbox.serve(&[&["--cell", simulator.printed("cell")], options].concat());
         sandbox.status_when("every read-back", |status| {
             let setpoints = status["setpoints"].as_object().unwrap();
-            all_links_are_up(status) && setpoints.values().all(|setpoint| setpoint["read_back"].is_number())
+            all_links_are_up(status)
+                && setpoints.values().all(|setpoint| setpoint["read_back"].is_number())
         });
         Self { service, _simulator: simulator, sandbox }
     }
@@ -39,7 +40,11 @@ fn serve_without_devices(sandbox: &Sandbox, options: &[&str]) -> Process {
 
 fn alarm_states(status: &Value) -> Vec<String> {
     let alarms = status["alarms"].as_array().unwrap().iter();
-    alarms.map(|alarm| format!("{} {}", alarm["name"].as_str().unwrap(), alarm["state"].as_str().unwrap())).collect()
+    alarms
+        .map(|alarm| {
+            format!("{} {}", alarm["name"].as_str().unwrap(), alarm["state"].as_str().unwrap())
+        })
+        .collect()
 }
 
 #[test]
@@ -67,7 +72,11 @@ fn a_second_service_on_one_folder_is_refused() {
     let sandbox = Sandbox::new();
     let _first = serve_without_devices(&sandbox, &[]);
     let broker = format!("mqtt://127.0.0.1:{}", free_port());
-    assert!(sandbox.fails(1, &["serve", "--cell", "mqtt", "--broker", &broker]).contains("already running"));
+    assert!(
+        sandbox
+            .fails(1, &["serve", "--cell", "mqtt", "--broker", &broker])
+            .contains("already running")
+    );
     assert_eq!(sandbox.json(&["sessions"]).as_array().unwrap().len(), 1);
 }
 
@@ -78,9 +87,12 @@ fn a_data_folder_too_long_for_a_socket_address_works() {
     std::fs::create_dir_all(&deep).unwrap();
     let broker = format!("mqtt://127.0.0.1:{}", free_port());
     let data = ["--data", deep.to_str().unwrap()];
-    let mut serve = sandbox.command(&[&["serve", "--cell", "mqtt", "--broker", &broker], &data[..]].concat());
+    let mut serve =
+        sandbox.command(&[&["serve", "--cell", "mqtt", "--broker", &broker], &data[..]].concat());
     let mut service = Process::spawn(serve.stderr(std::process::Stdio::null()));
-    crate::support::wait_for("stop to work", || sandbox.run(&[&["stop"], &data[..]].concat()).status.success().then_some(()));
+    crate::support::wait_for("stop to work", || {
+        sandbox.run(&[&["stop"], &data[..]].concat()).status.success().then_some(())
+    });
     assert!(service.wait().success());
 }
 
@@ -106,11 +118,21 @@ fn a_store_of_version_1_opens_whole() {
     let sandbox = Sandbox::new();
     let data = ["--data", &project_file("tests/fixtures/store-v1")];
     let json = |args: &[&str]| sandbox.json(&[args, &data[..]].concat());
-    let expected = std::fs::read_to_string(project_file("tests/fixtures/store-v1/holes.json")).unwrap();
-    let (holes, expected): (_, Value) = (json(&["holes", "last"]), serde_json::from_str(&expected).unwrap());
+    let expected =
+        std::fs::read_to_string(project_file("tests/fixtures/store-v1/holes.json")).unwrap();
+    let (holes, expected): (_, Value) =
+        (json(&["holes", "last"]), serde_json::from_str(&expected).unwrap());
     assert_eq!(holes.as_array().unwrap().len(), 2);
     for (index, hole) in expected.as_array().unwrap().iter().enumerate() {
-        for key in ["number", "start_s", "peak_thrust_n", "peak_temperature_c", "verdict", "part", "layers"] {
+        for key in [
+            "number",
+            "start_s",
+            "peak_thrust_n",
+            "peak_temperature_c",
+            "verdict",
+            "part",
+            "layers",
+        ] {
             assert_eq!(holes[index][key], hole[key], "{key}");
         }
     }

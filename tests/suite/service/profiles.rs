@@ -13,24 +13,37 @@ fn profiles_are_saved_listed_compared_and_checked_without_a_service() {
         json!({ "key": "settings.mql_flow", "old": "1.5", "new": "2" })
     );
     let text = sandbox.ok(&["profile", "show", "wing"]);
-    assert_eq!(sandbox.json(&["profile", "check", &sandbox.write("good.toml", &text)])["valid"], true);
+    assert_eq!(
+        sandbox.json(&["profile", "check", &sandbox.write("good.toml", &text)])["valid"],
+        true
+    );
     let broken = sandbox.write("bad.toml", text.replace("mql_pressure =", "mql_presure ="));
     let message = sandbox.fails(1, &["profile", "check", &broken]);
-    assert!(message.contains("bad.toml, line") && message.contains("did you mean `mql_pressure`?"), "{message}");
+    assert!(
+        message.contains("bad.toml, line") && message.contains("did you mean `mql_pressure`?"),
+        "{message}"
+    );
 }
 
 #[test]
 fn an_applied_profile_drives_the_devices_by_zone_until_it_is_reverted() {
     let cell = Cell::start("healthy", &["--allow-control"]);
     let sandbox = &cell.sandbox;
-    let save = |name, change| sandbox.ok(&["profile", "save", name, "schedule.step.0.zone=exit", change]);
+    let save =
+        |name, change| sandbox.ok(&["profile", "save", name, "schedule.step.0.zone=exit", change]);
     save("too-much", "schedule.step.0.mql_pressure=1.5");
-    assert!(sandbox.fails(1, &["profile", "apply", "too-much"]).contains("the cell's limits are 0 to 1"));
+    assert!(
+        sandbox
+            .fails(1, &["profile", "apply", "too-much"])
+            .contains("the cell's limits are 0 to 1")
+    );
 
     save("wet-exit", "schedule.step.0.mql_flow=3");
     sandbox.ok(&["profile", "apply", "wet-exit", "--next-hole"]);
     for flow in [3.0, 1.5] {
-        sandbox.status_when("the scheduled flow", |status| status["setpoints"]["mql_flow"]["read_back"] == flow);
+        sandbox.status_when("the scheduled flow", |status| {
+            status["setpoints"]["mql_flow"]["read_back"] == flow
+        });
     }
     assert!(cell.log().contains("schedule set mql_flow from 1.50 to 3.00 ml/min: confirmed"));
     assert_eq!(sandbox.ok(&["profile", "revert"]), "cfrp-4.5mm is in force\n");
