@@ -12,7 +12,8 @@ pub mod protocol;
 mod recording;
 pub mod report;
 mod socket;
-#[cfg(all(test, feature = "embedded-broker"))]
+#[cfg(test)]
+#[cfg(feature = "embedded-broker")]
 mod tests;
 mod wire;
 
