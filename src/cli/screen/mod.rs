@@ -1,22 +1,21 @@
 //! The dashboard, live and in replay.
 
+mod dashboard;
+mod replay;
+
+pub use dashboard::Dashboard;
+
 use super::Context;
 
 #[derive(Debug, clap::Subcommand)]
-pub enum Command {}
-
-impl Command {
-    pub fn run(self, _context: &Context) -> anyhow::Result<()> {
-        match self {}
-    }
+pub enum Command {
+    Replay(Box<replay::Replay>),
 }
 
-/// The options of `drillscope` without a subcommand.
-#[derive(Debug, clap::Args)]
-pub struct Dashboard {}
-
-impl Dashboard {
-    pub fn run(self, _context: &Context) -> anyhow::Result<()> {
-        anyhow::bail!("give a subcommand; see --help")
+impl Command {
+    pub fn run(self, context: &Context) -> anyhow::Result<()> {
+        match self {
+            Self::Replay(replay) => replay.run(context),
+        }
     }
 }

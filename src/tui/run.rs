@@ -1,0 +1,87 @@
+//! The loop: take what has come, move the work along, and draw as often as the line can bear.
+
+use std::sync::mpsc::sync_channel;
+use std::time::{Duration, Instant};
+
+use crossterm::event::{Event, KeyEventKind};
+
+use super::Error;
+use super::app::App;
+use super::live::connection::{Connection, News};
+use super::terminal::Terminal;
+
+const IDLE_TURN: Duration = Duration::from_millis(100);
+const BUSY_TURN: Duration = Duration::from_millis(20);
+/// No hand presses two keys this close together, so the second one was pasted.
+const BURST: Duration = Duration::from_millis(15);
+/// A stalled terminal holds back the service's updates, rather than piling them up here.
+const BACKLOG: usize = 64;
+
+pub enum Input {
+    Terminal(Event, Instant),
+    Service(News),
+    End,
+}
+
+/// Spaces frames so that their bytes keep to a rate.
+struct Budget {
+    bytes_per_s: f64,
+    shortest: Duration,
+}
+
+impl Budget {
+    const NORMAL: Self = Self { bytes_per_s: 9000.0, shortest: Duration::from_millis(90) };
+    const FRUGAL: Self = Self { bytes_per_s: 1700.0, shortest: Duration::from_millis(450) };
+
+    fn pause_after(&self, bytes: usize) -> Duration {
+        Duration::from_secs_f64(bytes as f64 / self.bytes_per_s).max(self.shortest)
+    }
+}
+
+pub fn run(mut app: App) -> Result<(), Error> {
+    super::require_terminal()?;
+    let (sender, inputs) = sync_channel(BACKLOG);
+    let mut terminal = Terminal::open(&sender)?;
+    let mut connection = Connection::open(&app.data_dir, sender);
+    let budget = if app.look.frugal { Budget::FRUGAL } else { Budget::NORMAL };
+    let (mut next_frame, mut last_key, mut was_busy) = (Instant::now(), None, true);
+    while !app.quit && !Terminal::hung_up() {
+        let first = inputs.recv_timeout(if was_busy { BUSY_TURN } else { IDLE_TURN }).ok();
+        // What the user asked for is drawn at once, whatever the budget.
+        let mut awaited = false;
+        for input in first.into_iter().chain(inputs.try_iter().take(BACKLOG)) {
+            awaited |= matches!(input, Input::Terminal(..));
+            match input {
+                Input::Terminal(Event::Key(key), at) if key.kind == KeyEventKind::Press => {
+                    app.press(key, last_key.replace(at).is_some_and(|last| at - last < BURST));
+                }
+                Input::Terminal(Event::Paste(text), _) => app.paste(&text),
+                Input::Terminal(..) => {}
+                Input::Service(News::Attached) => connection.attached(),
+                Input::Service(News::Update(update)) => app.live.update(*update),
+                Input::Service(News::Lost(cause)) => app.live.lose(cause),
+                Input::End => return Ok(()),
+            }
+        }
+        for request in std::mem::take(&mut app.outbox) {
+            app.start(connection.sending(request));
+        }
+        let busy = app.tick(Instant::now());
+        awaited |= std::mem::replace(&mut was_busy, busy) && !busy;
+        if terminal.panicked() {
+            return Err(Error::Panicked);
+        }
+        if std::mem::take(&mut app.live.bell) {
+            terminal.ring()?;
+            awaited = true;
+        }
+        if awaited || Instant::now() >= next_frame {
+            match terminal.draw(|buffer| super::screen::draw(buffer, &app)) {
+                Ok(bytes) => next_frame = Instant::now() + budget.pause_after(bytes),
+                Err(_) if Terminal::hung_up() => break,
+                Err(error) => return Err(error.into()),
+            }
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,155 @@
+//! The terminal itself: taking it over, hearing from it, and giving it back whatever happens.
+
+use std::io::{self, BufWriter, Write};
+use std::os::fd::AsFd;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::mpsc::SyncSender;
+use std::sync::{Arc, Weak};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use crossterm::event::{self, DisableBracketedPaste, EnableBracketedPaste};
+use crossterm::terminal::{EnterAlternateScreen, enable_raw_mode};
+use crossterm::{cursor, execute};
+use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
+use ratatui::backend::CrosstermBackend;
+use ratatui::buffer::Buffer;
+use tokio::signal::unix::{SignalKind, signal};
+
+use super::run::Input;
+
+/// How long a dashboard that is blocked on a stalled terminal may outlive a signal.
+const GRACE: Duration = Duration::from_millis(1500);
+
+pub struct Terminal {
+    screen: ratatui::Terminal<CrosstermBackend<BufWriter<Output>>>,
+    shared: Arc<Shared>,
+}
+
+/// Threads hold this weakly, and so learn that the terminal has been given back.
+#[derive(Default)]
+struct Shared {
+    bytes_written: AtomicUsize,
+    panicked: AtomicBool,
+}
+
+impl Terminal {
+    /// Keys, resizes and signals arrive on `inputs` from here on.
+    pub fn open(inputs: &SyncSender<Input>) -> io::Result<Self> {
+        let shared = Arc::new(Shared::default());
+        let output = BufWriter::with_capacity(1 << 16, Output(shared.clone()));
+        let terminal =
+            Self { screen: ratatui::Terminal::new(CrosstermBackend::new(output))?, shared };
+        let weak = || Arc::downgrade(&terminal.shared);
+        forward_signals(weak(), inputs.clone())?;
+        restore_on_panic(weak());
+        enable_raw_mode()?;
+        execute!(io::stdout(), EnterAlternateScreen, EnableBracketedPaste)?;
+        forward_keys(weak(), inputs.clone());
+        Ok(terminal)
+    }
+
+    /// Returns the number of bytes that it took.
+    pub fn draw(&mut self, paint: impl FnOnce(&mut Buffer)) -> io::Result<usize> {
+        self.screen.draw(|frame| paint(frame.buffer_mut()))?;
+        Ok(self.shared.bytes_written.swap(0, Ordering::Relaxed))
+    }
+
+    pub fn ring(&mut self) -> io::Result<()> {
+        self.screen.backend_mut().write_all(b"\x07")
+    }
+
+    /// crossterm spins on a terminal that has vanished, and never reports it.
+    pub fn hung_up() -> bool {
+        let output = io::stdout();
+        let mut watched = [PollFd::new(output.as_fd(), PollFlags::empty())];
+        poll(&mut watched, PollTimeout::ZERO).is_ok_and(|ready| ready > 0)
+    }
+
+    pub fn panicked(&self) -> bool {
+        self.shared.panicked.load(Ordering::Relaxed)
+    }
+}
+
+impl Drop for Terminal {
+    fn drop(&mut self) {
+        if !self.panicked() {
+            restore();
+        }
+    }
+}
+
+/// Counts what is written, and hides failures: ratatui would report them on the same dead
+/// terminal, which aborts the process.
+struct Output(Arc<Shared>);
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.bytes_written.fetch_add(bytes.len(), Ordering::Relaxed);
+        if !self.0.panicked.load(Ordering::Relaxed) {
+            let _ = io::stdout().write_all(bytes);
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        let _ = io::stdout().flush();
+        Ok(())
+    }
+}
+
+fn restore() {
+    let _ = execute!(io::stdout(), DisableBracketedPaste, cursor::Show);
+    let _ = ratatui::try_restore();
+}
+
+/// A panic on any thread gives the terminal back before its message is printed.
+fn restore_on_panic(shared: Weak<Shared>) {
+    let report = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if shared.upgrade().is_some_and(|shared| !shared.panicked.swap(true, Ordering::Relaxed)) {
+            restore();
+        }
+        report(panic);
+    }));
+}
+
+fn forward_keys(shared: Weak<Shared>, inputs: SyncSender<Input>) {
+    thread::spawn(move || {
+        while shared.strong_count() > 0 {
+            let waiting = event::poll(Duration::from_millis(100));
+            let input = match waiting.and_then(|waiting| waiting.then(event::read).transpose()) {
+                Ok(None) => continue,
+                Ok(Some(event)) => Input::Terminal(event, Instant::now()),
+                Err(_) => Input::End,
+            };
+            if inputs.send(input).is_err() {
+                break;
+            }
+        }
+    });
+}
+
+fn forward_signals(shared: Weak<Shared>, inputs: SyncSender<Input>) -> io::Result<()> {
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_io().build()?;
+    let listen = |kind| runtime.block_on(async { signal(kind) });
+    let mut hang_up = listen(SignalKind::hangup())?;
+    let mut terminate = listen(SignalKind::terminate())?;
+    let mut interrupt = listen(SignalKind::interrupt())?;
+    thread::spawn(move || {
+        runtime.block_on(async {
+            tokio::select! {
+                _ = hang_up.recv() => {}
+                _ = terminate.recv() => {}
+                _ = interrupt.recv() => {}
+            }
+        });
+        thread::spawn(move || inputs.send(Input::End).is_ok());
+        thread::sleep(GRACE);
+        if shared.strong_count() > 0 {
+            let _ = crossterm::terminal::disable_raw_mode();
+            std::process::exit(1);
+        }
+    });
+    Ok(())
+}
