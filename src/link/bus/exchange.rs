@@ -62,6 +62,8 @@ impl Exchanger {
 
     /// Keeps the pause between messages, and takes whatever comes in it as unasked.
     pub async fn clear_line(&mut self, wire: &mut Wire) -> Result<(), Lost> {
+        // The last answer may have had others behind it.
+        self.drain_unasked();
         let until = Instant::now() + self.device.dialogue.pause;
         // The second deadline ends it even if the device never stops.
         let at_last = until + self.device.dialogue.timeout;

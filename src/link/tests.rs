@@ -1,1 +1,0 @@
-//! Links against stand-in devices.

@@ -1,0 +1,171 @@
+//! The native contract and Sparkplug through mosquitto, and faults of the broker.
+
+use nix::sys::signal::Signal;
+use serde_json::json;
+
+use super::*;
+use crate::support::outside_file;
+
+const FORCE: &str = "drillscope/cell1/data/force";
+
+fn serve(sandbox: &Sandbox, broker: &Broker, more: &[&str]) -> Process {
+    let service = sandbox.serve(&[&["--cell", "mqtt", "--broker", &broker.url()], more].concat());
+    until_subscribed(sandbox, "force");
+    service
+}
+
+fn thrust_arrives(sandbox: &Sandbox, broker: &Broker, newtons: f64) -> Value {
+    wait_for("a sample to arrive", || {
+        broker.publish(FORCE, &["-s"], json!({"thrust": newtons}).to_string());
+        Some(sandbox.json(&["status"])).filter(|status| value_of(status, "thrust") == Some(newtons))
+    })
+}
+
+#[test]
+#[ignore = "needs mosquitto and ../shared/data"]
+fn a_real_log_published_in_a_burst_is_shown_recorded_whole_and_gives_its_hole() {
+    let log = std::fs::read_to_string(outside_file("drilling/peck-0.6mm.txt")).unwrap();
+    let row = |line: &str| line.split_whitespace().map(|word| word.parse().unwrap()).collect();
+    let rows: Vec<Vec<f64>> = log.lines().skip(2).map(row).collect();
+    let now_s = std::time::UNIX_EPOCH.elapsed().unwrap().as_secs_f64();
+    for (origin_s, batch) in
+        [(Some(now_s), 1), (Some(0.0), 1), (Some(1.5e9), 100), (None, 1000), (None, 20_000)]
+    {
+        let sandbox = Sandbox::new();
+        let broker = Broker::start(&sandbox);
+        let _service = serve(&sandbox, &broker, &[]);
+        let message = |rows: &[Vec<f64>]| {
+            let t = origin_s.map(|origin_s| origin_s + rows[0][0]);
+            match rows {
+                [row] => json!({"t": t, "thrust": row[3]}),
+                _ => {
+                    json!({"t": t, "dt": 0.001, "thrust": Vec::from_iter(rows.iter().map(|row| row[3]))})
+                }
+            }
+        };
+        let lines: String = rows.chunks(batch).map(|rows| format!("{}\n", message(rows))).collect();
+        broker.publish(FORCE, &["-l"], lines);
+
+        let is_in =
+            |status: &Value| named(&status["links"], "force")["messages"] == rows.len() / batch;
+        sandbox.status_when("every message", is_in);
+        let status = sandbox
+            .status_when("the last sample", |it| value_of(it, "thrust") == Some(rows[19_999][3]));
+        assert_eq!(status["dropped"], 0);
+        sandbox.ok(&["stop"]);
+        let thrust = named(&sandbox.json(&["inspect", "last"])["channels"], "thrust").clone();
+        assert_eq!((&thrust["count"], &thrust["max"]), (&json!(20_000), &json!(17.7328)));
+        let holes = sandbox.json(&["holes", "last"]);
+        let [hole] = &holes.as_array().unwrap()[..] else {
+            panic!("{origin_s:?}, {batch}: {holes:#}")
+        };
+        let figure = |key: &str| hole[key].as_f64().unwrap();
+        assert!((figure("peak_thrust_n") - 10.9).abs() < 0.15, "{origin_s:?}, {batch}: {hole:#}");
+        assert!((figure("end_s") - figure("start_s") - 13.4).abs() < 0.7, "{hole:#}");
+    }
+}
+
+#[test]
+#[ignore = "needs mosquitto"]
+fn frames_unlisted_devices_and_stray_payloads_are_all_accounted_for() {
+    let sandbox = Sandbox::new();
+    let broker = Broker::start(&sandbox);
+    let _service = serve(&sandbox, &broker, &[]);
+    let count =
+        |pixel: usize| if (100..103).contains(&(pixel % 640)) { 42_315_u16 } else { 29_315 };
+    let frame: Vec<u8> = (0..640 * 480).flat_map(|pixel| count(pixel).to_le_bytes()).collect();
+    broker.publish("drillscope/cell1/frame/ir", &["-s"], frame);
+    broker.publish("drillscope/cell1/data/vacuum", &["-l"], "online\n{\"suction\": 4}\n");
+    let status = sandbox.status_when("both", |status| {
+        value_of(status, "suction") == Some(4.0) && value_of(status, "temperature").is_some()
+    });
+    assert!((value_of(&status, "temperature").unwrap() - 150.0).abs() < 1e-9);
+    assert_eq!(named(&status["links"], "vacuum")["unreadable"], 1);
+}
+
+#[test]
+#[ignore = "needs mosquitto"]
+fn a_command_is_confirmed_by_read_back_and_only_the_last_will_is_retained() {
+    let sandbox = Sandbox::new();
+    let broker = Broker::start(&sandbox);
+    let service = serve(&sandbox, &broker, &["--allow-control"]);
+    assert!(sandbox.fails(1, &["set", "amplitude=6.5"]).contains("sonic"));
+    let _bridge = python("bridge.py", &[&broker.port.to_string()]);
+    sandbox.status_when("the bridge", |status| value_of(status, "amplitude").is_some());
+    sandbox.ok(&["set", "amplitude=6.5"]);
+    assert_eq!(value_of(&sandbox.json(&["status"]), "amplitude"), Some(6.5));
+    drop(service);
+    wait_for("the last will", || {
+        let options = ["-v", "--retained-only", "-W", "1"];
+        let retained = broker.client("mosquitto_sub", "#").args(options).output().unwrap().stdout;
+        (retained == b"drillscope/cell1/status {\"state\":\"offline\"}\n").then_some(())
+    });
+}
+
+#[test]
+#[ignore = "needs mosquitto"]
+fn a_restarted_broker_is_found_again_over_either_protocol_version() {
+    for version in ["3.1.1", "5"] {
+        let sandbox = Sandbox::new();
+        let broker = Broker::start(&sandbox);
+        let cell =
+            format!("name = 'cell1'\nmqtt.protocol = '{version}'\ndevice = [{{ name = 'force' }}]");
+        let _service =
+            sandbox.serve(&["--cell", &sandbox.write("c.toml", cell), "--broker", &broker.url()]);
+        thrust_arrives(&sandbox, &broker, 1.0);
+        let (port, url) = (broker.port, broker.url());
+        drop(broker);
+        sandbox.status_when("the loss", |status| link_says(status, "force", &url));
+        thrust_arrives(&sandbox, &Broker::start_on(&sandbox, port), 2.0);
+    }
+}
+
+#[test]
+#[ignore = "needs mosquitto"]
+fn a_half_open_connection_is_noticed_and_made_again() {
+    let sandbox = Sandbox::new();
+    let broker = Broker::start(&sandbox);
+    let _service = serve(&sandbox, &broker, &[]);
+    thrust_arrives(&sandbox, &broker, 1.0);
+    broker.process.signal(Signal::SIGSTOP);
+    sandbox.status_when("the loss", |status| link_says(status, "force", "does not answer"));
+    broker.process.signal(Signal::SIGCONT);
+    thrust_arrives(&sandbox, &broker, 2.0);
+}
+
+#[test]
+#[ignore = "needs mosquitto"]
+fn an_oversized_retained_message_stops_nothing() {
+    for mebibytes in [9, 40] {
+        let sandbox = Sandbox::new();
+        let broker = Broker::start(&sandbox);
+        broker.publish(FORCE, &["-s", "-r", "-q", "1"], vec![b'7'; mebibytes << 20]);
+        let _service = sandbox.serve(&["--cell", "mqtt", "--broker", &broker.url()]);
+        let status = thrust_arrives(&sandbox, &broker, 1.0);
+        // Past the packet limit the broker withholds it, so there is nothing to count.
+        let error = named(&status["links"], "force")["last_error"].to_string();
+        assert_eq!(error.contains("over the limit of 8 MiB"), mebibytes == 9, "{error}");
+    }
+}
+
+#[test]
+#[ignore = "needs mosquitto and pysparkplug"]
+fn a_sparkplug_device_is_reborn_read_by_alias_commanded_and_mourned() {
+    let sandbox = Sandbox::new();
+    let broker = Broker::start(&sandbox);
+    let up = sandbox.path("up");
+    let node = python("sparkplug_node.py", &[&broker.port.to_string(), up.to_str().unwrap()]);
+    wait_for("the node", || up.exists().then_some(()));
+    let cell = "name = 'c'\n[[device]]\nname = 'plc'\nprotocol = 'sparkplug'
+        topic = 'spBv1.0/plant/+/edge/mql'\nchannel.offset.metric = 'Offset'
+        channel.mql_flow = { metric = 'Flow', unit = 'ml/h' }
+        setpoint.mql_flow = { metric = 'Flow', unit = 'ml/h', min = 0, max = 5 }";
+    let cell = sandbox.write("c.toml", cell);
+    let _service = sandbox.serve(&["--cell", &cell, "--broker", &broker.url(), "--allow-control"]);
+    sandbox.status_when("data by alias", |status| value_of(status, "offset") == Some(-6.0));
+    sandbox.ok(&["set", "mql_flow=2"]);
+    drop(node);
+    let status = sandbox.status_when("the death", |status| link_says(status, "plc", "death"));
+    assert_eq!(value_of(&status, "mql_flow"), Some(2.0));
+    sandbox.status_when("stale values", |status| status["channels"]["mql_flow"]["stale"] == true);
+}
