@@ -17,6 +17,7 @@ static THRUST: [Constant; 2] = [
         step: 0.01,
         bounds: [0.001, 1000.0],
         needs: "three holes or more",
+        varied: None,
     },
     Constant {
         name: "rubbing",
@@ -24,6 +25,7 @@ static THRUST: [Constant; 2] = [
         step: 0.5,
         bounds: [0.0, 20.0],
         needs: "holes in CFRP or passes at another feed per flute",
+        varied: None,
     },
 ];
 
@@ -34,6 +36,7 @@ static THERMAL: [Constant; 6] = [
         step: 0.01,
         bounds: [0.0001, 10.0],
         needs: "three holes or more",
+        varied: None,
     },
     Constant {
         name: "friction",
@@ -41,6 +44,7 @@ static THERMAL: [Constant; 6] = [
         step: 0.5,
         bounds: [0.0, 20.0],
         needs: "holes at another speed or feed",
+        varied: None,
     },
     Constant {
         name: "mql_cooling",
@@ -48,6 +52,7 @@ static THERMAL: [Constant; 6] = [
         step: 0.2,
         bounds: [0.0, 0.95],
         needs: "holes at two MQL flows",
+        varied: None,
     },
     Constant {
         name: "contact_exponent",
@@ -55,6 +60,7 @@ static THERMAL: [Constant; 6] = [
         step: 1.0,
         bounds: [0.0, 5.0],
         needs: "holes with and without separation",
+        varied: None,
     },
     Constant {
         name: "vibration",
@@ -62,6 +68,7 @@ static THERMAL: [Constant; 6] = [
         step: 0.02,
         bounds: [0.0, 1.0],
         needs: "holes at two amplitudes that do not separate",
+        varied: Some(Role::Amplitude),
     },
     Constant {
         name: "mql_half_flow",
@@ -69,6 +76,7 @@ static THERMAL: [Constant; 6] = [
         step: 1.0,
         bounds: [0.1, 20.0],
         needs: "several holes at each of three MQL flows",
+        varied: None,
     },
 ];
 
@@ -85,6 +93,7 @@ pub struct Observation {
     /// The means with the point fully engaged.
     pub thrust_n: Option<f64>,
     pub torque_nm: Option<f64>,
+    pub peak_thrust_n: Option<f64>,
 }
 
 /// The outcome for one of the two models.
@@ -152,7 +161,16 @@ fn fit_thrust(process: &mut Process, observations: &[Observation]) -> Option<Fit
             Some(seen.torque_nm?.abs() / process.predict(&seen.settings).torque_nm?)
         };
         let torque_ratio = mean(observations.iter().filter_map(ratio));
+        let crest = |seen: &Observation| {
+            let expected = process.predict(&seen.settings);
+            Some(seen.peak_thrust_n? / seen.thrust_n? * expected.thrust_n / expected.peak_thrust_n)
+        };
+        let crest_ratio =
+            mean(observations.iter().filter_map(crest).filter(|ratio| ratio.is_finite()));
         let force = force(process);
+        if crest_ratio > 0.0 {
+            force.crest = rounded(force.crest * crest_ratio, 3).clamp(0.1, 100.0);
+        }
         force.band = fit.band;
         let torque_scale = rounded(force.torque_scale.unwrap_or(1.0) * torque_ratio, 3);
         force.torque_scale = Some(torque_scale)

@@ -6,7 +6,7 @@ use nalgebra::{DMatrix, DVector, Dyn, Owned};
 use super::{group, mean, rounded};
 use crate::physics::calibration::{Range, is_near};
 use crate::physics::{Effort, Process};
-use crate::signal::Settings;
+use crate::signal::{Role, Settings};
 
 /// A constant is determined when one `step` of it moves the predictions by more than the scatter
 /// between holes, in a way that the constants before it cannot imitate.
@@ -22,6 +22,8 @@ pub(super) struct Constant {
     pub bounds: [f64; 2],
     /// The data that would determine it.
     pub needs: &'static str,
+    /// A setting that has to vary, or the constant would only mop up other errors.
+    pub varied: Option<Role>,
 }
 
 /// One measurement: a rise in temperature or a force, above zero.
@@ -62,7 +64,11 @@ impl Problem {
         let mut problem = Self { process: process.clone(), free: Vec::new(), predict, conditions };
         let residuals = problem.residuals_of(process);
         let mut explained: Vec<DVector<f64>> = Vec::new();
-        for constant in candidates {
+        let varies = |role| {
+            let mut values = cases.iter().filter_map(|case| case.settings.get(role));
+            values.next().is_some_and(|first| values.any(|value| !is_near(value, first)))
+        };
+        for constant in candidates.iter().filter(|constant| constant.varied.is_none_or(varies)) {
             let step = constant.step.max(0.3 * *(constant.field)(&mut problem.process));
             let own = (explained.iter())
                 .fold(problem.slopes(constant, &residuals), |own, other| {

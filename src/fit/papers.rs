@@ -86,6 +86,7 @@ pub fn dong() -> Vec<Observation> {
             peak_temperature_c: Some(row[column]),
             thrust_n: None,
             torque_nm: None,
+            peak_thrust_n: None,
         })
     };
     [(2, 0.0, 0.0), (3, 6.0, 0.0), (4, 6.0, 1.5)].into_iter().flat_map(column).collect()

@@ -22,6 +22,7 @@ fn observe(truth: &Process, settings: Settings) -> Observation {
         peak_temperature_c: predicted.peak_temperature_c,
         thrust_n: Some(predicted.thrust_n),
         torque_nm: predicted.torque_nm,
+        peak_thrust_n: Some(predicted.peak_thrust_n),
     }
 }
 
@@ -46,15 +47,13 @@ fn the_shipped_constants_are_what_dongs_table_gives_from_any_start() {
 fn varied_holes_recover_the_constants_that_made_them() {
     let Profile { process, settings, .. } = Profile::built_in(DEFAULT).unwrap();
     let mut truth = process.clone();
-    truth.force = Some(Force { scale: 1.5, rubbing: 0.6, band: 0.0, torque_scale: Some(2.0) });
+    truth.force =
+        Some(Force { scale: 1.5, rubbing: 0.6, band: 0.0, crest: 1.2, torque_scale: Some(2.0) });
     (truth.thermal.heat_share, truth.thermal.friction, truth.ambient_c) = (0.11, 0.5, 24.0);
     let holes = [(1500.0, 80.0), (3000.0, 80.0), (3000.0, 120.0)]
         .map(|(speed, feed)| [observe(&truth, Settings { speed, feed, ..settings }); 3]);
     let found = calibrate(&process, holes.as_flattened()).process;
-    assert_eq!(
-        found.force.map(|force| (force.scale, force.rubbing, force.torque_scale)),
-        Some((1.5, 0.6, Some(2.0)))
-    );
+    assert_eq!(found.force.map(|force| Force { band: 0.0, ..force }), truth.force);
     assert_eq!(
         (found.thermal.heat_share, found.thermal.friction, found.ambient_c),
         (0.11, 0.5, 24.0)

@@ -68,12 +68,20 @@ pub struct Force {
     pub rubbing: f64,
     /// The share of the prediction that covers 95 % of held-out errors.
     pub band: f64,
+    /// The highest sample of a hole, over the modelled peak, which has no ripple or noise.
+    #[serde(default = "no_crest")]
+    pub crest: f64,
     /// Multiplies the modelled torque, if that was measured too.
     pub torque_scale: Option<f64>,
 }
 
+fn no_crest() -> f64 {
+    Force::UNCALIBRATED.crest
+}
+
 impl Force {
-    pub const UNCALIBRATED: Self = Self { scale: 1.0, rubbing: 1.0, band: 0.0, torque_scale: None };
+    pub const UNCALIBRATED: Self =
+        Self { scale: 1.0, rubbing: 1.0, band: 0.0, crest: 1.0, torque_scale: None };
 
     pub(super) fn check(&self) -> Result<(), Impossible> {
         within(
@@ -82,6 +90,7 @@ impl Force {
                 ("scale", self.scale, 0.001..=1000.0),
                 ("rubbing", self.rubbing, 0.0..=100.0),
                 ("band", self.band, 0.0..=100.0),
+                ("crest", self.crest, 0.1..=100.0),
                 ("torque_scale", self.torque_scale.unwrap_or(1.0), 0.001..=1000.0),
             ],
         )

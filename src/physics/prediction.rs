@@ -15,10 +15,10 @@ const STEPS: u32 = 40;
 pub struct Prediction {
     /// The mean with the point fully engaged.
     pub thrust_n: f64,
-    /// In the hardest layer.
+    /// In the hardest layer; once calibrated, with the ripple that a sensor sees.
     pub peak_thrust_n: f64,
     pub thrust_calibrated: bool,
-    /// The held-out error of a calibrated thrust, as ± newtons.
+    /// The held-out error of a calibrated peak thrust, as ± newtons.
     pub thrust_band_n: Option<f64>,
     /// Drilling only, and assumed until it has been calibrated.
     pub torque_nm: Option<f64>,
@@ -90,8 +90,8 @@ impl Process {
     ) -> Prediction {
         let stages = self.stages(Heat::default(), 0.0, STEPS, &settings_at, effort);
         let peak = |value: fn(&Stage) -> f64| stages.iter().map(value).fold(0.0, f64::max);
-        let (rise_k, peak_thrust_n) =
-            (peak(|stage| stage.rise_k), peak(|stage| stage.load.thrust_n));
+        let crest = self.force.as_ref().map_or(1.0, |force| force.crest);
+        let peak_thrust_n = crest * peak(|stage| stage.load.thrust_n);
         let body =
             self.point_length_mm() + self.thickness_mm() / f64::from(STEPS)..=self.thickness_mm();
         let engaged = || stages.iter().filter(|stage| body.contains(&stage.depth_mm));
@@ -100,7 +100,7 @@ impl Process {
             0 => peak(value),
             count => engaged().map(value).sum::<f64>() / count as f64,
         };
-        let rise_k = self.predicts_temperature().then_some(rise_k);
+        let rise_k = self.predicts_temperature().then(|| peak(|stage| stage.rise_k));
         let mut visited: Vec<_> = stages.iter().map(|stage| settings_at(stage.depth_mm)).collect();
         visited.dedup();
         Prediction {

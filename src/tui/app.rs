@@ -251,9 +251,11 @@ impl App {
             Effect::Send(_, request) => self.outbox.push(request),
             Effect::Draft(draft) => (self.bench.draft, self.bench.unsaved) = (Some(draft), true),
             Effect::Load(draft) => (self.bench.draft, self.bench.unsaved) = (Some(draft), false),
-            Effect::Discard => { (self.bench.draft, self.bench.unsaved) = (None, false);
-self.review.iter_mut().for_each(|review| review.forget_trial()); }
-Effect::Kept => self.bench.unsaved = false,
+            Effect::Discard => {
+                (self.bench.draft, self.bench.unsaved) = (None, false);
+                self.review.iter_mut().for_each(|review| review.forget_trial());
+            }
+            Effect::Kept => self.bench.unsaved = false,
             Effect::Review(review) => {
                 (self.review, self.page, self.notice) = (Some(review), Page::Watch, None);
                 // A question put by the live page must not be answered from a replay.

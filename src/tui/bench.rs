@@ -42,13 +42,14 @@ impl PartialEq for Mark {
 }
 
 impl Bench {
-/// `effect`, after a question if it would lose work.
-pub fn unless_unsaved(&self, verb: &str, effect: Effect) -> Effect {
-if !self.unsaved { return effect; }
-let warning = format!("The draft profile is not saved. {verb} and lose it?");
-Dialog::question(verb, prose(&warning, theme::PLAIN), vec![effect])
-}
-
+    /// `effect`, after a question if it would lose work.
+    pub fn unless_unsaved(&self, verb: &str, effect: Effect) -> Effect {
+        if !self.unsaved {
+            return effect;
+        }
+        let warning = format!("The draft profile is not saved. {verb} and lose it?");
+        Dialog::question(verb, prose(&warning, theme::PLAIN), vec![effect])
+    }
 
     pub fn draft_or<'a>(&'a self, in_force: &'a Arc<Profile>) -> &'a Arc<Profile> {
         self.draft.as_ref().unwrap_or(in_force)

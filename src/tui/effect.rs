@@ -27,7 +27,7 @@ pub enum Effect {
     /// Replaces the draft with a profile that is saved.
     Load(Arc<Profile>),
     Discard,
-/// The draft has been applied.
+    /// The draft has been applied.
     Kept,
     Review(Box<Review>),
     InReview(review::Change),

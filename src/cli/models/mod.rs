@@ -1,9 +1,12 @@
 //! The models at the command line.
 
+mod calibrate;
 mod coefficients;
 mod materials;
 mod point;
 mod predict;
+mod svr;
+mod trials;
 mod validate;
 
 pub(super) use point::{PointArgs, describe, save};
@@ -13,7 +16,9 @@ use super::Context;
 #[derive(Debug, clap::Subcommand)]
 pub enum Command {
     Predict(predict::Predict),
+    Calibrate(Box<calibrate::Calibrate>),
     Validate(validate::Validate),
+    Svr(Box<svr::Svr>),
     Materials(Box<materials::Materials>),
     Coefficients(Box<coefficients::SlotCoefficients>),
 }
@@ -22,7 +27,9 @@ impl Command {
     pub fn run(self, context: &Context) -> anyhow::Result<()> {
         match self {
             Self::Predict(command) => command.run(context),
+            Self::Calibrate(command) => command.run(context),
             Self::Validate(command) => command.run(context),
+            Self::Svr(command) => command.run(context),
             Self::Materials(command) => command.run(context),
             Self::Coefficients(command) => command.run(context),
         }

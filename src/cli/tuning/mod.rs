@@ -1,12 +1,18 @@
-//! Searching for better settings.
+//! Tuning at the command line.
+
+mod tune;
 
 use super::Context;
 
 #[derive(Debug, clap::Subcommand)]
-pub enum Command {}
+pub enum Command {
+    Tune(tune::Tune),
+}
 
 impl Command {
-    pub fn run(self, _context: &Context) -> anyhow::Result<()> {
-        match self {}
+    pub fn run(self, context: &Context) -> anyhow::Result<()> {
+        match self {
+            Self::Tune(command) => command.run(context),
+        }
     }
 }

@@ -32,13 +32,21 @@ pub fn calibrate_on(
     profile: &Profile,
     observations: &[Observation],
     source: &str,
-    notes: Vec<String>,
+    mut notes: Vec<String>,
 ) -> Result<Calibrated, AnalysisError> {
     let Calibration { mut process, temperature, thrust } =
         calibration::calibrate(&profile.process, observations);
     if temperature.is_none() && thrust.is_none() {
         let problem = "nothing to fit: there is no thrust above 0, and no temperature above the ambient in drilled CFRP";
         return Err(AnalysisError::Refused([vec![problem.to_owned()], notes].concat().join("; ")));
+    }
+    for (model, fit) in [("temperature", &temperature), ("thrust", &thrust)] {
+        if fit
+            .as_ref()
+            .is_some_and(|fit| fit.after.is_some_and(|after| after.mean > fit.before.mean))
+        {
+            notes.push(format!("the old {model} constants miss these data by less, as they would if they had been fitted to them"));
+        }
     }
     let mut profile = profile.with("calibration.thrust", process.force.as_ref())?;
     if temperature.as_ref().is_some_and(|fit| fit.after.is_some()) {
@@ -71,6 +79,7 @@ pub fn observations(profile: &Profile, holes: &[Hole]) -> (Vec<Observation>, Vec
             .filter(|_| hole.pecks <= 1 && !is_peak_doubtful(hole)),
         thrust_n: hole.mean_thrust_n,
         torque_nm: hole.mean_torque_nm,
+        peak_thrust_n: hole.peak_thrust_n,
     };
     let is_assumed = |hole: &Hole| {
         hole.assumed

@@ -169,8 +169,8 @@ fn calibrating_on_hot_holes_predicts_them_and_leaves_a_short_one_out() {
     let Calibrated { profile, temperature, notes, .. } = calibrate(&profile(), &holes).unwrap();
     let predicted = profile.predict(profile.settings);
     assert_abs_diff_eq!(
-        [predicted.peak_temperature_c.unwrap(), predicted.thrust_n][..],
-        [170.0, 90.0][..],
+        [predicted.peak_temperature_c.unwrap(), predicted.thrust_n, predicted.peak_thrust_n][..],
+        [170.0, 90.0, 100.0][..],
         epsilon = 0.6
     );
     assert!(

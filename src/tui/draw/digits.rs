@@ -27,11 +27,18 @@ fn rows(figure: &str, look: Look) -> [String; 3] {
 
 /// Each half block becomes two whole ones.
 fn doubled(row: &str) -> [String; 2] {
-    ['▀', '▄'].map(|half| row.chars().map(|c| if c == '█' || c == half { "██" } else { "  " }).collect())
+    ['▀', '▄']
+        .map(|half| row.chars().map(|c| if c == '█' || c == half { "██" } else { "  " }).collect())
 }
 
 /// Draws `figure` and its unit at the top left of `area`. Returns the room beside and below them.
-pub fn draw(buffer: &mut Buffer, area: Rect, figure: Span<'_>, unit: &str, look: Look) -> [Rect; 2] {
+pub fn draw(
+    buffer: &mut Buffer,
+    area: Rect,
+    figure: Span<'_>,
+    unit: &str,
+    look: Look,
+) -> [Rect; 2] {
     let mut rows = Vec::from(rows(&figure.content, look));
     if area.width >= 56 && area.height >= 17 && !(look.ascii || look.frugal) {
         rows = rows.iter().flat_map(|row| doubled(row)).take(5).collect();
@@ -39,7 +46,8 @@ pub fn draw(buffer: &mut Buffer, area: Rect, figure: Span<'_>, unit: &str, look:
     let text = Text::from_iter(rows).style(figure.style);
     let (width, height) = (text.width() as u16 + 1, text.height() as u16);
     let [top, below] = area.layout(&Layout::vertical([height.into(), Constraint::Fill(1)]));
-    let [digits, after, beside] = top.layout(&Layout::horizontal([width.into(), 4.into(), Constraint::Fill(1)]));
+    let [digits, after, beside] =
+        top.layout(&Layout::horizontal([width.into(), 4.into(), Constraint::Fill(1)]));
     text.right_aligned().render(digits, buffer);
     unit.bold().render(super::padded(after).rows().next_back().unwrap_or_default(), buffer);
     [beside.centered_vertically(3.into()), below]

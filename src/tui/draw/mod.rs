@@ -49,10 +49,13 @@ pub fn panel<'a>(
     lines: Vec<Line<'a>>,
 ) {
     let inner = frame(buffer, area, title, note);
-    text(buffer, inner.centered_horizontally(text_width(area).into()), lines); }
+    text(buffer, inner.centered_horizontally(text_width(area).into()), lines);
+}
 
 /// Of a [`panel`] drawn in `area`.
-pub fn text_width(area: Rect) -> u16 { area.width.saturating_sub(if area.width >= 28 { 4 } else { 2 }) }
+pub fn text_width(area: Rect) -> u16 {
+    area.width.saturating_sub(if area.width >= 28 { 4 } else { 2 })
+}
 
 pub fn text(buffer: &mut Buffer, area: Rect, lines: Vec<Line<'_>>) {
     Paragraph::new(lines).wrap(Wrap { trim: false }).render(area, buffer);

@@ -181,15 +181,18 @@ impl<'a> Plot<'a> {
             return;
         }
         let is_steep = (y1 - y0).abs() > (x1 - x0).abs().max(1.0);
-// Column by column, and only those in sight, however far away the ends are.
+        // Column by column, and only those in sight, however far away the ends are.
         let y_at = |x: f64| y0 + (y1 - y0) * ((x - x0) / (x1 - x0)).clamp(0.0, 1.0);
         for column in x0.min(x1).max(0.0) as i32..=x0.max(x1).min(columns - 1.0) as i32 {
             let x = f64::from(column);
             let (a, b) = if x0 == x1 { (y0, y1) } else { (y_at(x - 0.45), y_at(x + 0.45)) };
             let (top, bottom) = (a.min(b).round().max(0.0), a.max(b).round().min(rows - 1.0));
             for row in top as i32..=bottom as i32 {
- let along = if is_steep { row } else { column };
- if pen.dashes >> (along % 4) & 1 == 1 { self.dot(pen, column as u16, row as u16); } }
+                let along = if is_steep { row } else { column };
+                if pen.dashes >> (along % 4) & 1 == 1 {
+                    self.dot(pen, column as u16, row as u16);
+                }
+            }
         }
     }
 

@@ -104,11 +104,11 @@ fn rows(message: &TrafficLine, width: u16) -> Vec<Line<'static>> {
         if message.sent { Span::styled(" → ", theme::ACCENT) } else { theme::muted(" ← ") };
     let room = usize::from(width).saturating_sub(11);
     let mut lead = [theme::muted(format::clock(message.time)), way];
-let text = format::wrap(&format::shorten(&message.text, MESSAGE_ROWS * room), room as u16);
-let lines = text.into_iter().map(|text| {
-let lead = std::mem::replace(&mut lead, [" ".repeat(11).into(), Span::default()]);
-lead.into_iter().chain([text.into()]).collect()
-});
+    let text = format::wrap(&format::shorten(&message.text, MESSAGE_ROWS * room), room as u16);
+    let lines = text.into_iter().map(|text| {
+        let lead = std::mem::replace(&mut lead, [" ".repeat(11).into(), Span::default()]);
+        lead.into_iter().chain([text.into()]).collect()
+    });
     let error = message.error.iter().map(|error| {
         Line::styled(format!("{:>10} {}", "✗", format::shorten(error, room)), theme::CAUTION)
     });

@@ -65,7 +65,12 @@ impl Watch {
         let is_tall = area.height >= 32;
         let heights = [
             Constraint::Fill(1),
-            match area.height { ..26 => 7, 26..40 => 9, _ => area.height / 4 }.into(),
+            match area.height {
+                ..26 => 7,
+                26..40 => 9,
+                _ => area.height / 4,
+            }
+            .into(),
             if is_tall { 8 } else { 0 }.into(),
         ];
         let [charts, middle, bottom] = area.layout(&Layout::vertical(heights));
@@ -80,7 +85,10 @@ impl Watch {
             ..100 => [24.into(), 28.into(), Constraint::Fill(1), 15.into()],
             100..120 => [26.into(), 28.into(), Constraint::Fill(1), 24.into()],
             _ => [
-                Constraint::Fill(28), Constraint::Fill(38), Constraint::Fill(23), Constraint::Fill(31),
+                Constraint::Fill(28),
+                Constraint::Fill(38),
+                Constraint::Fill(23),
+                Constraint::Fill(31),
             ],
         };
         let [first, second, mut image, last] = middle.layout(&Layout::horizontal(widths));

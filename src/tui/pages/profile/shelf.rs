@@ -23,8 +23,12 @@ pub fn browse(data_dir: &Path, has_unsaved_draft: bool) -> Handled {
             Ok(Reply::Profiles(entries)) => entries,
             _ => library::list(&data_dir),
         };
-        let title = if has_unsaved_draft { "Open, and lose the unsaved draft" } else { "Open as the draft" };
-Dialog::menu(title, entries.into_iter().map(item).collect()).alone()
+        let title = if has_unsaved_draft {
+            "Open, and lose the unsaved draft"
+        } else {
+            "Open as the draft"
+        };
+        Dialog::menu(title, entries.into_iter().map(item).collect()).alone()
     })
     .alone()
 }

@@ -1,0 +1,226 @@
+//! Measurements to fit to, from tables and from recorded holes alike.
+
+use std::ops::RangeInclusive;
+use std::path::Path;
+
+use anyhow::{Context as _, bail, ensure};
+
+use crate::cli::Context;
+use crate::cli::files::open_recording;
+use crate::config::library;
+use crate::config::profile::{DEFAULT, Profile};
+use crate::fit::calibration::Observation;
+use crate::formats::{ImportOptions, Table};
+use crate::physics::bounds::check_settings;
+use crate::physics::svr::{Factor, Point};
+use crate::record::Hole;
+use crate::replay::{self, analysis};
+use crate::signal::{Role, Settings};
+
+/// The columns that are no role, by a word of their name.
+const NAMED_FACTORS: [(Factor, &[&str]); 4] = [
+    (Factor::Diameter, &["diameter"]),
+    (Factor::PointAngle, &["point"]),
+    (Factor::ReliefAngle, &["relief"]),
+    (Factor::Suction, &["suction", "negative"]),
+];
+
+#[derive(Debug, clap::Args)]
+pub struct TrialArgs {
+    /// The profile to start from [default: the first recording's own, or cfrp-4.5mm]
+    #[arg(long, value_name = "P")]
+    profile: Option<String>,
+    /// Take only these holes of each recording, such as 1-20,25
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = numbers)]
+    holes: Vec<RangeInclusive<u32>>,
+    #[command(flatten)]
+    options: ImportOptions,
+}
+
+#[derive(Default)]
+pub struct Trials {
+    pub rows: Vec<(Point, Observation)>,
+    /// Where they came from, such as "30 rows of trials.csv".
+    pub sources: Vec<String>,
+    pub notes: Vec<String>,
+}
+
+fn numbers(text: &str) -> Result<RangeInclusive<u32>, String> {
+    let (first, last) = text.split_once('-').unwrap_or((text, text));
+    let range = first
+        .trim()
+        .parse()
+        .ok()
+        .zip(last.trim().parse().ok())
+        .filter(|(first, last)| first <= last);
+    range
+        .map(|(first, last)| first..=last)
+        .ok_or_else(|| "give a hole's number, or a range such as 1-20".to_owned())
+}
+
+impl TrialArgs {
+    /// Each of `sources` is a table of trials or a recording.
+    pub fn read(&self, sources: &[String], context: &Context) -> anyhow::Result<(Profile, Trials)> {
+        let load = |name: &str| anyhow::Ok(library::load(name, &context.data_dir()?)?);
+        let given = self.profile.as_deref().map(load).transpose()?;
+        let (mut profile, mut tables, mut trials) = (given.clone(), Vec::new(), Trials::default());
+        for source in sources {
+            let path = Path::new(source);
+            let name = path.file_name().map_or(source.into(), |name| name.to_string_lossy());
+            if let Some(table) =
+                if path.is_file() { Table::read(path, &self.options)? } else { None }
+            {
+                tables.push((source, name, table));
+                continue;
+            }
+            let session = open_recording(source, &self.options, given.as_ref(), context)?;
+            let name = if source == "last" { session.info().id.as_str().into() } else { name };
+            let mut holes = session.holes()?;
+            holes.retain(|hole| {
+                self.holes.is_empty() || self.holes.iter().any(|range| range.contains(&hole.number))
+            });
+            ensure!(
+                !holes.is_empty(),
+                "{source} has no such holes; `drillscope holes` lists those it has"
+            );
+            let count = trials.rows.len();
+            for run in holes.chunk_by(|a, b| a.profile == b.profile) {
+                let own = replay::profile_at(&session, run[0].span.end)?;
+                trials.add_holes(profile.get_or_insert_with(|| Profile::clone(&own)), &own, run);
+            }
+            trials.add_source(
+                count,
+                if session.info().simulated { "SIMULATED holes" } else { "holes" },
+                &name,
+            );
+        }
+        let profile = profile.map_or_else(|| load(DEFAULT), Ok)?;
+        for (source, name, table) in tables {
+            let count = trials.rows.len();
+            trials.add_table(&profile, &table).with_context(|| source.clone())?;
+            trials.add_source(
+                count,
+                if table.simulated { "SIMULATED rows" } else { "rows" },
+                &name,
+            );
+        }
+        Ok((profile, trials))
+    }
+}
+
+impl Trials {
+    fn add_source(&mut self, count_before: usize, what: &str, name: &str) {
+        self.sources.push(format!("{} {what} of {name}", self.rows.len() - count_before));
+    }
+
+    /// `own` is the profile that the holes were drilled by.
+    fn add_holes(&mut self, profile: &Profile, own: &Profile, holes: &[Hole]) {
+        let (observations, notes) = analysis::observations(own, holes);
+        let is_same_job = |a: &Profile, b: &Profile| {
+            a.process.tool == b.process.tool && a.process.layers == b.process.layers
+        };
+        if is_same_job(profile, own) {
+            self.rows.extend(
+                observations.into_iter().map(|seen| (own.process.factors(&seen.settings), seen)),
+            );
+            self.notes.extend(notes);
+        } else {
+            self.notes.push(format!(
+                "{} holes left out, as {} has another tool or stack",
+                holes.len(),
+                own.name
+            ));
+        }
+    }
+
+    fn add_table(&mut self, profile: &Profile, table: &Table) -> anyhow::Result<()> {
+        let outcomes =
+            [Role::Temperature, Role::Thrust, Role::Torque].map(|role| table.column(role));
+        let names = || {
+            table
+                .columns
+                .iter()
+                .map(|(channel, _)| channel.name.as_str())
+                .collect::<Vec<_>>()
+                .join(", ")
+        };
+        ensure!(
+            outcomes.iter().any(Option::is_some),
+            "none of its columns ({}) is temperature, thrust or torque; name one with --column NAME=temperature",
+            names()
+        );
+        self.notes.extend(table.warnings.iter().cloned());
+        for role in [Role::Speed, Role::Feed, Role::Amplitude, Role::MqlFlow] {
+            if let (None, Some(value)) = (table.column(role), profile.settings.get(role)) {
+                self.notes.push(format!(
+                    "there is no {role} column, so the profile's {value} {} is assumed",
+                    role.unit()
+                ));
+            }
+        }
+        let ambient = named_column(table, &["ambient"], "°C")?;
+        let factors = NAMED_FACTORS
+            .iter()
+            .map(|(factor, words)| Ok((*factor, named_column(table, words, factor.unit())?)));
+        let factors: Vec<_> = factors.collect::<anyhow::Result<_>>()?;
+        for (row, line) in table.lines.iter().enumerate() {
+            let [peak_temperature_c, thrust_n, torque_nm] = outcomes.map(|column| column?[row]);
+            if peak_temperature_c.or(thrust_n).or(torque_nm).is_none() {
+                self.notes.push(format!("line {line} has no measurement, and is left out"));
+                continue;
+            }
+            let cell = |column: &[Option<f64>], name: &dyn std::fmt::Display| {
+                column[row].with_context(|| {
+                    format!("line {line}: {name} is blank; fill it in, with 0 for none")
+                })
+            };
+            let mut settings = profile.settings;
+            for (role, column) in
+                Settings::ROLES.into_iter().filter_map(|role| Some((role, table.column(role)?)))
+            {
+                settings = settings.with(role, cell(column, &role)?);
+            }
+            if let Err(impossible) = check_settings(&settings) {
+                bail!("line {line}: {}", impossible.to_string().trim_start_matches("settings."));
+            }
+            let mut point = profile.process.factors(&settings);
+            for (factor, column) in
+                factors.iter().filter_map(|(factor, column)| Some((factor, (*column)?)))
+            {
+                point = factor.set(point, cell(column, factor)?);
+            }
+            let ambient_c = ambient.and_then(|column| column[row]);
+            self.rows.push((
+                point,
+                Observation {
+                    settings,
+                    ambient_c,
+                    peak_temperature_c,
+                    thrust_n,
+                    torque_nm,
+                    peak_thrust_n: None,
+                },
+            ));
+        }
+        Ok(())
+    }
+}
+
+fn named_column<'a>(
+    table: &'a Table,
+    words: &[&str],
+    unit: &str,
+) -> anyhow::Result<Option<&'a [Option<f64>]>> {
+    let mut unassigned = table.columns.iter().filter(|(channel, _)| channel.role.is_none());
+    let found = unassigned
+        .find(|(channel, _)| words.iter().any(|word| channel.name.to_lowercase().contains(word)));
+    let Some((channel, values)) = found else { return Ok(None) };
+    let bare = |unit: &str| unit.to_lowercase().replace("deg", "").replace('°', "");
+    ensure!(
+        channel.unit.is_empty() || bare(&channel.unit) == bare(unit),
+        "the column {} is in {}; give it in {unit}",
+        channel.name,
+        channel.unit
+    );
+    Ok(Some(values))
+}
