@@ -86,7 +86,11 @@ impl Sparkplug {
 
     /// The topic of the node's messages of a `kind`, from that of the node or one of its devices.
     pub fn node_topic(filter: &str, kind: &str) -> String {
-        filter.split('/').take(4).collect::<Vec<_>>().join("/").replacen('+', kind, 1)
+        let levels = filter.split('/').take(4).enumerate();
+        levels
+            .map(|(index, level)| if index == 2 { kind } else { level })
+            .collect::<Vec<_>>()
+            .join("/")
     }
 
     pub fn command_topic(filter: &str) -> String {

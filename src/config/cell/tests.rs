@@ -46,6 +46,22 @@ fn every_example_cell_loads() {
 }
 
 #[test]
+fn the_manual_s_cell_files_load() {
+    let example =
+        |page: &'static str| page.split("```").find_map(|it| it.strip_prefix("toml")).unwrap();
+    let guide = example(include_str!("../../../docs/connecting.md")).to_owned();
+    let preset = format!("name = 'c'{}", example(include_str!("../../../docs/cell-file.md")));
+    for text in [guide, preset] {
+        assert!(
+            Cell::parse(Document::new("", &text), None)
+                .unwrap()
+                .setpoint(Setpoint::MqlFlow)
+                .is_some()
+        );
+    }
+}
+
+#[test]
 fn every_preset_is_built_in_reads_only_and_states_its_source() {
     for entry in std::fs::read_dir(project_file("profiles/presets")).unwrap() {
         let path = entry.unwrap().path();

@@ -37,12 +37,18 @@ pub struct Routes {
     routes: Vec<Route>,
     /// The cell's prefix, if devices that its file does not list are taken in.
     open_prefix: Option<String>,
+    has_warned: bool,
 }
 
 impl Routes {
     pub fn new(broker: &Broker, site: Arc<Site>) -> Self {
         let open_prefix = broker.accept_any_device.then(|| broker.prefix.clone());
-        Self { routes: site.stations().iter().flat_map(routes_of).collect(), site, open_prefix }
+        Self {
+            routes: site.stations().iter().flat_map(routes_of).collect(),
+            site,
+            open_prefix,
+            has_warned: false,
+        }
     }
 
     /// Without any that another covers, since a broker may send a copy for each that matches.
@@ -71,9 +77,8 @@ impl Routes {
                 None => station.health.connect(now),
             }
             // A node whose values stand still would otherwise never be heard.
-            if let Content::Sparkplug { asked } = &mut route.content {
-                *asked = Timestamp::ZERO;
-                ask_for_birth(&self.site, &route.filter, asked, sender, &mut station);
+            if let Content::Sparkplug { .. } = route.content {
+                request_birth(&self.site, &route.filter, sender, &mut station);
             }
         }
     }
@@ -106,12 +111,19 @@ impl Routes {
                 Content::Data => station.receive(None, payload, now),
                 Content::Channels => station.receive(Some(&route.filter), payload, now),
                 Content::Frame => station.receive_frame(payload, now),
-                Content::NodeDeath => bury(&mut station, now),
+                Content::NodeDeath => {
+                    bury(&mut station, now);
+                    // The death of an old connection can come after the birth of a new one.
+                    request_birth(&self.site, &route.filter, sender, &mut station);
+                }
                 Content::Sparkplug { asked } => match Sparkplug::kind_of(topic) {
                     "DEATH" => bury(&mut station, now),
                     "BIRTH" | "DATA" => {
                         station.receive(Some(topic), payload, now);
-                        ask_for_birth(&self.site, &route.filter, asked, sender, &mut station);
+                        if !station.decoder.sparkplug.is_born() && now - *asked > REBIRTH_EVERY_S {
+                            *asked = now;
+                            request_birth(&self.site, &route.filter, sender, &mut station);
+                        }
                     }
                     _ => {}
                 },
@@ -119,15 +131,18 @@ impl Routes {
         }
     }
 
-    fn take_in(&mut self, topic: &str) -> Option<()> {
-        let prefix = self.open_prefix.as_deref()?;
-        let name = topic.strip_prefix(prefix)?.strip_prefix("/data/")?;
-        if self.site.station(|station| station.device.name == name).is_none() {
-            let station = self.site.add(Arc::new(Device::undeclared(name, prefix)?))?;
+    fn take_in(&mut self, topic: &str) {
+        let Some(prefix) = &self.open_prefix else { return };
+        let name = topic.strip_prefix(prefix).and_then(|rest| rest.strip_prefix("/data/"));
+        let is_new =
+            |name: &&str| self.site.station(|station| station.device.name == *name).is_none();
+        let device = name.filter(is_new).and_then(|name| Device::undeclared(name, prefix));
+        if let Some(station) = device.and_then(|device| self.site.add(Arc::new(device))) {
             lock(&station).health.connect(self.site.clock.now());
             self.routes.extend(routes_of(&station));
+        } else if !std::mem::replace(&mut self.has_warned, true) {
+            tracing::warn!("{topic:?} is ignored: the cell is full, or the name is taken or unfit");
         }
-        Some(())
     }
 }
 
@@ -186,22 +201,11 @@ fn bury(station: &mut Station, now: Timestamp) {
     station.health.lose("it announced its death; check the node and its connection", now);
 }
 
-fn ask_for_birth(
-    site: &Site,
-    filter: &str,
-    asked: &mut Timestamp,
-    sender: &Sender,
-    station: &mut Station,
-) {
-    let now = site.clock.now();
-    if site.mode != Mode::Check
-        && !station.decoder.sparkplug.is_born()
-        && now - *asked > REBIRTH_EVERY_S
-    {
-        *asked = now;
-        let request = Sparkplug::rebirth_request(now);
-        station.health.traffic.record(now, true, &request);
+fn request_birth(site: &Site, topic: &str, sender: &Sender, station: &mut Station) {
+    if site.mode != Mode::Check {
+        let request = Sparkplug::rebirth_request(site.clock.now());
+        station.health.traffic.record(site.clock.now(), true, &request);
         let delivery = Delivery::Command { lasts_s: REBIRTH_EVERY_S as u32 };
-        sender.publish(Sparkplug::node_topic(filter, "NCMD"), request, delivery);
+        sender.publish(Sparkplug::node_topic(topic, "NCMD"), request, delivery);
     }
 }

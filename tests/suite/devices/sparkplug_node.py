@@ -16,7 +16,7 @@ def topic(kind: str) -> sp.Topic:
 
 
 def metric(name: str | None, alias: int, kind: sp.DataType, value: float) -> sp.Metric:
-    return sp.Metric(sp.get_current_timestamp(), name, kind, value, alias=alias)
+    return sp.Metric(sp.get_current_timestamp(), name, kind, value=value, alias=alias)
 
 
 def send(client: sp.Client, kind: str, *metrics: sp.Metric) -> None:
@@ -39,6 +39,8 @@ def main(port: int, up: Path) -> None:
     client = sp.Client()
     death = sp.NDeath(None, metric("bdSeq", 0, sp.DataType.INT64, 0))
     client.set_will(sp.Message(topic("NDEATH"), death, sp.QoS.AT_LEAST_ONCE, False))
+    # The client learns the aliases for commands from the births that it hears.
+    client.subscribe(topic("DBIRTH"), sp.QoS.AT_MOST_ONCE, lambda *_: None)
     client.subscribe(topic("NCMD"), sp.QoS.AT_MOST_ONCE, be_born)
     client.subscribe(topic("DCMD"), sp.QoS.AT_MOST_ONCE, obey)
     client.connect("127.0.0.1", port=port, callback=lambda _: up.touch())
