@@ -198,6 +198,9 @@ impl Health {
         let transport = &self.device.transport;
         let error = self.status.last_error.as_deref().unwrap_or_default();
         match (self.symptom, transport) {
+            (Symptom::Nothing, _) if self.heard > self.connected => {
+                format!("its data on {transport} has stopped; check the device and its cable")
+            }
             (Symptom::Nothing, Transport::Mqtt { topic }) => {
                 format!("no traffic on {topic}; check that the device publishes, and the spelling")
             }

@@ -169,3 +169,26 @@ fn a_sparkplug_device_is_reborn_read_by_alias_commanded_and_mourned() {
     assert_eq!(value_of(&status, "mql_flow"), Some(2.0));
     sandbox.status_when("stale values", |status| status["channels"]["mql_flow"]["stale"] == true);
 }
+
+#[test]
+#[ignore = "needs mosquitto and faketime"]
+fn setting_the_host_clock_back_is_recorded_and_loses_nothing() {
+    let sandbox = Sandbox::new();
+    let broker = Broker::start(&sandbox);
+    let mut serve = sandbox.command(&["serve", "--cell", "mqtt", "--broker", &broker.url()]);
+    serve.env("LD_PRELOAD", "/usr/$LIB/faketime/libfaketimeMT.so.1");
+    serve.stderr(std::fs::File::create(sandbox.path("serve.log")).unwrap());
+    serve.env("FAKETIME_TIMESTAMP_FILE", sandbox.write("offset", "+0"));
+    serve.envs([("FAKETIME_NO_CACHE", "1"), ("FAKETIME_DONT_FAKE_MONOTONIC", "1")]);
+    let _service = Process::spawn(&mut serve);
+    wait_for("the service", || sandbox.run(&["status"]).status.success().then_some(()));
+    thrust_arrives(&sandbox, &broker, 1.0);
+    std::fs::rename(sandbox.write("next", "-3600"), sandbox.path("offset")).unwrap();
+    thrust_arrives(&sandbox, &broker, 2.0);
+    let log = || std::fs::read_to_string(sandbox.path("serve.log")).unwrap();
+    wait_for("the event", || log().contains("host's clock jumped -3").then_some(()));
+    sandbox.ok(&["stop"]);
+    let report = sandbox.json(&["inspect", "last"]);
+    assert_eq!(named(&report["channels"], "thrust")["max"], 2.0);
+    assert!(report["duration_s"].as_f64().unwrap() < 600.0, "the time axis must not step");
+}
