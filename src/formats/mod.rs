@@ -31,6 +31,7 @@ mod transcribe;
 
 pub use error::{FileError, Result};
 pub use options::{ImportOptions, finite};
+pub use part::FrameSummary;
 pub use source::{Alignment, Source, merge, open};
 pub use table::Table;
 

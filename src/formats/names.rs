@@ -62,7 +62,15 @@ impl Label {
                 (open == '[' || is_unit(inner)).then_some((name.trim(), inner.trim()))
             });
         let (name, unit) = bracketed.unwrap_or((heading, unit));
-        Self { name: name.to_owned(), unit: if unit == "-" { "" } else { unit }.to_owned() }
+        let unit = match unit {
+            "-" => "",
+            // Whatever a wrong code page has made of the degree sign.
+            _ if !unit.is_ascii() && unit.trim_start_matches(|c: char| !c.is_ascii()) == "C" => {
+                "°C"
+            }
+            _ => unit,
+        };
+        Self { name: name.to_owned(), unit: unit.to_owned() }
     }
 
     /// What the label means, if anything. A unit that ends the name, as in `feed_mm_min`, is

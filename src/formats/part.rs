@@ -11,11 +11,20 @@ use crate::signal::{Channel, ChannelInfo, Span, Timestamp};
 /// A value stands for this many of its channel's mean steps.
 const STALE_AFTER_STEPS: f64 = 3.0;
 
+/// The size is the largest frame's.
+#[derive(Debug, Clone, Copy, Default, serde::Serialize)]
+pub struct FrameSummary {
+    pub count: u64,
+    pub width: u16,
+    pub height: u16,
+}
+
 pub struct Part {
     pub name: String,
     pub info: SessionInfo,
     pub columns: Vec<Column>,
     pub timing: Timing,
+    pub frames: Option<FrameSummary>,
     /// Added to every time, in nanoseconds.
     pub shift: i64,
     /// By its name in the file, what each channel is in the session.
@@ -32,10 +41,16 @@ impl Part {
         let mut opened = opener(&mut warnings)?;
         let (mut info, mut earliest) = (opened.info, Vec::new());
         let mut spans: Vec<(Channel, Span)> = Vec::new();
-        let mut whole: Option<Span> = None;
+        let (mut whole, mut frames) = (None, None::<FrameSummary>);
         while let Some(piece) = opened.reader.next_piece(&mut warnings)? {
             let events = piece.events.iter().map(|event| event.time);
-            let mut times: Vec<_> = piece.frames.iter().map(|frame| frame.time).collect();
+            let mut times = Vec::new();
+            for frame in &piece.frames {
+                let FrameSummary { count, width, height } = frames.unwrap_or_default();
+                let (width, height) = (width, height).max((frame.width, frame.height));
+                frames = Some(FrameSummary { count: count + 1, width, height });
+                times.push(frame.time);
+            }
             for (block, span) in piece.blocks.iter().filter_map(|it| Some((it, it.span()?))) {
                 info.count(block);
                 match spans.iter_mut().find(|(channel, _)| channel.name == block.channel.name) {
@@ -78,6 +93,7 @@ impl Part {
             info,
             columns: opened.columns,
             timing,
+            frames,
             shift: 0,
             channels,
             opener,

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use indicatif::ProgressBar;
 
 use super::order::Ordered;
-use super::part::Part;
+use super::part::{FrameSummary, Part};
 use super::{FileError, ImportOptions, Input, Result, Timing, columns, limits};
 use crate::record::{Batch, SessionInfo};
 use crate::signal::{ChannelInfo, Role, Span, Timestamp};
@@ -108,6 +108,10 @@ impl Source {
 
     pub fn info(&self) -> &SessionInfo {
         &self.info
+    }
+
+    pub fn frames(&self) -> Option<FrameSummary> {
+        self.parts.iter().find_map(|part| part.frames)
     }
 
     /// Without times, a file can be summarised or read as a table, and no more.

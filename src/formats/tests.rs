@@ -11,7 +11,7 @@ use super::source::in_order;
 use super::testing::{assert_warns, options, read, refusal, samples};
 use super::{Input, export};
 use crate::record::{Batch, SessionInfo};
-use crate::signal::{Span, Timestamp};
+use crate::signal::{Role, Span, Timestamp};
 use crate::sim::{Scenario, Simulation};
 
 const WORKBOOK: &[u8] = include_bytes!("../../tests/fixtures/files/openpyxl.xlsx");
@@ -108,6 +108,33 @@ fn mcap_gives_back_every_batch_even_before_time_zero() {
     let version = memchr::memmem::find(&bytes, b"version\x01\0\0\x001").unwrap() + 11;
     bytes[version] = b'2';
     assert!(refusal(&bytes, "").contains("version 2"));
+}
+
+#[test]
+fn a_table_keeps_its_rows_apart_and_a_recording_is_no_table() {
+    let table = |text: &str| {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, text).unwrap();
+        super::Table::read(file.path(), &options("")).unwrap()
+    };
+    for date in ["14.03.2026", "15.03.2026", "soon"] {
+        let trials =
+            table(&format!("Date;Speed;Peak temp (K)\n14.03.2026;1000;\n\n{date};2000;373,15\n"))
+                .unwrap();
+        assert_eq!(trials.lines, [2, 4]);
+        assert_eq!(trials.column(Role::Speed).unwrap(), [Some(1000.0), Some(2000.0)]);
+        assert_eq!(trials.column(Role::Temperature).unwrap(), [None, Some(100.0)]);
+    }
+    assert_eq!(table("t,speed,Fz\n0,3000,1\n0.1,3000,2\n"), None);
+    assert_eq!(table("t,Fz\n0,1\n5,2\n"), None);
+}
+
+#[test]
+fn a_workbook_that_unpacks_to_too_much_is_refused() {
+    let mut bytes = WORKBOOK.to_vec();
+    let unpacked_size = memchr::memmem::find(&bytes, b"PK\x01\x02").unwrap() + 24;
+    bytes[unpacked_size..][..4].copy_from_slice(&(1_u32 << 30).to_le_bytes());
+    assert!(refusal(bytes, "").contains("unpacks to over 512 MiB"));
 }
 
 #[test]

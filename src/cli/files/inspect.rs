@@ -8,7 +8,7 @@ use super::recording::{is_file, progress_bar, stored};
 use super::sessions::summary;
 use crate::cli::Context;
 use crate::cli::context::table;
-use crate::formats::{self, ImportOptions};
+use crate::formats::{self, FrameSummary, ImportOptions};
 use crate::record::{ChannelSummary, SessionInfo};
 use crate::signal::printable;
 
@@ -25,21 +25,22 @@ pub struct Inspect {
 
 impl Inspect {
     pub fn run(self, context: &Context) -> anyhow::Result<()> {
-        let mut is_stored = false;
-        let (info, has_times) = if is_file(&self.recording) {
+        let (info, holes, frames, has_times) = if is_file(&self.recording) {
             let source = formats::open(Path::new(&self.recording), &self.options, &progress_bar())?;
-            (source.info().clone(), source.has_times())
+            (source.info().clone(), None, source.frames(), source.has_times())
         } else {
-            is_stored = true;
-            (stored(&self.recording, context)?.info().clone(), true)
+            let info = stored(&self.recording, context)?.info().clone();
+            let holes = Some(info.holes);
+            (info, holes, None, true)
         };
         let duration_s = has_times.then(|| info.span.seconds());
         let mut value = summary(&info);
         value["duration_s"] = json!(duration_s);
-        value["holes"] = json!(is_stored.then_some(info.holes));
+        value["holes"] = json!(holes);
+        value["frames"] = json!(frames);
         value["warnings"] = json!(info.warnings);
         value["channels"] = info.channels.iter().map(channel).collect();
-        context.print(&value, || text(&info, duration_s))
+        context.print(&value, || text(&info, duration_s, frames))
     }
 }
 
@@ -56,7 +57,7 @@ fn channel(ChannelSummary { channel, statistics }: &ChannelSummary) -> Value {
     })
 }
 
-fn text(info: &SessionInfo, duration_s: Option<f64>) -> String {
+fn text(info: &SessionInfo, duration_s: Option<f64>, frames: Option<FrameSummary>) -> String {
     let rows = info.channels.iter().map(|ChannelSummary { channel, statistics }| {
         [
             format!("{}{}", channel.name, if channel.derived { " (derived)" } else { "" }),
@@ -76,6 +77,9 @@ fn text(info: &SessionInfo, duration_s: Option<f64>) -> String {
         format!("{}: {}{length}{label}\n", printable(&info.source), info.format),
         table(["channel", "role", "unit", "count", "min", "max", "mean"], rows),
     ];
+    lines.extend(
+        frames.map(|it| format!("thermal frames: {}, of {}×{}", it.count, it.width, it.height)),
+    );
     lines.extend(info.warnings.iter().map(|warning| format!("warning: {}", printable(warning))));
     lines.join("\n")
 }

@@ -8,7 +8,7 @@ const LEFT: f64 = 46.0;
 const RIGHT: f64 = SIZE.0 - 16.0;
 const TOP: f64 = 8.0;
 const BOTTOM: f64 = SIZE.1 - 36.0;
-const TICKS: f64 = 5.0;
+const TICKS: f64 = 7.0;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Point {
@@ -24,7 +24,7 @@ pub enum Across {
     Seconds,
 }
 
-/// Round numbers that cover `extent`.
+/// An axis with ticks at round numbers.
 struct Scale {
     extent: Extent,
     step: f64,
@@ -37,8 +37,8 @@ impl Scale {
         let decade = 10_f64.powf(rough.log10().floor());
         let step =
             [1.0, 2.0, 5.0, 10.0].into_iter().map(|it| it * decade).find(|it| *it >= rough)?;
-        let (min, max) = ((min / step).floor() * step, (max / step).ceil() * step);
-        Some(Self { extent: Extent { min, max: max.max(min + step) }, step })
+        let margin = ((max - min) / 25.0).max(least_step / 2.0);
+        Some(Self { extent: Extent { min: min - margin, max: max + margin }, step })
     }
 
     fn place(&self, value: f64, from: f64, to: f64) -> f64 {
@@ -47,10 +47,9 @@ impl Scale {
 
     fn ticks(&self) -> impl Iterator<Item = (f64, String)> {
         let decimals = (-self.step.log10().floor()).max(0.0) as usize;
-        let values = (0..2 * TICKS as u8).map(|tick| self.extent.min + f64::from(tick) * self.step);
-        values
-            .filter(|it| *it < self.extent.max + self.step / 2.0)
-            .map(move |it| (it, format!("{it:.decimals$}")))
+        let first = (self.extent.min / self.step).ceil();
+        let values = (0..2 * TICKS as u8).map(move |tick| (first + f64::from(tick)) * self.step);
+        values.filter(|it| *it <= self.extent.max).map(move |it| (it, format!("{it:.decimals$}")))
     }
 }
 

@@ -151,9 +151,12 @@ fn find_time_columns(
     times
 }
 
+/// A spreadsheet's count of days has a date's name, or more decimals than any clock gives seconds.
 fn is_serial_date(column: &Column, sample: &[f64]) -> bool {
-    key(&column.label.name).starts_with("dat")
+    let is_fine = |time: &f64| (0.01..0.99).contains(&(time * 1e6).fract());
+    column.label.unit.is_empty()
         && sample.first().is_some_and(|day| (SERIAL_1970..3.0 * SERIAL_1970).contains(day))
+        && (key(&column.label.name).starts_with("dat") || sample.iter().any(is_fine))
 }
 
 fn to_seconds(column: &Column, sample: &[f64], warnings: &mut Warnings) -> Result<Conversion> {

@@ -69,10 +69,11 @@ pub fn is_value(cell: &str) -> bool {
     Cell::read(cell).is_number() || with_unit(cell).is_some() || Stamp::parse(cell).is_some()
 }
 
-/// The one that a `sep=` line declares, else the one that makes values of most of the text.
+/// The one that a `sep=` line or LabVIEW's first line shows, else the one that makes values of most of the text.
 pub fn guess_separator<'a>(lines: impl Iterator<Item = &'a str> + Clone) -> Separator {
     let first = lines.clone().next().unwrap_or_default().trim_matches('"').to_lowercase();
-    let declared = first.strip_prefix("sep=").and_then(|rest| rest.get(..1));
+    let declared =
+        ["sep=", "labview measurement"].iter().find_map(|it| first.strip_prefix(it)?.get(..1));
     let coverage = |separator: &Separator| -> usize {
         // `1 500` is two numbers, unless something else divides its line.
         let whole_line =

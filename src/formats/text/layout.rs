@@ -8,7 +8,7 @@ use super::number::{Cell, with_unit};
 use crate::formats::error::excerpt;
 use crate::formats::names::{Label, is_unit};
 use crate::formats::options::{Decimal, Separator};
-use crate::formats::{FileError, ImportOptions, Result, limits};
+use crate::formats::{FileError, ImportOptions, Result, Warnings, limits};
 
 const HEAD_LINES: usize = 500;
 const HEAD_BYTES: usize = 256 << 10;
@@ -58,7 +58,11 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub fn find(mut lines: Lines, options: &ImportOptions) -> Result<Self> {
+    pub fn find(
+        mut lines: Lines,
+        options: &ImportOptions,
+        warnings: &mut Warnings,
+    ) -> Result<Self> {
         let (mut rows, separator) = read_head(&mut lines, options)?;
         let (heading, first) = match options.header_line {
             Some(line) => heading_at(&rows, line),
@@ -66,9 +70,7 @@ impl Layout {
         };
         let sample = rows.split_off(first);
         if sample.iter().all(|row| row.values() == 0) {
-            return Err(FileError::new(
-                "it holds no samples: no row of numbers follows its heading",
-            ));
+            return Err(FileError::new("it holds no samples: there is no row of numbers"));
         }
         let labels = heading.map_or_else(Vec::new, |at| labels(&rows, at, separator, &sample));
         rows.truncate(heading.unwrap_or(first));
@@ -83,7 +85,7 @@ impl Layout {
             has_heading,
             sample,
         };
-        layout.fit_width();
+        layout.fit_width(warnings);
         if layout.decimal.is_none() {
             layout.decimal = layout.find_decimal()?;
         }
@@ -101,7 +103,7 @@ impl Layout {
     }
 
     /// Rows wider than the heading have decimal commas, or else columns without names.
-    fn fit_width(&mut self) {
+    fn fit_width(&mut self, warnings: &mut Warnings) {
         let mut widths: Vec<_> = self.sample.iter().map(Row::width).collect();
         widths.sort_unstable();
         let usual = widths[widths.len() / 2];
@@ -116,9 +118,16 @@ impl Layout {
         let named = self.labels.len();
         self.joins_fractions = could_join && (named + 1..=2 * named).contains(&usual);
         if !self.joins_fractions {
+            if self.has_heading && usual > named {
+                warnings.add(format!(
+                    "rows have {usual} cells, and the heading names the first {named}"
+                ));
+            }
             return self.labels.resize(named.max(usual), Label::default());
         }
-        self.decimal = Some(Decimal::Comma);
+        if self.decimal.replace(Decimal::Comma).is_none() {
+            warnings.add("commas are read as both separator and decimal mark (--decimal)");
+        }
         for row in self.sample.iter_mut().filter(|row| row.cells.len() <= 2 * named + 1) {
             let mut cells = Vec::new();
             dialect::split(&row.text, Separator::Comma, &mut cells);

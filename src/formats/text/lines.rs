@@ -145,7 +145,7 @@ fn looks_chinese(head: &[u8]) -> bool {
         if !run.is_ascii() {
             let is_letter = |index| head.get(index).is_some_and(u8::is_ascii_lowercase);
             let in_word = at > 0 && is_letter(at - 1) && is_letter(at + run.len());
-            balance += if run.len() > 1 && !in_word { 2 } else { -1 };
+            balance += if run.len() % 2 == 0 && !in_word { 1 } else { -2 };
         }
         at += run.len();
     }

@@ -34,7 +34,7 @@ pub const SIMULATED: &str = "SIMULATED";
 pub fn open(input: &Input, options: &ImportOptions, warnings: &mut Warnings) -> Result<Opened> {
     let head = input.head(ENCODING_BYTES)?;
     let encoding = options.encoding.unwrap_or_else(|| lines::guess_encoding(&head, warnings));
-    let mut layout = Layout::find(Lines::new(input, encoding), options)?;
+    let mut layout = Layout::find(Lines::new(input, encoding), options, warnings)?;
     let header = vendor::read(&mut layout, warnings);
     let mut columns = columns::interpret(layout.labels.clone(), options)?;
     if !layout.has_heading {

@@ -78,7 +78,7 @@ fn number(text: &str) -> Option<Cell> {
         length += 1;
     }
     let value: f64 = fast_float2::parse(&plain[..length]).ok()?;
-    if !value.is_finite() || b"+-".contains(&plain[0]) {
+    if !value.is_finite() || b"+-".contains(&plain[0]) || fraction == b"," {
         return None;
     }
     let mark = fraction.first().map(|it| if *it == b',' { Decimal::Comma } else { Decimal::Point });

@@ -36,6 +36,8 @@ fn every_encoding_reads_alike() {
     }
     assert_clean(WINDOWS_1252.encode(&format!("Größe der Bohrung\n{CLEAN}")).0);
     assert_clean(GBK.encode(CLEAN).0);
+    assert_clean(encoding_rs::SHIFT_JIS.encode(CLEAN).0);
+    assert_clean(encoding_rs::WINDOWS_1251.encode(&format!("Тест\n{CLEAN}")).0);
     assert_clean(
         GBK.encode(&CLEAN.replace("Time [s],Fz [N],Temp [°C]", "时间(s),轴向力（N）,温度/℃")).0,
     );
@@ -56,6 +58,7 @@ fn every_way_of_saving_reads_alike() {
         CLEAN.replace(',', "   "),
         CLEAN.replace(',', " , "),
         CLEAN.replace(',', "|"),
+        CLEAN.replace(',', ", "),
         CLEAN.replace("1234.5", "1.2345E+03").replace('-', "−").replace("20", "２０"),
         CLEAN.replace("1234.5", "\"1,234.5\"").replace("-2.25", "(2.25)"),
         CLEAN.replace("1.5,20", "1.5 N,20 °C"),
@@ -91,6 +94,11 @@ fn whatever_is_left_out_or_reordered_is_reported_by_line() {
     ] {
         assert_warns(&read(format!("{CLEAN}{rows}"), ""), warning);
     }
+}
+
+#[test]
+fn a_comma_and_a_space_divide_whole_numbers() {
+    assert_eq!(samples(&read("t, Fz\n0, 5\n1, 7\n", ""), "thrust"), [(0.0, 5.0), (1.0, 7.0)]);
 }
 
 #[test]
@@ -160,6 +168,8 @@ fn dates_in_the_usual_spellings_are_one_instant() {
         let source = read(format!("time;thrust\n{stamp};1\n"), "--timezone UTC");
         assert_eq!(source.info().span.start.0, 1_773_495_005_250_000_000, "{stamp}");
     }
+    let serial = read("Timestamp,Fz\n46095.5625578704,1\n", "").info().span.start;
+    assert!((serial.as_secs() - 1_773_495_005.0).abs() < 1e-4);
     let apart = read("Date,Time,Fz\n14.03.2026,13:30:05,1\n", "--timezone UTC");
     assert_eq!(apart.info().span.start.as_secs(), 1_773_495_005.0);
 }

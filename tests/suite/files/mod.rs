@@ -1,3 +1,4 @@
+mod exports;
 mod outside;
 mod recordings;
 mod sessions;

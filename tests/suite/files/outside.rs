@@ -1,6 +1,6 @@
 //! Files from real instruments. Expected values are from NumPy, `lvm_read` and `npTDMS`.
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::{assert_near, channel};
 use crate::support::{Sandbox, outside_file};
@@ -70,7 +70,8 @@ fn flir() {
     assert_near(&channel(&still, "ir_min")["min"], 22.9, 0.1);
     assert_near(&channel(&still, "temperature")["max"], 29.5, 0.1);
     let film = inspect("flir/sc660.seq", "flir-seq");
-    assert_eq!(channel(&film, "temperature")["count"], 2);
+    assert_eq!(still["frames"], json!({"count": 1, "width": 320, "height": 240}));
+    assert_eq!(film["frames"], json!({"count": 2, "width": 640, "height": 480}));
     assert_near(&channel(&film, "temperature")["max"], 38.1, 0.1);
     assert_near(&channel(&film, "temperature")["min"], 37.3, 0.1);
 }
