@@ -11,6 +11,9 @@ mod codec;
 mod config;
 mod fit;
 mod formats;
+#[cfg(any(test, fuzzing))]
+#[doc(hidden)]
+pub mod fuzzing;
 mod link;
 mod monitor;
 mod physics;
