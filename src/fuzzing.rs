@@ -25,7 +25,8 @@ fn parsers() -> impl Iterator<Item = (&'static str, Parser, Seeds)> {
 #[cfg(fuzzing)]
 pub fn prepare() -> Parser {
     let variable = |name| std::env::var(name).unwrap_or_default();
-    let Some((name, parser, seeds)) = parsers().find(|(name, ..)| *name == variable("PARSER")) else {
+    let Some((name, parser, seeds)) = parsers().find(|(name, ..)| *name == variable("PARSER"))
+    else {
         parsers().for_each(|(name, ..)| println!("{name}"));
         std::process::exit(0);
     };
@@ -40,7 +41,9 @@ fn inputs_that_once_broke_a_parser_no_longer_do() {
     let found = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fuzz/found");
     for (name, parser, seeds) in parsers() {
         let files = std::fs::read_dir(found.join(name)).into_iter().flatten();
-        for input in files.map(|file| std::fs::read(file.unwrap().path()).unwrap()).chain(seeds(name)) {
+        for input in
+            files.map(|file| std::fs::read(file.unwrap().path()).unwrap()).chain(seeds(name))
+        {
             assert!(std::panic::catch_unwind(|| parser(&input)).is_ok(), "{name}: {input:02x?}");
         }
     }

@@ -54,13 +54,17 @@ pub struct Peer {
     pub right: Right,
 }
 
+pub fn user_name(uid: Uid) -> String {
+    User::from_uid(uid).ok().flatten().map_or_else(|| format!("uid {uid}"), |user| user.name)
+}
+
 impl Access {
     /// Gives the user's name too. May wait on a directory server.
     pub fn right_of(&self, uid: Uid, gid: Gid) -> (String, Right) {
-        let user = User::from_uid(uid).ok().flatten().map(|user| user.name);
-        let groups = user.as_ref().and_then(|name| {
-            nix::unistd::getgrouplist(&CString::new(name.as_str()).ok()?, gid).ok()
-        });
+        let user = user_name(uid);
+        let groups = CString::new(user.as_str())
+            .ok()
+            .and_then(|name| nix::unistd::getgrouplist(&name, gid).ok());
         let groups = groups.unwrap_or_else(|| vec![gid]);
         let matches = |principal: &Principal| match principal {
             Principal::User(allowed) => *allowed == uid,
@@ -74,6 +78,6 @@ impl Access {
             } else {
                 Right::None
             };
-        (user.unwrap_or_else(|| format!("uid {uid}")), right)
+        (user, right)
     }
 }

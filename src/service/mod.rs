@@ -8,6 +8,7 @@ mod frames;
 #[cfg(any(test, fuzzing))]
 pub mod fuzzing;
 mod log;
+mod profiles;
 pub mod protocol;
 mod recording;
 pub mod report;
@@ -27,9 +28,10 @@ use std::thread::JoinHandle;
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::sync::{mpsc, oneshot};
 
-pub use access::{Access, Principal};
+pub use access::{Access, Principal, user_name};
 pub use client::{Client, ClientError, archive};
 pub use log::log_to_stderr;
+pub use profiles::{profiles, save_profile};
 pub use recording::Keeping;
 
 use self::core::Core;

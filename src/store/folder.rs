@@ -2,7 +2,7 @@
 
 use std::fs::{self, File, Permissions};
 use std::io::Write;
-use std::os::unix::fs::PermissionsExt;
+use std::os::unix::fs::{DirBuilderExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
@@ -35,7 +35,9 @@ impl StoreFolder {
     }
 
     pub fn prepare_for_writing(&self) -> Result<()> {
-        fs::create_dir_all(self.sessions_dir()).at(&self.0)?;
+        fs::create_dir_all(&self.0).at(&self.0)?;
+        // Others must enter the data folder to reach the socket, which decides what they may read.
+        fs::DirBuilder::new().recursive(true).mode(0o750).create(self.sessions_dir()).at(&self.0)?;
         let path = self.0.join(STORE_FILE);
         if path.exists() { Ok(()) } else { write_json(&path, &Versioned { version: VERSION }) }
     }

@@ -1,6 +1,5 @@
 //! `profile` and its subcommands.
 
-use anyhow::bail;
 use serde_json::json;
 
 use super::{Context, Control, connect, done};
@@ -9,8 +8,7 @@ use crate::config::document::Document;
 use crate::config::library::{self, ProfileEntry};
 use crate::config::{edit, profile::Profile};
 use crate::record::Timing;
-use crate::service::protocol::{Reply, Request};
-use crate::service::{Client, ClientError};
+use crate::service::{self, protocol::Request};
 
 /// List, show, check, compare, apply, revert and save process profiles
 #[derive(Debug, clap::Args)]
@@ -114,27 +112,17 @@ impl Profiles {
             Action::Save { name, from, changes } => {
                 let change =
                     |text: String, (key, value): &(String, String)| edit::set(&text, key, value);
-                save(
-                    context,
-                    name,
-                    changes.iter().try_fold(text_of(context, from.as_deref())?, change)?,
-                )
+                let text = changes.iter().try_fold(text_of(context, from.as_deref())?, change)?;
+                service::save_profile(&context.data_dir()?, name.clone(), text)?;
+                done(context, &format!("saved as {name}"))
             }
         }
     }
 }
 
-/// Through the service if there is one, whose folder this user may not be able to read.
-fn entries(context: &Context) -> anyhow::Result<Vec<ProfileEntry>> {
-    let data_dir = context.data_dir()?;
-    match Client::connect(&data_dir).and_then(|mut client| client.request(&Request::Profiles)) {
-        Ok(Reply::Profiles(entries)) => Ok(entries),
-        _ => Ok(library::list(&data_dir)),
-    }
-}
-
 fn load(context: &Context, name_or_path: &str) -> anyhow::Result<Profile> {
-    Ok(library::load_from(name_or_path, || entries(context).unwrap_or_default())?)
+    let data_dir = context.data_dir()?;
+    Ok(library::load_from(name_or_path, || service::profiles(&data_dir))?)
 }
 
 /// Without a name, of the profile in force.
@@ -153,7 +141,7 @@ fn list(context: &Context) -> anyhow::Result<()> {
         };
         (name, built_in, operation, description)
     };
-    let rows: Vec<_> = entries(context)?.into_iter().map(describe).collect();
+    let rows: Vec<_> = service::profiles(&context.data_dir()?).into_iter().map(describe).collect();
     let as_json = |(name, built_in, operation, description): &(_, _, _, _)| json!({ "name": name, "built_in": built_in, "operation": operation, "description": description });
     context.print(&rows.iter().map(as_json).collect::<Vec<_>>(), || {
         let cells = rows.iter().cloned().map(|(name, built_in, operation, description)| {
@@ -196,14 +184,4 @@ fn diff(context: &Context, old: Option<&str>, new: &str) -> anyhow::Result<()> {
             table(["key", old.unwrap_or("in force"), new], rows)
         }
     })
-}
-
-fn save(context: &Context, name: String, text: String) -> anyhow::Result<()> {
-    let (data_dir, saved) = (context.data_dir()?, format!("saved as {name}"));
-    match Client::connect(&data_dir) {
-        Ok(mut client) => drop(client.request(&Request::SaveProfile { name, text })?),
-        Err(ClientError::NotRunning(_)) => drop(library::save(&data_dir, &name, &text)?),
-        Err(error) => bail!(error),
-    }
-    done(context, &saved)
 }
