@@ -10,8 +10,10 @@ const QUEUED_LINES: usize = 1000;
 pub fn log_to_stderr() {
     let (queue, lines) = mpsc::sync_channel::<Vec<u8>>(QUEUED_LINES);
     std::thread::spawn(move || lines.iter().for_each(|line| drop(io::stderr().write_all(&line))));
-    let logger =
-        tracing_subscriber::fmt().with_target(false).with_writer(move || Queued(queue.clone()));
+    let logger = tracing_subscriber::fmt()
+        .with_ansi(false)
+        .with_target(false)
+        .with_writer(move || Queued(queue.clone()));
     let _ = logger.try_init();
 }
 

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use pco::data_types::Number;
 use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
 
+use super::numbers::{Numbers, Values};
 use super::{Result, damaged, envelope};
 use crate::record::{Batch, Event};
 use crate::signal::{Block, Channel, Frame, Span, Timestamp};
@@ -37,29 +37,7 @@ struct Column {
     channel: Channel,
     block_lengths: Numbers,
     times: Numbers,
-    values: Numbers,
-}
-
-/// A count, and that many numbers compressed by Pcodec.
-#[derive(Serialize, Deserialize)]
-struct Numbers(usize, ByteBuf);
-
-impl Numbers {
-    fn pack<T: Number>(numbers: &[T]) -> Result<Self> {
-        let packed = pco::standalone::simple_compress(numbers, &pco::ChunkConfig::default());
-        Ok(Self(numbers.len(), ByteBuf::from(packed.map_err(damaged)?)))
-    }
-
-    /// `budget` is how many numbers the chunk may still claim to hold.
-    fn unpack<T: Number>(&self, budget: &mut usize) -> Result<Vec<T>> {
-        *budget = budget.checked_sub(self.0).ok_or_else(|| damaged("a chunk is too large"))?;
-        let mut numbers = vec![T::default(); self.0];
-        let progress = pco::standalone::simple_decompress_into(&self.1, &mut numbers);
-        if progress.map_err(damaged)?.n_processed < self.0 {
-            return Err(damaged("a column is short"));
-        }
-        Ok(numbers)
-    }
+    values: Values,
 }
 
 #[derive(Default)]
@@ -106,7 +84,7 @@ impl Chunk {
                 channel: channel.clone(),
                 block_lengths: Numbers::pack(&column.block_lengths)?,
                 times: Numbers::pack(&column.times)?,
-                values: Numbers::pack(&column.values)?,
+                values: Values::pack(&column.values)?,
             })
         };
         envelope::seal(&Stored {

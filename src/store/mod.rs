@@ -11,6 +11,7 @@ mod folder;
 pub mod fuzzing;
 mod index;
 mod library;
+mod numbers;
 mod recorder;
 mod segment;
 mod session;

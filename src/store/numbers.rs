@@ -1,0 +1,108 @@
+//! Columns of numbers, compressed without loss by Pcodec.
+
+use pco::data_types::Number;
+use pco::{ChunkConfig, DeltaSpec, ModeSpec};
+use serde::{Deserialize, Serialize};
+use serde_bytes::ByteBuf;
+
+use super::{Result, damaged};
+
+const LEVEL: usize = 6;
+const POWERS_OF_TEN: [f64; 8] = [1.0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7];
+/// An f64 holds every whole number up to here.
+const MAX_WHOLE: f64 = (1u64 << 52) as f64;
+
+/// A count, and that many numbers.
+#[derive(Serialize, Deserialize)]
+pub struct Numbers(usize, ByteBuf);
+
+impl Numbers {
+    /// As differences, which suits times, counts and pixels. Letting Pcodec search for a better
+    /// way takes several times as long as compressing does.
+    pub fn pack<T: Number>(whole: &[T]) -> Result<Self> {
+        let config = ChunkConfig::default().with_mode_spec(ModeSpec::Classic);
+        Self::pack_with(whole, config.with_delta_spec(DeltaSpec::TryConsecutive(1)))
+    }
+
+    fn pack_with<T: Number>(numbers: &[T], config: ChunkConfig) -> Result<Self> {
+        let config = config.with_compression_level(LEVEL);
+        let packed = pco::standalone::simple_compress(numbers, &config).map_err(damaged)?;
+        Ok(Self(numbers.len(), ByteBuf::from(packed)))
+    }
+
+    /// `budget` is how many numbers the chunk may still claim to hold.
+    pub fn unpack<T: Number>(&self, budget: &mut usize) -> Result<Vec<T>> {
+        *budget = budget.checked_sub(self.0).ok_or_else(|| damaged("a chunk is too large"))?;
+        let mut numbers = vec![T::default(); self.0];
+        let progress = pco::standalone::simple_decompress_into(&self.1, &mut numbers);
+        if progress.map_err(damaged)?.n_processed < self.0 {
+            return Err(damaged("a column is short"));
+        }
+        Ok(numbers)
+    }
+}
+
+/// Measured values.
+#[derive(Serialize, Deserialize)]
+pub enum Values {
+    /// Most are a converter's steps, printed to a few decimals: value = count × `step` / `per`.
+    Steps {
+        step: i64,
+        per: f64,
+        counts: Numbers,
+    },
+    Floats(Numbers),
+}
+
+impl Values {
+    pub fn pack(values: &[f64]) -> Result<Self> {
+        let as_decimals = |per: f64| {
+            let whole = |value: &f64| {
+                let whole = (value * per + 0.5f64.copysign(*value)) as i64;
+                (whole as f64 / per == *value && (value * per).abs() < MAX_WHOLE).then_some(whole)
+            };
+            Some((per, values.iter().map(whole).collect::<Option<Vec<i64>>>()?))
+        };
+        let Some((per, mut counts)) = POWERS_OF_TEN.into_iter().find_map(as_decimals) else {
+            return Numbers::pack_with(values, ChunkConfig::default()).map(Self::Floats);
+        };
+        let step =
+            counts.iter().fold(0, |step, count| greatest_common_divisor(count.abs(), step)).max(1);
+        counts.iter_mut().for_each(|count| *count /= step);
+        Ok(Self::Steps { step, per, counts: Numbers::pack(&counts)? })
+    }
+
+    pub fn unpack(&self, budget: &mut usize) -> Result<Vec<f64>> {
+        match self {
+            Self::Floats(floats) => floats.unpack(budget),
+            Self::Steps { step, per, counts } => {
+                let value = |count: i64| count.wrapping_mul(*step) as f64 / per;
+                Ok(counts.unpack(budget)?.into_iter().map(value).collect())
+            }
+        }
+    }
+}
+
+fn greatest_common_divisor(a: i64, b: i64) -> i64 {
+    if b == 0 { a } else { greatest_common_divisor(b, a % b) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn decimals_become_steps_and_everything_comes_back_exactly() {
+        for (values, expected_step) in [
+            (vec![81.2, -0.04, 0.0, 3.32], Some(4)),
+            (vec![17.7328, 6.81], Some(4)),
+            (vec![0.0], Some(1)),
+            (vec![0.1, 0.1 + 0.2], None),
+            (vec![1.0, 1e300], None),
+        ] {
+            let packed = Values::pack(&values).unwrap();
+            let step = if let Values::Steps { step, .. } = packed { Some(step) } else { None };
+            assert_eq!((packed.unpack(&mut 4).unwrap(), step), (values, expected_step));
+        }
+    }
+}
