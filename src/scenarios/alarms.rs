@@ -65,7 +65,7 @@ fn a_worn_tool_is_warned_of_before_it_burns_a_hole() {
 fn a_broken_tool_raises_only_its_own_alarm() {
     let run = Run::of("broken-tool", 6);
     assert_eq!(run.causes(), [ToolBroken]);
-    assert_eq!(verdicts(&run)[..4], [Ok, Ok, Suspect, Suspect]);
+    assert_eq!(verdicts(&run), [Ok, Ok, Suspect, Suspect, Ok, Ok]);
 }
 
 #[test]

@@ -1,7 +1,9 @@
 //! The simulated cell behind real MQTT and real pseudo-terminals.
 
+mod demo;
 mod devices;
 mod live;
+mod recordings;
 
 use std::process::Stdio;
 
