@@ -27,6 +27,8 @@ pub struct App {
     /// Kept up during a replay too, so that the cell's alarms are still seen and heard.
     pub live: Live,
     pub review: Option<Box<Review>>,
+    /// The replay that was left for the live cell.
+    parked: Option<Box<Review>>,
     pub bench: Bench,
     pub page: Page,
     pub pages: Pages,
@@ -53,6 +55,7 @@ impl App {
             look,
             live: Live::new(data_dir)?,
             review: None,
+            parked: None,
             bench: Bench::default(),
             page: Page::Watch,
             pages: Pages::default(),
@@ -160,7 +163,9 @@ impl App {
 
     fn act(&mut self, place: Place, action: Action) -> Handled {
         match (place, action, &mut self.review) {
-            (Place::Anywhere | Place::Replay | Place::Manual, ..) => self.navigate(action),
+            (Place::Anywhere | Place::Manual, ..) | (_, Action::SwitchMode, _) => {
+                self.navigate(action)
+            }
             (Place::Prompt | Place::Question | Place::Menu | Place::Dial, ..) => {
                 let effects = self.dialog.as_mut().and_then(|dialog| dialog.act(action));
                 self.dialog.take_if(|_| effects.is_some());
@@ -175,7 +180,7 @@ impl App {
                 let draft = Arc::clone(self.bench.draft_or(&self.feed().profile));
                 let question = self.live.offer_to_apply(&draft, timing)?;
                 self.bench.draft = Some(draft);
-                self.review = None;
+                self.parked = self.review.take().or(self.parked.take());
                 Ok(vec![Effect::Show(Page::Profile), question])
             }
             (Place::Live, ..) | (_, Action::Revert | Action::NewSession, _) => {
@@ -221,8 +226,11 @@ impl App {
                 let next = (tab as i32 + by).rem_euclid(tabs.len() as i32);
                 return Effect::Show(tabs[next as usize]).alone();
             }
-            Action::GoLive => {
-                self.review = None;
+            Action::SwitchMode if self.review.is_none() && self.parked.is_none() => {
+                return Effect::say("No replay is open; r or the Sessions page opens one").alone();
+            }
+            Action::SwitchMode => {
+                std::mem::swap(&mut self.review, &mut self.parked);
                 self.pages.watch.follow();
                 return Effect::Show(Page::Watch).alone();
             }
@@ -253,13 +261,16 @@ impl App {
             Effect::Load(draft) => (self.bench.draft, self.bench.unsaved) = (Some(draft), false),
             Effect::Discard => {
                 (self.bench.draft, self.bench.unsaved) = (None, false);
-                self.review.iter_mut().for_each(|review| review.forget_trial());
+                self.review
+                    .iter_mut()
+                    .chain(&mut self.parked)
+                    .for_each(|review| review.forget_trial());
             }
             Effect::Kept => self.bench.unsaved = false,
             Effect::Review(review) => {
                 (self.review, self.page, self.notice) = (Some(review), Page::Watch, None);
                 // A question put by the live page must not be answered from a replay.
-                self.dialog = None;
+                (self.dialog, self.parked) = (None, None);
                 self.pages.watch.follow();
             }
             Effect::InReview(change) => {

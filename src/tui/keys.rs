@@ -31,7 +31,7 @@ pub enum Place {
 #[rustfmt::skip]
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Action {
-    Quit, Abort, Help, Tab(usize), NextTab(i32), GoLive,
+    Quit, Abort, Help, Tab(usize), NextTab(i32), SwitchMode,
     Down(i32), Right(i32), Zoom(i32), Choose, Toggle, Reset,
     Confirm, Cancel, Erase, Release,
     Freeze, ShowCursor,
@@ -94,20 +94,22 @@ pub const TABLE: &[(Place, &str, &[Binding])] = &[
             &[Tab(0), Tab(1), Tab(2), Tab(3), Tab(4), Tab(5), Tab(6), Tab(7), Tab(8)],
             "", "go to a page"),
         key("Tab S-Tab", &[NextTab(1), NextTab(-1)], "", "next, previous page"),
-        key("? F1", &[Help, Help], "", "this help"),
-        key("q C-c", &[Quit, Abort], "", "quit"),
+        key("?", &[Help], "help", "this help"),
+        key("q", &[Quit], "quit", "quit"),
+        key("C-c", &[Abort], "", "quit without a question"),
     ]),
     (Place::Live, "Live", &[
         key("u", &[Adjust(Setpoint::Amplitude)], "amplitude", "set ultrasonic amplitude"),
         key("m", &[Adjust(Setpoint::MqlFlow)], "MQL", "set MQL flow"),
         key("p", &[Adjust(Setpoint::MqlPressure)], "", "set air pressure"),
         key("a", &[AcknowledgeAll], "ack", "acknowledge all alarms"),
-        key("r", &[ReviewThis], "replay", "replay this session"),
+        key("r", &[ReviewThis], "replay", "replay the last hole"),
+        key("L", &[SwitchMode], "", "back to the replay left"),
         key("C", &[Control], "", "take or give up control"),
         key("P T", &[Part, Tool], "", "enter the part, the tool"),
         key("n b", &[Note, Bookmark], "", "add a note, a bookmark"),
     ]),
-    (Place::Replay, "Replay", &[key("L", &[GoLive], "live", "leave for the live cell")]),
+    (Place::Replay, "Everywhere", &[key("L", &[SwitchMode], "live", "leave for the live cell")]),
     (Place::Transport, "Playing", &[
         key("Space", &[Pause], "pause", "pause, play"),
         key("< >", &[Faster(-1), Faster(1)], "speed", "slower, faster"),
@@ -118,7 +120,7 @@ pub const TABLE: &[(Place, &str, &[Binding])] = &[
         key("PgUp PgDn", &[Skip(-60.0), Skip(60.0)], "", "back, on a minute"),
         key("Home End", &[Skip(-1e9), Skip(1e9)], "", "start, end"),
         key("g", &[GoTo], "go to", "go to a time"),
-        key("n b", &[Note, Bookmark], "note", "add a note, a bookmark"),
+        key("n b", &[Note, Bookmark], "", "add a note, a bookmark"),
     ]),
     (Place::Cursor, "Cursor", &[
         key("← →", &[Right(-1), Right(1)], "cursor", "move the cursor"),

@@ -18,6 +18,8 @@ mod scene;
 mod screen;
 mod task;
 mod terminal;
+#[cfg(test)]
+mod tests;
 
 use std::io::{self, IsTerminal};
 use std::path::Path;

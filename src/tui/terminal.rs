@@ -153,3 +153,42 @@ fn forward_signals(shared: Weak<Shared>, inputs: SyncSender<Input>) -> io::Resul
     });
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use std::io::Read;
+    use std::process::Command;
+
+    use nix::sys::termios::{LocalFlags, tcgetattr};
+
+    use super::*;
+
+    const IN_TERMINAL: &str = "DRILLSCOPE_TEST_IN_TERMINAL";
+
+    /// Runs itself again in a pseudo-terminal, where it is the one to panic.
+    #[test]
+    fn a_panic_on_another_thread_gives_the_terminal_back_before_its_message() {
+        if std::env::var_os(IN_TERMINAL).is_some() {
+            let terminal = Terminal::open(&std::sync::mpsc::sync_channel(1).0).unwrap();
+            assert!(thread::spawn(|| panic!("on purpose")).join().is_err() && terminal.panicked());
+            // No destructor may do the work for the hook.
+            std::process::exit(0);
+        }
+        let size = nix::pty::Winsize { ws_row: 24, ws_col: 80, ws_xpixel: 0, ws_ypixel: 0 };
+        let pty = nix::pty::openpty(&size, None).unwrap();
+        let slave = || pty.slave.try_clone().unwrap();
+        let mut again = Command::new(std::env::current_exe().unwrap());
+        again.args([thread::current().name().unwrap(), "--exact", "--nocapture"]);
+        again.env(IN_TERMINAL, "1").env("RUST_BACKTRACE", "0");
+        assert!(again.stdin(slave()).stdout(slave()).stderr(slave()).status().unwrap().success());
+        assert!(tcgetattr(&pty.slave).unwrap().local_flags.contains(LocalFlags::ICANON));
+
+        let (mut output, mut master) = (String::new(), std::fs::File::from(pty.master));
+        while !output.contains("on purpose") {
+            let mut byte = [0];
+            master.read_exact(&mut byte).unwrap();
+            output.push(byte[0].into());
+        }
+        assert!(output.contains("\x1b[?1049l"), "{output:?}");
+    }
+}

@@ -2,7 +2,7 @@
 
 use ratatui::prelude::*;
 
-use super::{format, theme};
+use super::{format, plot, theme};
 
 /// A heading and a width. A negative width aligns right, and zero shares what is left.
 pub type Column<'a> = (&'a str, i16);
@@ -26,7 +26,13 @@ pub fn draw<'a, T>(
         width => Constraint::Length(width),
     };
     let layout = Layout::horizontal(columns.iter().map(width)).spacing(1).horizontal_margin(1);
-    let places = layout.split(area);
+    let mut places = layout.split(area).to_vec();
+    // Words keep their distance from the figures before them.
+    for (pair, place) in columns.windows(2).zip(&mut places[1..]) {
+        if pair[0].1 < 0 && pair[1].1 >= 0 {
+            (place.x, place.width) = (place.x + 1, place.width.saturating_sub(1));
+        }
+    }
     let put = |buffer: &mut Buffer, row: Rect, cells: Vec<Span<'_>>| {
         for ((cell, place), (_, width)) in cells.into_iter().zip(places.iter()).zip(columns) {
             let text = Line::styled(format::shorten(&cell.content, place.width.into()), cell.style);
@@ -47,7 +53,12 @@ pub fn draw<'a, T>(
     for (row, (index, item)) in rows.into_iter().zip(items.iter().enumerate().skip(first)) {
         put(buffer, row, cells(item));
         if Some(index) == selected {
-            buffer.set_style(row, theme::SELECTED.fg(Color::Reset));
+            // A legend's stroke keeps its colour.
+            for place in row.positions() {
+                if !plot::is_braille(buffer[place].symbol()) {
+                    buffer[place].set_style(theme::SELECTED.fg(Color::Reset));
+                }
+            }
         }
     }
 }

@@ -54,6 +54,10 @@ impl Pen {
     }
 }
 
+pub fn is_braille(symbol: &str) -> bool {
+    symbol.starts_with(|c| u32::from(c) & !0xff == BRAILLE)
+}
+
 fn braille(dots: u8) -> char {
     char::from_u32(BRAILLE + u32::from(dots)).unwrap_or(' ')
 }
@@ -74,33 +78,38 @@ impl<'a> Plot<'a> {
 
     /// Labels y down the left of `area`, and x on the row below it, which is a panel's border.
     pub fn new(buffer: &'a mut Buffer, area: Rect, x: Extent, x_unit: &str, y: Extent) -> Self {
-        let levels = scale::ticks(y, (area.height / 2).clamp(3, 8));
+        let levels = scale::ticks(y, (area.height * 2 / 3).clamp(3, 7));
         let gutter = levels.iter().map(|(_, label)| label.len()).fold(4, usize::max);
         let [_, inner] =
             area.layout(&Layout::horizontal([(gutter as u16 + 1).into(), Constraint::Fill(1)]));
-        let plot = Self::bare(buffer, inner, x, y);
+        let mut plot = Self::bare(buffer, inner, x, y);
         for (level, label) in levels {
             if let Some(row) = plot.row_of(level) {
                 let label = format!("{label:>gutter$}");
                 plot.buffer.set_stringn(area.x, row, label, area.width.into(), theme::MUTED);
             }
         }
-        let digits = scale::ticks(x, 8).iter().map(|(_, label)| label.len()).fold(3, usize::max);
-        let ticks = scale::ticks(x, inner.width / (digits as u16 + 3));
-        let mut right = inner.right();
-        for (index, (place, label)) in ticks.into_iter().rev().enumerate() {
-            let label = if index == 0 { format!("{label} {x_unit}") } else { label };
-            let label = theme::muted(format!(" {} ", label.trim_end()));
-            let (Some(column), width) = (plot.column_of(place), label.width() as u16) else {
-                continue;
-            };
-            let left = column.saturating_sub(width / 2).min(inner.right().saturating_sub(width));
-            if left >= area.x && left + width <= right {
-                label.render(Rect::new(left, area.bottom(), width, 1), plot.buffer);
-                right = left + 1;
+        plot.label_x(area.bottom(), x_unit);
+        plot
+    }
+
+    /// From the right, leaving out what has no room. The last one shown carries the unit.
+    fn label_x(&mut self, row: u16, mut unit: &str) {
+        let digits =
+            scale::ticks(self.x, 8).iter().map(|(_, label)| label.len()).fold(3, usize::max);
+        let mut right = self.area.right();
+        for (place, number) in
+            scale::ticks(self.x, self.area.width / (digits as u16 + 3)).into_iter().rev()
+        {
+            let Some(column) = self.column_of(place) else { continue };
+            let label = theme::muted(format!(" {} ", format!("{number} {unit}").trim_end()));
+            let (left, width) =
+                (column.saturating_sub(1 + number.len() as u16 / 2), label.width() as u16);
+            if left + width <= right {
+                label.render(Rect::new(left, row, width, 1), self.buffer);
+                (right, unit) = (left + 1, "");
             }
         }
-        plot
     }
 
     /// Ranges in order of x, joined wherever two are no further apart than `max_gap`.

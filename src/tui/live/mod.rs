@@ -130,7 +130,10 @@ impl Live {
             Action::Note | Action::Bookmark => {
                 review::remark(action, state.time, self.session_opener()?)
             }
-            Action::ReviewThis => Review::opening(&self.data_dir, &self.status()?.session),
+            Action::ReviewThis => {
+                let last_hole = self.feed.view.holes.back().map(|hole| hole.span.start);
+                Review::opening(&self.data_dir, &self.status()?.session, last_hole)
+            }
             Action::Revert => {
                 self.check_control()?;
                 let text = match &state.next_profile {

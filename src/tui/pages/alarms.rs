@@ -109,7 +109,7 @@ fn table(buffer: &mut Buffer, area: Rect, alarms: &[Alarm], selected: Option<usi
     if alarms.is_empty() {
         return draw::placeholder(buffer, inner, "None");
     }
-    let columns = [("priority", 10), ("state", 12), ("since", 8), ("hole", -5), (" alarm", 0)];
+    let columns = [("priority", 10), ("state", 12), ("since", 8), ("hole", -5), ("alarm", 0)];
     list::draw(buffer, inner, &columns, (alarms, selected), |alarm| {
         let (sign, style) = theme::alarm(alarm);
         vec![
@@ -117,7 +117,7 @@ fn table(buffer: &mut Buffer, area: Rect, alarms: &[Alarm], selected: Option<usi
             Span::styled(alarm.state.to_string(), style),
             format::clock(alarm.raised).into(),
             format::fixed(alarm.hole.map(f64::from), 0).into(),
-            format!(" {}", alarm.name).into(),
+            alarm.name.as_str().into(),
         ]
     });
 }

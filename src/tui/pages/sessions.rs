@@ -48,9 +48,10 @@ impl Sessions {
         let Some(session) = self.chosen() else { return nothing() };
         let (data_dir, id) = (data_dir.to_owned(), session.id.clone());
         match action {
-            Action::Choose => {
-                Ok(vec![Effect::Say(format!("Opening {id}…")), Review::opening(&data_dir, &id)])
-            }
+            Action::Choose => Ok(vec![
+                Effect::Say(format!("Opening {id}…")),
+                Review::opening(&data_dir, &id, None),
+            ]),
             Action::Rename => {
                 let explanation = "Commands take the name in place of the id.";
                 Dialog::prompt(format!("Name {id}"), explanation, &session.name, move |name| {
@@ -95,7 +96,7 @@ impl Sessions {
         };
         let inner = draw::frame(buffer, top, "Sessions", theme::muted("newest first"));
         let columns =
-            [("started", 19), ("length", -8), ("holes", -5), (" name", 0), ("", 9), ("", 5)];
+            [("started", 19), ("length", -8), ("holes", -5), ("name", 0), ("", 9), ("", 5)];
         list::draw(buffer, inner, &columns, (self.sessions(), Some(self.selected)), |session| {
             let is_recording = service.is_some_and(|service| service.session == session.id);
             let start = session.span.start;
@@ -108,8 +109,8 @@ impl Sessions {
                 format::duration(session.span.seconds()).into(),
                 session.holes.to_string().into(),
                 match session.name.as_str() {
-                    "" => theme::muted(format!(" {}", session.source)),
-                    name => format!(" {name}").into(),
+                    "" => theme::muted(session.source.as_str()),
+                    name => name.into(),
                 },
                 if session.simulated { "SIMULATED" } else { "" }.magenta(),
                 if is_recording { "● REC" } else { "" }.into(),

@@ -28,7 +28,10 @@ pub fn lines(app: &App, width: u16) -> Vec<Line<'static>> {
                 let text = format::shorten(&format!(" {sign} {}", alarm.message), width.into());
                 vec![Line::styled(text, style)]
             }
-            (None, None) => vec![Line::default(); usize::from(app.page.plays())],
+            (None, None) if app.page.plays() => {
+                vec![calm(&review.transport.feed.view.state, width)]
+            }
+            (None, None) => Vec::new(),
         };
     }
     if let Some(cause) = &app.live.lost {
@@ -58,7 +61,7 @@ pub fn lines(app: &App, width: u16) -> Vec<Line<'static>> {
                 format!(" No alarms. {}: {} unreadable: {error}", link.name, link.unreadable);
             vec![Line::styled(format::shorten(&text, width.into()), theme::MUTED)]
         }
-        (None, None, None) => rows(&calm(live), theme::MUTED),
+        (None, None, None) => vec![calm(live, width)],
     }
 }
 
@@ -71,10 +74,12 @@ fn standing(state: &State) -> impl Iterator<Item = &Alarm> {
     state.alarms.iter().filter(|alarm| alarm.state != AlarmState::Shelved)
 }
 
-fn calm(state: &State) -> String {
-    let shelved = (!state.alarms.is_empty()).then(|| format!("{} shelved", state.alarms.len()));
+fn calm(state: &State, width: u16) -> Line<'static> {
+    let shelved = state.alarms.len() - standing(state).count();
+    let shelved = (shelved > 0).then(|| format!("{shelved} shelved"));
     let part = state.part.as_ref().map(|part| format!("part {part}"));
     let tool = state.tool.as_ref().map(|tool| format!("tool {tool}"));
-    let facts = [Some("No alarms".to_owned()), shelved, part, tool];
-    facts.into_iter().flatten().collect::<Vec<_>>().join(" · ")
+    let facts = [Some(" No alarms".to_owned()), shelved, part, tool];
+    let text = facts.into_iter().flatten().collect::<Vec<_>>().join(" · ");
+    Line::styled(format::shorten(&text, width.into()), theme::MUTED)
 }

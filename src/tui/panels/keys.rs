@@ -22,11 +22,14 @@ pub fn hints(places: &[Place], width: u16) -> Line<'static> {
     line
 }
 
-/// Always ends in the way to the rest.
+/// Always ends in the way to the rest, and the way out.
 pub fn hint_line(places: &[Place], width: u16) -> Line<'static> {
-    let last = ["?".bold(), theme::muted(" help")];
-    let mut line = hints(places, width - 6);
-    line.push_span(" ".repeat(usize::from(width - 6) - line.width()));
+    let last = hints(&[Place::Anywhere], width);
+    let room = width + 2 - last.width() as u16;
+    let particular: Vec<_> =
+        places.iter().copied().filter(|place| *place != Place::Anywhere).collect();
+    let mut line = hints(&particular, room);
+    line.push_span(" ".repeat(usize::from(room) - line.width()));
     line.extend(last);
     line
 }
@@ -50,10 +53,10 @@ pub fn help(buffer: &mut Buffer, area: Rect, places: &[Place]) {
     let headings = (0..lines.len()).filter(|index| lines[*index].spans.len() == 1);
     let split = headings.min_by_key(|index| index.abs_diff(lines.len() / 2)).unwrap_or(0);
     let right = lines.split_off(split);
-    let size = Size::new(2 * COLUMN + 1, lines.len().max(right.len()) as u16 + 2);
+    let size = Size::new(2 * COLUMN + 2, lines.len().max(right.len()) as u16 + 2);
     let inner = draw::popup(buffer, area, "Keys on this page", size);
     let [columns, foot] = inner.layout(&Layout::vertical([Constraint::Fill(1), 1.into()]));
-    let [first, second] = columns.layout(&Layout::horizontal([Constraint::Fill(1); 2]).spacing(1));
+    let [first, second] = columns.layout(&Layout::horizontal([Constraint::Fill(1); 2]).spacing(2));
     Text::from(lines).render(first, buffer);
     Text::from(right).render(second, buffer);
     let legend = theme::muted("S- is Shift, C- is Ctrl");

@@ -9,7 +9,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, links: &[LinkStatus], selected: Opt
     let inner = draw::frame(buffer, area, "Links", "");
     let mut columns = vec![("link", 9), ("state", 12), ("age", -6), ("msg/s", -5), ("bad", -5)];
     if inner.width >= 70 {
-        columns.extend([("messages", -9), (" address", 0)]);
+        columns.extend([("messages", -9), ("address", 0)]);
     }
     list::draw(buffer, inner, &columns, (links, selected), |link| {
         let (sign, style) = theme::link(link.state);
@@ -21,7 +21,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, links: &[LinkStatus], selected: Opt
             format::fixed(link.messages_per_s, usize::from(link.messages_per_s < 2.0)).into(),
             Span::styled(link.unreadable.to_string(), unreadable),
             link.messages.to_string().into(),
-            theme::muted(format!(" {}", link.address)),
+            theme::muted(link.address.as_str()),
         ]
     });
 }

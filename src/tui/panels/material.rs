@@ -46,7 +46,8 @@ pub fn draw(buffer: &mut Buffer, area: Rect, scene: Scene<'_>) {
         plot.mark(0.0, theme::muted("Kr, kN/mm²"));
     }
     for cluster in &map {
-        plot.label(cluster.kc / PER_KILO, cluster.kr / PER_KILO, symbol(cluster.material).into());
+        let beside = cluster.kc * (REACH * cluster.spread[0]).exp();
+        plot.label(beside / PER_KILO, cluster.kr / PER_KILO, symbol(cluster.material).into());
     }
     // A point beyond the map is drawn on its edge.
     let signatures = state.hole.iter().flat_map(|hole| &hole.signatures);

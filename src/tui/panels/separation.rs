@@ -24,9 +24,14 @@ pub fn draw(buffer: &mut Buffer, area: Rect, scene: Scene<'_>) {
     let mut lines = vec![Line::from(headline)];
     match state.settings.filter(|_| state.separation != SeparationState::Unknown) {
         Some(settings) => lines.extend(details(scene, &settings, draw::text_width(area))),
-        None => lines.push(theme::muted("speed, feed or amplitude is stale").into()),
+        None => {
+            let planned = scene.profile.process.separation(&scene.profile.settings).state;
+            let text = format!("no fresh speed, feed or amplitude; by the profile, {planned}");
+            lines.push(theme::muted(text).into());
+        }
     }
-    let is_assumed = INPUTS.iter().any(|role| state.assumed.contains(role));
+    let is_assumed = state.separation != SeparationState::Unknown
+        && INPUTS.iter().any(|role| state.assumed.contains(role));
     draw::panel(
         buffer,
         area,

@@ -28,12 +28,13 @@ pub fn draw(
     };
     let speed = feed.view.state.settings.unwrap_or(feed.profile.settings).speed;
     let (spindle_hz, flutes) = (speed / 60.0, f64::from(feed.profile.process.tool.flutes));
+    let nyquist_hz = spectrum.amplitudes.len().saturating_sub(1) as f64 * spectrum.step_hz;
     let note = match spectrum.stray_peak(speed) {
         Some((hz, amplitude)) => Span::styled(
             format!("chatter? {} at {hz:.0} Hz", format::number(amplitude)),
             theme::CAUTION,
         ),
-        None => theme::muted("no stray peak"),
+        None => theme::muted(format!("no stray peak up to {nyquist_hz:.0} Hz")),
     };
     let inner = draw::frame(buffer, area, title, note);
     // Below the spindle's frequency is the shape of the hole, which would dwarf the rest.
@@ -46,7 +47,7 @@ pub fn draw(
         .iter()
         .rfind(|(_, amplitude)| *amplitude >= NOTABLE * strongest)
         .map_or(0.0, |(hz, _)| *hz);
-    let nyquist_hz = spectrum.amplitudes.len() as f64 * spectrum.step_hz;
+
     let x = Extent {
         min: 0.0,
         max: scale::round_up((1.1 * last).max(5.0 * flutes * spindle_hz)).min(nyquist_hz),

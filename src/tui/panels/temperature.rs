@@ -86,7 +86,9 @@ fn headline<'a>(scene: Scene<'a>, window: &Window) -> Headline<'a> {
         None => predicted(shown.and_then(|point| point.predicted_temperature_c)),
     });
     let forecast = open.and_then(|hole| hole.forecast.as_ref());
-    if let Some(forecast) = forecast {
+    // Once the tip is through, the peak is past and what is forecast is only cooling.
+    let is_through = open.is_some_and(|hole| hole.depth_mm > scene.profile.process.thickness_mm());
+    if let Some(forecast) = forecast.filter(|_| !is_through) {
         let mut line = row(Pen::FORECAST, "forecast ", figure(Some(forecast.peak_c)));
         line.push_span(theme::muted(format!(" ±{:.0}", forecast.band_c)));
         legend.push(line);

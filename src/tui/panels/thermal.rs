@@ -11,6 +11,8 @@ const COLOURS: [u8; 8] = [234, 54, 91, 161, 202, 214, 227, 231];
 const SHADES: [&str; 5] = [" ", "░", "▒", "▓", "█"];
 /// A narrower range would show little but noise.
 const LEAST_RANGE_K: f64 = 10.0;
+/// An older image has its age in the title, in place of its temperature.
+const FRESH_S: f64 = 1.5;
 
 pub fn draw(buffer: &mut Buffer, area: Rect, scene: Scene<'_>) {
     let view = scene.view;
@@ -24,10 +26,10 @@ pub fn draw(buffer: &mut Buffer, area: Rect, scene: Scene<'_>) {
     };
     let is_stale = view.state.reading(Role::Temperature).is_some_and(|reading| reading.stale);
     let hottest = format::fixed(frame.hot_spot.map(|spot| spot.celsius), 0);
-    let status = if is_stale {
-        Span::styled("STALE", theme::CAUTION)
-    } else {
-        format!("{hottest} °C").into()
+    let status = match view.state.time - frame.time {
+        _ if is_stale => Span::styled("STALE", theme::CAUTION),
+        age_s if age_s > FRESH_S => theme::muted(format!("-{}", format::age(age_s))),
+        _ => format!("{hottest} °C").into(),
     };
     let range = range(scene, frame);
     let legend = theme::muted(format!("{:.0}–{:.0}", range.min, range.max));

@@ -59,7 +59,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, scene: Scene<'_>, window: &Window) 
 /// Takes in the limit once the force is near enough for that to be of interest.
 fn axis(seen: Extent, limit: Option<f64>) -> Extent {
     let limit = limit.filter(|limit| *limit < 1.6 * seen.max).unwrap_or(0.0);
-    let max = scale::round_up((1.2 * seen.max).max(1.05 * limit));
+    let max = scale::round_up(1.2 * seen.max).max(1.05 * limit);
     let min = if seen.min < -0.05 * max { -scale::round_up(-seen.min) } else { -0.03 * max };
     Extent { min, max }
 }
@@ -76,6 +76,8 @@ fn headline<'a>(scene: Scene<'a>, window: &Window) -> Headline<'a> {
         (Some(newtons), Some(limit)) if newtons > limit => theme::DANGER,
         _ => theme::STRONG,
     };
+    let highest_predicted =
+        || window.points(view).filter_map(|(_, point)| point.predicted_thrust_n).reduce(f64::max);
     let (peak, predicted) = match (&view.state.hole, view.holes.back()) {
         (None, Some(last)) if window.cursor.is_none() => {
             (last.peak_thrust_n, last.predicted_thrust_n)
@@ -83,7 +85,7 @@ fn headline<'a>(scene: Scene<'a>, window: &Window) -> Headline<'a> {
         (open, last) => (
             open.as_ref()
                 .map_or(last.and_then(|hole| hole.peak_thrust_n), |hole| hole.peak_thrust_n),
-            window.shown(view).and_then(|point| point.predicted_thrust_n),
+            window.cursor.map_or_else(highest_predicted, |point| point.predicted_thrust_n),
         ),
     };
     let caveat = if process.force.is_some() { "" } else { " uncal." };
@@ -114,15 +116,18 @@ fn headline<'a>(scene: Scene<'a>, window: &Window) -> Headline<'a> {
 /// Which hole, and how far into it. A depth that is derived from feed and time has a tilde.
 fn progress(scene: Scene<'_>, window: &Window) -> Line<'static> {
     let (state, name) = (&scene.view.state, scene.cut_name());
+    let whole = scene.profile.process.thickness_mm();
     let text = match (window.cursor, &state.hole) {
         (Some(point), _) => {
             let depth = point.depth_mm.map_or_else(String::new, |depth| format!(" {depth:.2} mm"));
             format!("at {:.2} s{depth}", point.time - window.origin)
         }
+        (None, Some(hole)) if hole.depth_measured && hole.depth_mm > whole => {
+            format!("{name} {} through", hole.number)
+        }
         (None, Some(hole)) => {
             let about = if hole.depth_measured { "" } else { "~" };
-            let (depth, whole) =
-                (format::fixed(hole.depth_mm, 1), scene.profile.process.thickness_mm());
+            let depth = format::fixed(hole.depth_mm, 1);
             format!("{name} {} {about}{depth}/{whole:.1} mm", hole.number)
         }
         (None, None) if state.holes_done == 0 => format!("no {name} yet"),

@@ -46,9 +46,9 @@ pub fn draw(buffer: &mut Buffer, area: Rect, review: &Review, plays: bool) {
     });
     let notes = review.events.iter().filter_map(|event| {
         let is_remark = matches!(event.kind, EventKind::Note { .. } | EventKind::Bookmark { .. });
-        is_remark.then(|| (column(event.time), "◆".into()))
+        is_remark.then(|| (column(event.time), "◆".reset()))
     });
-    for (x, sign) in track.chain(flawed).chain(notes).chain([(head, "●".bold())]) {
+    for (x, sign) in track.chain(flawed).chain(notes).chain([(head, "●".reset().bold())]) {
         sign.render(Rect { x, width: 1, ..bar }, buffer);
     }
 }

@@ -29,10 +29,10 @@ pub struct Compare {
 }
 
 impl Compare {
-    pub fn tick(&mut self, marks: Vec<Mark>) -> bool {
+    pub fn tick(&mut self, marks: &[Mark]) -> bool {
         self.marked = marks.len();
-        let taken = marks.into_iter().step_by(self.marked.div_ceil(MOST_HOLES).max(1));
-        self.traces.follow(taken.collect(), &(), |(), marks| {
+        let taken = marks.iter().step_by(self.marked.div_ceil(MOST_HOLES).max(1));
+        self.traces.follow(taken.cloned().collect(), &(), |(), marks| {
             marks.iter().map(|mark| replay::trace(&mark.session, mark.hole.span)).collect()
         })
     }
@@ -81,13 +81,24 @@ impl Compare {
                 .collect()
         };
         let thrust_band = reference.map(|it| band(&it.thrust_n, it.step_mm)).unwrap_or_default();
-        self.chart(buffer, left, "Thrust, N", (&curves, &thrust_band), |point| point.thrust_n);
+        self.chart(
+            buffer,
+            left,
+            "Thrust, N",
+            (&curves, &thrust_band),
+            |point| point.thrust_n,
+            |_| (),
+        );
+        let limit = |plot: &mut Plot<'_>| temperature::glass_transition(plot, 0.0, &profile.limits);
         let heat_band = reference.map(|it| band(&it.temperature_c, it.step_mm)).unwrap_or_default();
-        let mut plot =
-            self.chart(buffer, right, "Temperature, °C", (&curves, &heat_band), |point| {
-                point.temperature_c.map(Extent::of)
-            });
-        temperature::glass_transition(&mut plot, 0.0, &profile.limits);
+        self.chart(
+            buffer,
+            right,
+            "Temperature, °C",
+            (&curves, &heat_band),
+            |point| point.temperature_c.map(Extent::of),
+            limit,
+        );
 
         let note = match self.marked - marks.len().min(self.marked) {
             0 if marks.len() == 1 => "mark more on the Holes page".to_owned(),
@@ -96,7 +107,7 @@ impl Compare {
         };
         let inner = draw::frame(buffer, legend, "Holes", theme::muted(note));
         let columns =
-            [("", 2), ("no.", -5), ("verdict", 10), ("N", -5), ("°C", -4), (" session", 0)];
+            [("", 2), ("no.", -5), ("verdict", 10), ("N", -5), ("°C", -4), ("session", 0)];
         let rows: Vec<_> = marks.iter().enumerate().collect();
         list::draw(
             buffer,
@@ -112,7 +123,7 @@ impl Compare {
                     format::force(hole.peak_thrust_n).into(),
                     format::fixed(hole.peak_temperature_c, 0).into(),
                     theme::muted(format!(
-                        " {} {}",
+                        "{} {}",
                         if info.name.is_empty() { &info.source } else { &info.name },
                         info.span.start
                     )),
@@ -132,14 +143,15 @@ impl Compare {
         }
     }
 
-    fn chart<'a>(
+    fn chart(
         &self,
-        buffer: &'a mut Buffer,
+        buffer: &mut Buffer,
         area: Rect,
         title: &str,
         (curves, band): (&[Vec<CurvePoint>], &[(f64, Extent)]),
         value: fn(&CurvePoint) -> Option<Extent>,
-    ) -> Plot<'a> {
+        backdrop: impl FnOnce(&mut Plot<'_>),
+    ) {
         let note = if band.is_empty() {
             Line::default()
         } else {
@@ -154,6 +166,7 @@ impl Compare {
         let y = scale::around(points().filter_map(value).chain(band.iter().map(|(_, band)| *band)));
         let mut plot =
             Plot::new(buffer, inner, x, if self.axis == Axis::Depth { "mm" } else { "s" }, y);
+        backdrop(&mut plot);
         plot.band(Pen::REFERENCE, f64::MAX, band);
         let front = self.front.min(curves.len() - 1);
         for index in (0..curves.len()).filter(|index| *index != front).chain([front]) {
@@ -161,6 +174,5 @@ impl Compare {
                 curves[index].iter().filter_map(|point| Some((point.along, value(point)?)));
             plot.envelope(self.pen(index, curves.len()), x.max / 50.0, points);
         }
-        plot
     }
 }

@@ -75,6 +75,10 @@ pub enum Change {
 }
 
 impl Record {
+    fn mark(&self, hole: usize) -> Mark {
+        Mark { session: self.session.clone(), hole: self.holes[hole].clone() }
+    }
+
     /// The profile that the hole was drilled under.
     fn profile_of(&self, hole: &Hole) -> &Arc<Profile> {
         let mut applied =
@@ -114,12 +118,14 @@ impl Review {
         })
     }
 
-    /// A job that opens a stored session.
-    pub fn opening(data_dir: &Path, id: &str) -> Effect {
+    /// A job that opens a stored session, and plays it from `start` or else from its own.
+    pub fn opening(data_dir: &Path, id: &str, start: Option<Timestamp>) -> Effect {
         let (data_dir, id) = (data_dir.to_owned(), id.to_owned());
         Effect::job(move || {
             let archive = service::archive(&data_dir)?;
-            Effect::Review(Box::new(Self::open(archive.open(&id)?, Some(archive))?)).alone()
+            let mut review = Self::open(archive.open(&id)?, Some(archive))?;
+            start.into_iter().for_each(|start| review.transport.seek(start));
+            Effect::Review(Box::new(review)).alone()
         })
     }
 
@@ -133,22 +139,15 @@ impl Review {
         let seeking = self.transport.tick(now, page.plays());
         let computing = match page {
             Page::Timeline => self.timeline.tick(&self.record, &self.transport),
-            Page::Compare => self.compare.tick(self.chosen(bench)),
+            Page::Compare if bench.marks.is_empty() => self
+                .compare
+                .tick(self.table.selected().map(|hole| self.record.mark(hole)).as_slice()),
+            Page::Compare => self.compare.tick(&bench.marks),
             Page::Tune => self.tune.tick(&self.record, self.table.selected(), bench),
             Page::Wear => self.wear.tick(&self.record),
             _ => false,
         };
         seeking || computing
-    }
-
-    /// The marked holes, or else the selected one.
-    fn chosen(&self, bench: &Bench) -> Vec<Mark> {
-        let selected = self.table.selected().filter(|_| bench.marks.is_empty());
-        let selected = selected.map(|index| Mark {
-            session: self.record.session.clone(),
-            hole: self.record.holes[index].clone(),
-        });
-        bench.marks.iter().cloned().chain(selected).collect()
     }
 
     pub fn act(&mut self, page: Page, action: Action, bench: &mut Bench) -> Handled {

@@ -7,8 +7,8 @@ use ratatui::prelude::*;
 use super::filter::{self, Filter};
 use super::{Change, Record};
 use crate::record::{Hole, Verdict};
-use crate::signal::{Role, Settings};
-use crate::tui::bench::{Bench, Mark};
+use crate::signal::{Role, Settings, Timestamp};
+use crate::tui::bench::Bench;
 use crate::tui::dialog::Dialog;
 use crate::tui::draw::{self, format, list, theme};
 use crate::tui::effect::{Effect, Handled, nothing};
@@ -75,7 +75,7 @@ impl Table {
         let mut unmark = |index: usize| {
             bench.marks.extract_if(.., |mark| mark.is(session, &holes[index])).count() > 0
         };
-        let mark = |index: usize| Mark { session: session.clone(), hole: holes[index].clone() };
+
         match (action, self.selected()) {
             (Action::Down(by), _) => self.row = list::moved(self.row, by, self.rows.len()),
             (Action::Choose, Some(index)) => {
@@ -86,13 +86,13 @@ impl Table {
             }
             (Action::Toggle, Some(index)) => {
                 if !unmark(index) {
-                    bench.marks.push(mark(index));
+                    bench.marks.push(record.mark(index));
                 }
                 self.row = list::moved(self.row, 1, self.rows.len());
             }
             (Action::MarkAll, _) => {
                 self.rows.iter().for_each(|index| _ = unmark(*index));
-                bench.marks.extend(self.rows.iter().copied().map(mark));
+                bench.marks.extend(self.rows.iter().map(|index| record.mark(*index)));
             }
             (Action::Reset, _) => bench.marks.clear(),
             (Action::Filter, _) => {
@@ -145,37 +145,35 @@ impl Table {
         let columns = [
             ("", 1),
             ("no.", -4),
-            ("at", -8),
-            (" verdict", 11),
+            ("verdict", 11),
             ("N", -5),
             ("°C", -4),
             ("model", -5),
-            (" part", 0),
+            ("part", 0),
             ("tool", 0),
             ("profile", 0),
         ];
         list::draw(buffer, inner, &columns, (&self.rows, Some(self.row)), |index| {
             let hole = &holes[*index];
             let is_marked = bench.marks.iter().any(|mark| mark.is(session, hole));
-            let verdict = theme::verdict(hole.verdict);
+
             vec![
                 Span::styled(if is_marked { "●" } else { "" }, theme::ACCENT),
                 hole.number.to_string().into(),
-                theme::muted(format::duration(hole.span.start - session.info().span.origin())),
-                Span::styled(format!(" {}", verdict.content), verdict.style),
+                theme::verdict(hole.verdict),
                 format::force(hole.peak_thrust_n).into(),
                 format::fixed(hole.peak_temperature_c, 0).into(),
                 theme::muted(
                     format::fixed(hole.predicted_peak_temperature_c, 0)
                         + if hole.extrapolated { "*" } else { "" },
                 ),
-                format!(" {}", hole.part.as_deref().unwrap_or("-")).into(),
+                hole.part.as_deref().unwrap_or("-").into(),
                 hole.tool.as_deref().unwrap_or("-").into(),
                 hole.profile.as_str().into(),
             ]
         });
         match self.selected() {
-            Some(index) => detail(buffer, bottom, &holes[index]),
+            Some(index) => detail(buffer, bottom, &holes[index], session.info().span.origin()),
             None if holes.is_empty() => {
                 draw::placeholder(buffer, inner, "No hole was found in this session.")
             }
@@ -184,7 +182,7 @@ impl Table {
     }
 }
 
-fn detail(buffer: &mut Buffer, area: Rect, hole: &Hole) {
+fn detail(buffer: &mut Buffer, area: Rect, hole: &Hole, origin: Timestamp) {
     let setting = |role: Role| {
         let about = if hole.assumed.contains(&role) { "~" } else { "" };
         format!("{about}{} {}", format::setting(role, hole.settings.get(role)), role.unit())
@@ -199,11 +197,21 @@ fn detail(buffer: &mut Buffer, area: Rect, hole: &Hole) {
         Settings::ROLES.map(setting).join(" · ").into(),
         facts.into_iter().chain(pecks).chain(layers).collect::<Vec<_>>().join(" · ").into(),
     ];
-    lines.push(Line::styled(hole.reasons.join("; "), theme::verdict_style(hole.verdict)));
+    if !hole.reasons.is_empty() {
+        lines.insert(0, Line::styled(hole.reasons.join("; "), theme::verdict_style(hole.verdict)));
+    }
+    let labels = hole.part.iter().chain(&hole.tool).chain([&hole.profile]).map(String::as_str);
+    lines.push(theme::muted(labels.collect::<Vec<_>>().join(" · ")).into());
     let caveats = [
         (!hole.assumed.is_empty()).then_some("~ assumed"),
         hole.extrapolated.then_some("* extrapolated"),
     ];
     let caveats = caveats.into_iter().flatten().collect::<Vec<_>>().join("  ");
-    draw::panel(buffer, area, format!("Hole {}", hole.number), theme::muted(caveats), lines);
+    draw::panel(
+        buffer,
+        area,
+        format!("Hole {} at {}", hole.number, format::duration(hole.span.start - origin)),
+        theme::muted(caveats),
+        lines,
+    );
 }

@@ -47,7 +47,7 @@ impl Wear {
         let inner =
             draw::frame(buffer, top, "Tools", theme::muted("if wear goes on in a straight line"));
         let columns =
-            [("tool", 12), ("holes", -5), ("N/hole", -7), ("K/hole", -7), (" holes left", 0)];
+            [("tool", 12), ("holes", -5), ("N/hole", -7), ("K/hole", -7), ("holes left", 0)];
         list::draw(buffer, inner, &columns, (tools, Some(self.selected)), |tool| {
             let slope = |trend: &Trend| {
                 trend
@@ -57,17 +57,17 @@ impl Wear {
             };
             let left = match tool.holes_left() {
                 Some((limit, left)) if left.high.is_finite() => format!(
-                    " {:.0} ({:.0} to {:.0}), by {limit}",
+                    "{:.0} ({:.0} to {:.0}), by {limit}",
                     left.estimate, left.low, left.high
                 )
                 .bold(),
                 Some((limit, left)) => {
-                    format!(" {:.0} ({:.0} or more), by {limit}", left.estimate, left.low).bold()
+                    format!("{:.0} ({:.0} or more), by {limit}", left.estimate, left.low).bold()
                 }
                 None if tool.thrust.line.is_none() && tool.temperature.line.is_none() => {
-                    theme::muted(" too few holes to tell")
+                    theme::muted("too few holes to tell")
                 }
-                None => theme::muted(" no rise stands out from the scatter"),
+                None => theme::muted("no rise stands out from the scatter"),
             };
             let name = tool.tool.as_deref().unwrap_or("unnamed");
             vec![

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use nix::sys::signal::Signal;
 
-use crate::support::{Sandbox, free_port, outside_file, wait_for};
+use crate::support::{Sandbox, free_port, outside_file, project_file, wait_for};
 use pty::Pty;
 
 /// Three seconds idle at 5 N, a cut at 55 N, and idle again.
@@ -59,6 +59,18 @@ fn it_ends_with_its_terminal_and_on_a_signal() {
     pty.process.signal(Signal::SIGTERM);
     assert!(pty.wait().code().is_some());
     assert!(!pty.emulator.screen().alternate_screen());
+}
+
+#[test]
+fn the_walk_through_turns_the_overheating_recording_into_a_saved_profile() {
+    let (sandbox, recording) = (Sandbox::new(), project_file("recordings/overheating.mcap"));
+    let mut pty = Pty::spawn(sandbox.command(&["replay", &recording]), 80, 24);
+    pty.until("REPLAY").press("6").press("v").until("5 of 10 holes");
+    pty.press("8").until("holes ok 5 of 10 5 of 10").press("c").until("held-out error");
+    pty.press("t").until("Shortest cycle").until("holes ok 5 of 10 10 of 10");
+    pty.press("w").until("Under what name?").press("\r").until("Saved as cfrp-4.5mm-tuned");
+    let predicted = sandbox.json(&["predict", "--profile", "cfrp-4.5mm-tuned"]);
+    assert!(predicted["peak_temperature_c"].as_f64().unwrap() < 150.0, "{predicted}");
 }
 
 /// Stops the service that a dashboard left behind, however the test ends.

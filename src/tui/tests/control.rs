@@ -1,0 +1,154 @@
+//! What is sent to the service, and above all what is not.
+
+use crossterm::event::KeyCode;
+
+use super::{Rig, fixture, key_events};
+use crate::monitor::{Target, TargetSource};
+use crate::record::{Command, EventKind, Outcome, Timing};
+use crate::service::protocol::{Controller, Request};
+use crate::signal::Setpoint;
+
+fn set(value: f64) -> Request {
+    Request::Set { setpoint: Setpoint::Amplitude, value }
+}
+
+#[test]
+fn a_set_point_is_predicted_before_it_is_sent() {
+    let mut rig = Rig::live(fixture::mid_hole());
+    // At 13.3 µm a flute, the edge lifts above 6.67 µm.
+    rig.keys("u ↑").shows("continuous continuous").keys("↑").shows("continuous separating");
+    assert_eq!(rig.sent(), []);
+    assert_eq!(rig.keys("Enter").sent(), [set(7.0)]);
+    assert_eq!(rig.keys("u \"4,5\" Enter").sent(), [set(4.5)]);
+}
+
+#[test]
+fn a_value_beyond_the_cells_step_is_not_sent_and_stays_to_be_corrected() {
+    let mut rig = Rig::live(fixture::mid_hole());
+    rig.keys("u \"65\" Enter").shows("6.0 → 65").shows("The cell allows 4.0 to 8.0 in one step");
+    assert_eq!(rig.sent(), []);
+}
+
+#[test]
+fn no_two_stray_keys_command_anything() {
+    let keys: Vec<_> =
+        ('!'..='~').map(String::from).chain(["Enter", "↑", "Space"].map(String::from)).collect();
+    let mut rig = Rig::live(fixture::mid_hole());
+    for first in keys.iter().filter(|key| !"rb\"".contains(*key)) {
+        for second in keys.iter().filter(|key| !"rbo\"".contains(*key)) {
+            for key in [first, second, "Esc", "Esc", "1"].into_iter().flat_map(key_events) {
+                rig.app.press(key, false);
+            }
+        }
+    }
+    let harmless = |request: &Request| {
+        matches!(
+            request,
+            Request::TakeControl { take_over: false } | Request::Part { .. } | Request::Tool { .. }
+        )
+    };
+    assert_eq!(rig.sent().iter().find(|request| !harmless(request)), None);
+}
+
+#[test]
+fn a_paste_commands_nothing_whether_or_not_the_terminal_brackets_it() {
+    let mut rig = Rig::live(fixture::mid_hole());
+    rig.app.paste("u7\n");
+    rig.keys("u").app.paste("7\n");
+    rig.keys("Esc");
+    for (index, code) in
+        [KeyCode::Char('u'), KeyCode::Char('7'), KeyCode::Enter].into_iter().enumerate()
+    {
+        rig.app.press(code.into(), index > 0);
+    }
+    assert_eq!(rig.shows("too fast").sent(), []);
+}
+
+#[test]
+fn a_read_only_service_and_anothers_control_are_explained() {
+    let mut update = fixture::mid_hole();
+    update.service.allow_control = false;
+    Rig::live(update).keys("u").shows("--allow-control");
+
+    let mut update = fixture::mid_hole();
+    update.service.controller = Some(Controller { user: "shift-b".to_owned(), pid: 0 });
+    let mut rig = Rig::live(update);
+    rig.shows("control: shift-b").keys("u").shows("shift-b has control; C");
+    assert_eq!(rig.keys("C Enter").sent(), []);
+    assert_eq!(rig.keys("y").sent(), [Request::TakeControl { take_over: true }]);
+}
+
+#[test]
+fn a_command_shows_its_outcome_and_a_hold_can_be_released() {
+    let shown = [
+        (Outcome::Pending, "pending"),
+        (Outcome::Clipped, "CLIPPED"),
+        (Outcome::Unknown, "UNKNOWN"),
+        (Outcome::Confirmed, "✓ HELD"),
+    ];
+    for (outcome, word) in shown {
+        let mut update = fixture::mid_hole();
+        let (setpoint, user) = (Setpoint::Amplitude, "shift-a".to_owned());
+        update
+            .view
+            .state
+            .targets
+            .insert(setpoint, Target { value: 7.0, source: TargetSource::Manual(user.clone()) });
+        let command = Command {
+            id: 1,
+            user,
+            setpoint,
+            old: None,
+            new: 7.0,
+            outcome,
+            read_back: None,
+            detail: String::new(),
+        };
+        update.view.events.push_back(EventKind::Command(command).at(update.view.state.time));
+        let mut rig = Rig::live(update);
+        rig.shows(&format!("µm {word}"));
+        assert_eq!(rig.screen().contains('▼'), outcome != Outcome::Pending);
+        assert_eq!(rig.keys("u r").sent(), [Request::Release { setpoint }]);
+    }
+}
+
+#[test]
+fn alarms_are_acknowledged_and_shelved() {
+    let mut update = fixture::mid_hole();
+    update.view.state.alarms.push(fixture::alarm(14.0));
+    let alarm = "temperature_forecast".to_owned();
+    assert_eq!(
+        Rig::live(update).keys("a 3 Enter s \"30\" Enter").sent(),
+        [
+            Request::Acknowledge { alarm: None },
+            Request::Acknowledge { alarm: Some(alarm.clone()) },
+            Request::Shelve { alarm, seconds: 1800.0 }
+        ]
+    );
+}
+
+#[test]
+fn a_zone_is_scheduled_compared_and_applied_with_the_comments_kept() {
+    let mut rig = Rig::live(fixture::mid_hole());
+    rig.keys("4 ↓ ↓ ↓ ↓ ↓ → Enter \"2,5\" Enter").shows("not saved").shows("2 changes");
+    assert_eq!(rig.keys("A").shows("Apply wing from the next hole?").sent(), []);
+    let [Request::ApplyProfile { text, timing: Timing::NextHole }] = &rig.keys("y").sent()[..]
+    else {
+        panic!("nothing was applied");
+    };
+    assert!(text.contains("# as the robot is programmed"), "{text}");
+    assert!(text.contains("[[schedule.step]]\nzone = \"exit\"\nmql_flow = 2.5\n"), "{text}");
+}
+
+#[test]
+fn an_impossible_edit_is_refused_by_name_and_a_draft_is_not_lost_by_quitting() {
+    let mut rig = Rig::live(fixture::mid_hole());
+    rig.keys("4 + \"settings.speed=0\" Enter")
+        .shows("`settings.speed`")
+        .shows("> settings.speed=0");
+    rig.keys("C-u \"settings.speed=2500\" Enter q").shows("not saved. Quit and lose it?");
+    rig.keys("n w \"spar\" Enter").shows("Saved as spar");
+    let saved = crate::config::library::load("spar", rig.data_dir.path()).unwrap();
+    assert_eq!(saved.settings.speed, 2500.0);
+    assert!(rig.keys("q").app.quit);
+}

@@ -1,0 +1,141 @@
+//! What the live pages look like, at any size and on any terminal.
+
+use insta::assert_snapshot;
+use ratatui::style::Color;
+
+use super::{COLOUR, Rig, fixture};
+use crate::config::profile::BUILT_IN;
+use crate::record::{EventKind, LinkState};
+use crate::signal::{SeparationState, Timestamp};
+use crate::tui::draw::Look;
+use crate::tui::keys;
+
+fn alarmed() -> Rig {
+    let mut update = fixture::mid_hole();
+    update.view.state.alarms.push(fixture::alarm(14.5));
+    update
+        .view
+        .events
+        .push_back(EventKind::Alarm(fixture::alarm(14.5)).at(Timestamp::from_secs(14.5)));
+    Rig::live(update)
+}
+
+#[test]
+fn the_pages_look_as_they_did() {
+    let mut rig = alarmed();
+    assert_snapshot!("watch", rig.screen());
+    assert_snapshot!("watch_large", rig.screen_of(120, 40));
+    assert_snapshot!("help", rig.keys("?").screen());
+    assert_snapshot!("channels", rig.keys("Esc 2").screen());
+    assert_snapshot!("alarms", rig.keys("3").screen());
+    rig.app.look = Look { ascii: true, ..COLOUR };
+    assert_snapshot!("watch_ascii", rig.keys("1").screen());
+}
+
+#[test]
+fn every_page_and_box_survives_any_size_and_any_terminal_and_has_its_help() {
+    let (mut live, mut replay) = (alarmed(), Rig::replay(fixture::session));
+    for keys in ["1", "c", "u", "Esc ?", "Esc 2", "3", "4", "o", "Esc A", "Esc 5", "6"] {
+        check_page(live.keys(keys));
+    }
+    for keys in ["] ]", "c", "2", "f", "3", "4", "5", "6", "/", "Esc m 7", "8", "9"] {
+        check_page(replay.keys(keys));
+    }
+}
+
+fn check_page(rig: &mut Rig) {
+    for (width, height) in [(0, 0), (1, 1), (2, 60), (200, 2), (40, 12), (76, 21), (130, 50)] {
+        rig.buffer(width, height);
+    }
+    rig.app.look = Look { ascii: true, colour: false, frugal: false };
+    for cell in rig.buffer(80, 24).content {
+        assert!(cell.symbol().is_ascii() && (cell.fg, cell.bg) == (Color::Reset, Color::Reset));
+    }
+    rig.app.look = COLOUR;
+    if rig.app.dialog.is_none() && !rig.app.help {
+        let (places, help) = (rig.app.places(), rig.keys("?").screen());
+        for binding in keys::groups(&places).flat_map(|(.., bindings)| *bindings) {
+            assert!(help.contains(binding.help), "`{}` is not on\n{help}", binding.help);
+        }
+        rig.keys("Esc");
+    }
+}
+
+#[test]
+fn no_escape_sequence_in_outside_text_reaches_the_screen() {
+    let text = "a\x1b]0;x\x07\u{9b}2J\u{202e}b".to_owned();
+    let mut update = fixture::mid_hole();
+    let mut alarm = fixture::alarm(14.0);
+    (alarm.message, alarm.name, update.service.cell) = (text.clone(), text.clone(), text.clone());
+    update.service.links[0].last_error = Some(text.clone());
+    update.view.state.links.insert(text, LinkState::Down);
+    update.view.state.alarms.push(alarm);
+    let mut rig = Rig::live(update);
+    for page in ["1", "3", "6"] {
+        let screen = rig.keys(page).screen().replace('\n', "");
+        assert!(
+            screen.contains("]0;x") && crate::signal::printable(&screen) == screen,
+            "{screen:?}"
+        );
+    }
+}
+
+#[test]
+fn when_the_service_goes_nothing_passes_for_the_present() {
+    let mut rig = Rig::live(fixture::mid_hole());
+    rig.shows("Thrust 80 N").app.live.lose("it has stopped".to_owned());
+    rig.shows("NO SERVICE").shows("Thrust STALE").shows("Temperature STALE").shows("UNKNOWN");
+    rig.shows("6.0 µm STALE").shows("Nothing here is live: it has stopped");
+}
+
+#[test]
+fn a_missing_channel_is_said_to_be_assumed() {
+    let mut update = fixture::mid_hole();
+    update.view.state.readings.truncate(1);
+    Rig::live(update).shows("3000 r/min assumed");
+}
+
+#[test]
+fn frozen_charts_stand_still_while_alarms_go_on() {
+    let mut rig = Rig::live(fixture::mid_hole());
+    rig.keys("Space");
+    let mut later = fixture::mid_hole();
+    later.view.state.alarms.push(fixture::alarm(15.0));
+    later.view.trace.iter_mut().for_each(|point| point.temperature_c = Some(99.0));
+    rig.app.live.update(later);
+    rig.shows("FROZEN").shows("Temperature 115 °C").shows("forecast 153 °C at exit: raise MQL");
+    rig.keys("Space").shows("Temperature 99 °C");
+}
+
+#[test]
+fn the_cursor_reads_the_values_under_it() {
+    // The axis is 5.25 s long, so eight steps go back 0.7 s: 22 + 66·√1.3 = 97 °C.
+    let mut rig = Rig::live(fixture::mid_hole());
+    rig.keys("c ← ← ← ← ← ← ← ←").shows("at 1.30 s 1.73 mm").shows("Temperature 97 °C");
+}
+
+#[test]
+fn the_bell_rings_once_for_each_new_alarm() {
+    let mut rig = alarmed();
+    assert!(std::mem::take(&mut rig.app.live.bell));
+    let mut same = fixture::mid_hole();
+    same.view.state.alarms.push(fixture::alarm(14.5));
+    rig.app.live.update(same);
+    assert!(!rig.app.live.bell);
+}
+
+#[test]
+fn each_operation_has_its_own_panels() {
+    for (name, words) in [
+        ("cfrp-4.5mm", ["Thrust", "feed/flute 13.3 µm"]),
+        ("cfrp-mill-6mm", ["XY force", "duty"]),
+        ("sic-grind", ["Normal force", "friction"]),
+        ("al-ti-orbital-8mm", ["XY force", "Ti"]),
+    ] {
+        let mut update = fixture::mid_hole();
+        update.view.profile_text =
+            BUILT_IN.iter().find(|it| it.0 == name).map(|it| it.1.to_owned());
+        update.view.state.separation = SeparationState::Separating;
+        Rig::live(update).shows(words[0]).shows(words[1]);
+    }
+}
