@@ -37,7 +37,10 @@ pub struct App {
     pub notice: Option<Notice>,
     /// Requests for the loop to send.
     pub outbox: Vec<Request>,
+    pub repaint: bool,
     pub quit: bool,
+    /// Whether the last key that was typed by hand found a text box open.
+    was_prompting: bool,
     jobs: Vec<Task<Handled>>,
 }
 
@@ -63,7 +66,9 @@ impl App {
             help: false,
             notice: None,
             outbox: Vec::new(),
+            repaint: false,
             quit: false,
+            was_prompting: false,
             jobs: Vec::new(),
         })
     }
@@ -105,10 +110,12 @@ impl App {
     pub fn press(&mut self, key: KeyEvent, in_burst: bool) {
         self.notice = None;
         let modal = self.dialog.as_ref().map(Dialog::place).or(self.help.then_some(Place::Manual));
+        // A barcode scanner fills a box that is already open in one burst, Enter and all.
+        self.was_prompting = (self.was_prompting || !in_burst) && modal == Some(Place::Prompt);
         let anywhere = keys::find(&[Place::Anywhere], key).filter(|found| found.1 == Action::Abort);
         let found = keys::find(&modal.map_or_else(|| self.places(), |place| vec![place]), key);
         let handled = match (anywhere.or(found), &mut self.dialog, key.code) {
-            (Some((_, action)), ..) if in_burst && action.commits() => {
+            (Some((_, action)), ..) if in_burst && action.commits() && !self.was_prompting => {
                 Err("That key came too fast to be typed, so nothing was done; press it again"
                     .into())
             }
@@ -234,6 +241,7 @@ impl App {
                 self.pages.watch.follow();
                 return Effect::Show(Page::Watch).alone();
             }
+            Action::Repaint => self.repaint = true,
             Action::Quit => return self.bench.unless_unsaved("Quit", Effect::Quit).alone(),
             _ => self.quit = true,
         }

@@ -31,7 +31,7 @@ pub enum Place {
 #[rustfmt::skip]
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Action {
-    Quit, Abort, Help, Tab(usize), NextTab(i32), SwitchMode,
+    Quit, Abort, Repaint, Help, Tab(usize), NextTab(i32), SwitchMode,
     Down(i32), Right(i32), Zoom(i32), Choose, Toggle, Reset,
     Confirm, Cancel, Erase, Release,
     Freeze, ShowCursor,
@@ -54,7 +54,7 @@ pub enum Landmark {
 impl Action {
     /// Whether it changes something outside this dashboard without a further question.
     pub fn commits(self) -> bool {
-        matches!(self, Confirm | Release | AcknowledgeAll | Bookmark)
+        matches!(self, Confirm | Release | AcknowledgeAll | Control | Bookmark)
     }
 }
 
@@ -96,6 +96,7 @@ pub const TABLE: &[(Place, &str, &[Binding])] = &[
         key("Tab S-Tab", &[NextTab(1), NextTab(-1)], "", "next, previous page"),
         key("?", &[Help], "help", "this help"),
         key("q", &[Quit], "quit", "quit"),
+        key("C-l", &[Repaint], "", "redraw a garbled screen"),
         key("C-c", &[Abort], "", "quit without a question"),
     ]),
     (Place::Live, "Live", &[
@@ -127,7 +128,7 @@ pub const TABLE: &[(Place, &str, &[Binding])] = &[
         key("S-← S-→", &[Right(-10), Right(10)], "", "move it further"),
     ]),
     (Place::LiveOn(Page::Watch), "Watch", &[key("Space", &[Freeze], "freeze", "freeze the charts")]),
-    (Place::ReplayOn(Page::Watch), "Watch", &[
+    (Place::ReplayOn(Page::Watch), "Playing", &[
         key("← →", &[Skip(-1.0), Skip(1.0)], "seek", "back, on a second"),
         key("↓ ↑", &[Skip(-10.0), Skip(10.0)], "", "back, on ten seconds"),
     ]),

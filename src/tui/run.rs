@@ -75,6 +75,9 @@ pub fn run(mut app: App) -> Result<(), Error> {
             terminal.ring()?;
             awaited = true;
         }
+        if std::mem::take(&mut app.repaint) {
+            terminal.clear()?;
+        }
         if awaited || Instant::now() >= next_frame {
             match terminal.draw(|buffer| super::screen::draw(buffer, &app)) {
                 Ok(bytes) => next_frame = Instant::now() + budget.pause_after(bytes),

@@ -55,6 +55,11 @@ impl Terminal {
         Ok(self.shared.bytes_written.swap(0, Ordering::Relaxed))
     }
 
+    /// The next frame is drawn whole.
+    pub fn clear(&mut self) -> io::Result<()> {
+        self.screen.resize(self.screen.size()?.into())
+    }
+
     pub fn ring(&mut self) -> io::Result<()> {
         self.screen.backend_mut().write_all(b"\x07")
     }

@@ -6,8 +6,8 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use crate::record::{Outcome, Timing};
-use crate::service::Client;
 use crate::service::protocol::{Reply, Request, Update};
+use crate::service::{Client, ClientError};
 use crate::tui::effect::{Effect, Handled, Job};
 use crate::tui::run::Input;
 
@@ -51,7 +51,15 @@ impl Connection {
                     .try_lock()
                     .map_err(|_| "The last command is still pending; this one was not sent")?;
                 let client = held.take().map_or_else(|| Client::connect(&data_dir), Ok)?;
-                held.insert(client).request(&request)?
+                match held.insert(client).request(&request) {
+                    Err(lost @ ClientError::Lost(_)) => {
+                        *held = None;
+                        return Err(
+                            format!("The outcome is unknown, so check the device: {lost}").into()
+                        );
+                    }
+                    reply => reply?,
+                }
             } else {
                 Client::connect(&data_dir)?.request(&request)?
             };
@@ -97,7 +105,7 @@ fn tell(request: &Request, reply: Reply) -> Handled {
             let when = if *timing == Timing::Now { "now" } else { "from the next hole" };
             return Ok(vec![
                 Effect::Kept,
-                Effect::Say(format!("The profile is in force {when}; R reverts")),
+                Effect::Say(format!("The profile is in force {when}; R on its page reverts")),
             ]);
         }
         (Request::RevertProfile, _) => "Reverted".to_owned(),

@@ -45,7 +45,7 @@ pub struct Live {
     pub service: Option<ServiceStatus>,
     /// Why it is away.
     pub lost: Option<String>,
-    /// An alarm has come that has not been rung for.
+    /// An alarm has come, or the service has gone, and the bell has not been rung.
     pub bell: bool,
     heard: Instant,
 }
@@ -73,7 +73,8 @@ impl Live {
 
     /// What was last heard stays on the screen, as the stale values that it now is.
     pub fn lose(&mut self, cause: String) {
-        (self.service, self.lost) = (None, Some(cause));
+        self.bell |= self.service.take().is_some();
+        self.lost = Some(cause);
         let state = &mut self.feed.view.state;
         state.separation = SeparationState::Unknown;
         state.links.clear();

@@ -119,7 +119,8 @@ impl Sessions {
         let names: Vec<_> = chosen.channels.iter().map(|held| held.channel.name.as_str()).collect();
         let mut lines: Vec<_> =
             chosen.warnings.iter().map(|warning| warning.as_str().yellow().into()).collect();
-        lines.push(theme::muted(names.join(", ")).into());
+        let channels = format!("{}: {}", format::count(names.len(), "channel"), names.join(", "));
+        lines.push(theme::muted(format::shorten(&channels, 3 * usize::from(area.width))).into());
         let origin = theme::muted(format!("{}, {}", chosen.source, chosen.format));
         draw::panel(buffer, bottom, chosen.id.as_str(), origin, lines);
     }

@@ -130,7 +130,10 @@ fn progress(scene: Scene<'_>, window: &Window) -> Line<'static> {
             let depth = format::fixed(hole.depth_mm, 1);
             format!("{name} {} {about}{depth}/{whole:.1} mm", hole.number)
         }
-        (None, None) if state.holes_done == 0 => format!("no {name} yet"),
+        (None, None) if state.holes_done == 0 => match state.tare_n {
+            Some(tare) => format!("idle, tare {} N", format::force(tare)),
+            None => format!("no {name} yet"),
+        },
         (None, None) => format!("{name} {} done", state.holes_done),
     };
     text.into()

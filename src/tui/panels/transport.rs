@@ -11,6 +11,7 @@ use crate::tui::review::Review;
 pub fn draw(buffer: &mut Buffer, area: Rect, review: &Review, plays: bool) {
     let (transport, span) = (&review.transport, review.record.session.info().span);
     let state = match (transport.at_end(), transport.playing && plays) {
+        _ if transport.is_late() => Span::styled("WAIT", theme::CAUTION),
         (true, _) => "END".bold(),
         (false, true) => Span::styled("▶", theme::ACCENT),
         (false, false) => "PAUSED".bold(),

@@ -100,12 +100,16 @@ impl Compare {
             limit,
         );
 
+        self.legend(buffer, legend, marks);
+    }
+
+    fn legend(&self, buffer: &mut Buffer, area: Rect, marks: &[Mark]) {
         let note = match self.marked - marks.len().min(self.marked) {
             0 if marks.len() == 1 => "mark more on the Holes page".to_owned(),
             0 => String::new(),
             _ => format!("{} of the {} marked", marks.len(), self.marked),
         };
-        let inner = draw::frame(buffer, legend, "Holes", theme::muted(note));
+        let inner = draw::frame(buffer, area, "Holes", theme::muted(note));
         let columns =
             [("", 2), ("no.", -5), ("verdict", 10), ("N", -5), ("°C", -4), ("session", 0)];
         let rows: Vec<_> = marks.iter().enumerate().collect();

@@ -15,7 +15,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Instant;
 
-use nix::unistd::{Uid, User};
+use nix::unistd::Uid;
 use ratatui::prelude::{Buffer, Line, Rect};
 
 pub use transport::PACES;
@@ -264,11 +264,7 @@ pub fn remark(
     let store = move |text: Option<String>| {
         let open = open.clone();
         Effect::job(move || {
-            let uid = Uid::current();
-            let user = User::from_uid(uid)
-                .ok()
-                .flatten()
-                .map_or_else(|| format!("uid {uid}"), |user| user.name);
+            let user = service::user_name(Uid::current());
             let event = match text {
                 Some(text) => EventKind::Note { text, user }.at(time),
                 None => EventKind::Bookmark { user }.at(time),

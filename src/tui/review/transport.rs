@@ -1,6 +1,6 @@
 //! Playing, pausing and seeking. The player works on another thread, one step at a time.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use crate::replay::Player;
 use crate::signal::{Span, Timestamp};
@@ -14,6 +14,7 @@ pub const PACES: [f64; 10] = [0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 50.0, 10
 /// A machine that cannot keep the pace plays slower, rather than in ever longer leaps.
 const LONGEST_STEP_S: f64 = 0.25;
 const SHORTEST_STEP_S: f64 = 0.08;
+const NOTICEABLE: Duration = Duration::from_millis(300);
 
 pub struct Transport {
     pub feed: Feed,
@@ -27,8 +28,8 @@ pub struct Transport {
     step: Option<Task<(Player, store::Result<Feed>)>>,
     /// Where the player was last sent.
     sent_to: Option<Timestamp>,
-    /// Whether the user is waiting for a position that they chose.
-    seeking: bool,
+    /// Since when the user has been waiting for a position that they chose.
+    seeking: Option<Instant>,
     advanced: Instant,
 }
 
@@ -47,7 +48,7 @@ impl Transport {
             player: Some(player),
             step: None,
             sent_to: None,
-            seeking: false,
+            seeking: None,
             advanced: Instant::now(),
         })
     }
@@ -56,9 +57,14 @@ impl Transport {
         self.position >= self.span.end
     }
 
+    /// Whether a seek is taking long enough for the charts to be seen to lag.
+    pub fn is_late(&self) -> bool {
+        self.seeking.is_some_and(|since| since.elapsed() > NOTICEABLE)
+    }
+
     pub fn seek(&mut self, time: Timestamp) {
         self.position = time.max(self.span.start).min(self.span.end);
-        self.seeking = true;
+        self.seeking.get_or_insert_with(Instant::now);
     }
 
     pub fn act(&mut self, action: Action) {
@@ -81,14 +87,14 @@ impl Transport {
     pub fn tick(&mut self, now: Instant, is_shown: bool) -> bool {
         if let Some((player, played)) = self.step.as_ref().and_then(Task::poll) {
             (self.player, self.step) = (Some(player), None);
-            self.seeking &= self.sent_to != Some(self.position);
+            self.seeking.take_if(|_| self.sent_to == Some(self.position));
             match played {
                 Ok(feed) => self.feed = feed,
                 Err(error) => (self.problem, self.playing) = (Some(error.to_string()), false),
             }
         }
         let elapsed_s = now.saturating_duration_since(self.advanced).as_secs_f64();
-        if self.seeking || !(self.playing && is_shown) {
+        if self.seeking.is_some() || !(self.playing && is_shown) {
             self.advanced = now;
         } else if self.player.is_some() && elapsed_s >= SHORTEST_STEP_S {
             self.position = self
@@ -99,7 +105,7 @@ impl Transport {
         }
         let target = self.position;
         if let Some(mut player) =
-            self.player.take_if(|_| self.seeking || self.sent_to != Some(target))
+            self.player.take_if(|_| self.seeking.is_some() || self.sent_to != Some(target))
         {
             let profile = self.feed.profile.clone();
             self.sent_to = Some(target);
@@ -112,6 +118,6 @@ impl Transport {
                 (player, played)
             }));
         }
-        self.seeking
+        self.seeking.is_some()
     }
 }

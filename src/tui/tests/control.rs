@@ -65,6 +65,19 @@ fn a_paste_commands_nothing_whether_or_not_the_terminal_brackets_it() {
 }
 
 #[test]
+fn a_scanner_fills_an_open_box_but_a_paste_cannot_open_and_answer_one() {
+    let burst = |rig: &mut Rig, keys: &str| {
+        for (index, key) in keys.split(' ').flat_map(key_events).enumerate() {
+            rig.app.press(key, index > 0);
+        }
+        rig.sent()
+    };
+    let mut rig = Rig::live(fixture::mid_hole());
+    assert_eq!(burst(&mut rig, "Prib-9 Enter"), []);
+    assert_eq!(burst(rig.keys("Esc P"), "rib-9 Enter"), [Request::Part { id: "rib-9".to_owned() }]);
+}
+
+#[test]
 fn a_read_only_service_and_anothers_control_are_explained() {
     let mut update = fixture::mid_hole();
     update.service.allow_control = false;

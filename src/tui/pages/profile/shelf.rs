@@ -1,15 +1,13 @@
-//! Opening and saving profiles: through the service if there is one, whose folder this user may
-//! not be able to read.
+//! Opening and saving profiles.
 
 use std::path::Path;
 use std::sync::Arc;
 
 use crate::config::document::Document;
 use crate::config::edit;
-use crate::config::library::{self, ProfileEntry};
+use crate::config::library::ProfileEntry;
 use crate::config::profile::Profile;
-use crate::service::protocol::{Reply, Request};
-use crate::service::{Client, ClientError};
+use crate::service;
 use crate::tui::bench::rewritten;
 use crate::tui::dialog::{Dialog, MenuItem};
 use crate::tui::effect::{Effect, Handled};
@@ -17,12 +15,7 @@ use crate::tui::effect::{Effect, Handled};
 pub fn browse(data_dir: &Path, has_unsaved_draft: bool) -> Handled {
     let data_dir = data_dir.to_owned();
     Effect::job(move || {
-        let entries = match Client::connect(&data_dir)
-            .and_then(|mut client| client.request(&Request::Profiles))
-        {
-            Ok(Reply::Profiles(entries)) => entries,
-            _ => library::list(&data_dir),
-        };
+        let entries = service::profiles(&data_dir);
         let title = if has_unsaved_draft {
             "Open, and lose the unsaved draft"
         } else {
@@ -53,11 +46,7 @@ pub fn save(data_dir: &Path, draft: &Arc<Profile>) -> Handled {
             (data_dir.clone(), name.to_owned(), named.document.text.clone());
         Effect::job(move || {
             let saved = format!("Saved as {name}");
-            match Client::connect(&data_dir) {
-                Ok(mut client) => drop(client.request(&Request::SaveProfile { name, text })?),
-                Err(ClientError::NotRunning(_)) => drop(library::save(&data_dir, &name, &text)?),
-                Err(error) => return Err(error.into()),
-            }
+            service::save_profile(&data_dir, name, text)?;
             Ok(vec![Effect::Load(named), Effect::Say(saved)])
         })
         .alone()
