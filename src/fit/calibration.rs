@@ -3,12 +3,15 @@
 use serde::Serialize;
 
 use super::constants::{Case, Constant, Predict, Problem};
+use super::course::Course;
 use super::{Miss, group, mean, rounded};
 use crate::physics::calibration::{Force, Range, is_near};
 use crate::physics::{Effort, Process};
 use crate::signal::{Role, Settings};
 
 const MAX_FOLDS: usize = 10;
+/// Holes at one feed agree closely, which says nothing of the model at another. Assumed.
+const UNTESTED_THRUST_BAND: f64 = 0.15;
 
 static THRUST: [Constant; 2] = [
     Constant {
@@ -24,7 +27,7 @@ static THRUST: [Constant; 2] = [
         field: |p| &mut force(p).rubbing,
         step: 0.5,
         bounds: [0.0, 20.0],
-        needs: "holes in CFRP or passes at another feed per flute",
+        needs: "holes in CFRP, or passes, at another feed per flute",
         varied: None,
     },
 ];
@@ -87,7 +90,9 @@ fn force(process: &mut Process) -> &mut Force {
 /// One hole, or one row of a table.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Observation {
+    /// Means over the cut.
     pub settings: Settings,
+    pub course: Option<Course>,
     pub ambient_c: Option<f64>,
     pub peak_temperature_c: Option<f64>,
     /// The means with the point fully engaged.
@@ -151,9 +156,16 @@ pub fn calibrate(prior: &Process, observations: &[Observation]) -> Calibration {
 fn fit_thrust(process: &mut Process, observations: &[Observation]) -> Option<Fit> {
     let case = |seen: &Observation| {
         let measured = seen.thrust_n.filter(|thrust_n| *thrust_n > 0.0)?;
-        Some(Case { settings: seen.settings, effort: Effort::default(), measured, base: 0.0 })
+        Some(Case {
+            settings: seen.settings,
+            course: None,
+            effort: Effort::default(),
+            measured,
+            base: 0.0,
+        })
     };
     let cases: Vec<Case> = observations.iter().filter_map(case).collect();
+    let earlier_band = process.force.as_ref().map_or(UNTESTED_THRUST_BAND, |force| force.band);
     let fit =
         fit(process, &THRUST, |process, case| process.predict(&case.settings).thrust_n, &cases)?;
     if fit.after.is_some() {
@@ -171,7 +183,7 @@ fn fit_thrust(process: &mut Process, observations: &[Observation]) -> Option<Fit
         if crest_ratio > 0.0 {
             force.crest = rounded(force.crest * crest_ratio, 3).clamp(0.1, 100.0);
         }
-        force.band = fit.band;
+        force.band = if fit.determines("rubbing") { fit.band } else { fit.band.max(earlier_band) };
         let torque_scale = rounded(force.torque_scale.unwrap_or(1.0) * torque_ratio, 3);
         force.torque_scale = Some(torque_scale)
             .filter(|scale| (0.001..=1000.0).contains(scale))
@@ -186,7 +198,12 @@ fn fit_temperature(
     observations: &[Observation],
 ) -> Option<Fit> {
     let rise_k: Predict = |process, case| {
-        let peak_c = process.predict_along(|_| case.settings, case.effort).peak_temperature_c;
+        let settings_at = |depth_mm| {
+            case.course
+                .as_ref()
+                .map_or(case.settings, |course| course.at(process, case.settings, depth_mm))
+        };
+        let peak_c = process.predict_along(settings_at, case.effort).peak_temperature_c;
         peak_c.map_or(0.0, |peak_c| peak_c - process.ambient_c)
     };
     let cases_under = |process: &Process| -> Vec<Case> {
@@ -194,7 +211,7 @@ fn fit_temperature(
             let base = seen.ambient_c.unwrap_or(prior.ambient_c);
             let measured = Some(seen.peak_temperature_c? - base).filter(|rise_k| *rise_k > 1.0)?;
             let effort = process.effort(&seen.settings, seen.thrust_n, seen.torque_nm);
-            Some(Case { settings: seen.settings, effort, measured, base })
+            Some(Case { settings: seen.settings, course: seen.course, effort, measured, base })
         };
         observations.iter().filter(|_| process.predicts_temperature()).filter_map(case).collect()
     };
@@ -282,19 +299,22 @@ fn folds(cases: &[Case]) -> (Vec<Vec<Case>>, &'static str) {
 
 /// What the cases cover, and for a setting whose effect was not refitted, what was covered before.
 fn range(prior: &Process, fit: &Fit, cases: &[Case]) -> Range {
+    let passed = |case: &Case| {
+        case.course.map_or(vec![case.settings], |course| course.steps(case.settings).to_vec())
+    };
+    let visited: Vec<Settings> = cases.iter().flat_map(passed).collect();
     let stretches = |role: Role, constant: &str, levels_for_a_span: usize| {
-        let values = cases.iter().filter_map(|case| case.settings.get(role));
-        let levels = group(values, |a, b| is_near(*a, *b));
-        let mut stretches: Vec<[f64; 2]> =
-            levels.into_iter().map(|level| [rounded(mean(level), 3); 2]).collect();
-        let is_refitted = stretches.len() > 1 && fit.determines(constant);
-        if stretches.len() >= levels_for_a_span {
-            stretches = stretches
-                .into_iter()
-                .reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
-                .into_iter()
-                .collect();
-        }
+        let values = || visited.iter().filter_map(|settings| settings.get(role));
+        let levels = group(values(), |a, b| is_near(*a, *b));
+        let is_refitted = levels.len() > 1 && fit.determines(constant);
+        let mut stretches: Vec<[f64; 2]> = if levels.len() >= levels_for_a_span {
+            vec![
+                [f64::min, f64::max]
+                    .map(|end| rounded(values().reduce(end).unwrap_or_default(), 3)),
+            ]
+        } else {
+            levels.into_iter().map(|level| [rounded(mean(level), 3); 2]).collect()
+        };
         let before = prior.thermal.range.stretches(role);
         if !is_refitted && prior.thermal.range.covers_geometry(prior) {
             let is_within = |new: &[f64; 2], old: &[f64; 2]| {

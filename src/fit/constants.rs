@@ -3,6 +3,7 @@
 use levenberg_marquardt::{LeastSquaresProblem, LevenbergMarquardt};
 use nalgebra::{DMatrix, DVector, Dyn, Owned};
 
+use super::course::Course;
 use super::{group, mean, rounded};
 use crate::physics::calibration::{Range, is_near};
 use crate::physics::{Effort, Process};
@@ -30,6 +31,7 @@ pub(super) struct Constant {
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Case {
     pub settings: Settings,
+    pub course: Option<Course>,
     pub effort: Effort,
     pub measured: f64,
     /// What `measured` stands on when an error is given in per cent: the ambient, for a rise.
@@ -57,7 +59,8 @@ impl Problem {
     ) -> Self {
         let is_alike = |a: &Case, b: &Case| {
             let values = |role| a.settings.get(role).zip(b.settings.get(role));
-            Range::ROLES.into_iter().filter_map(values).all(|(a, b)| is_near(a, b))
+            a.course == b.course
+                && Range::ROLES.into_iter().filter_map(values).all(|(a, b)| is_near(a, b))
         };
         let conditions =
             group(cases.iter().copied(), is_alike).iter().map(|alike| condition(alike)).collect();
@@ -126,7 +129,8 @@ fn condition(cases: &[Case]) -> (Case, f64) {
         thrust: average(&|case| Some(case.effort.thrust)),
         torque: cases[0].effort.torque.map(|_| average(&|case| case.effort.torque)),
     };
-    let case = Case { settings, effort, measured: average(&|case| Some(case.measured)), base: 0.0 };
+    let case =
+        Case { settings, effort, measured: average(&|case| Some(case.measured)), ..cases[0] };
     (case, (cases.len().min(USEFUL_REPEATS) as f64).sqrt())
 }
 

@@ -3,6 +3,7 @@
 pub mod calibration;
 pub mod coefficients;
 mod constants;
+pub mod course;
 pub mod line;
 pub mod map;
 pub mod papers;

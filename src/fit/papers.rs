@@ -82,6 +82,7 @@ pub fn dong() -> Vec<Observation> {
                 mql_flow,
                 mql_pressure: 0.8,
             },
+            course: None,
             ambient_c: None,
             peak_temperature_c: Some(row[column]),
             thrust_n: None,

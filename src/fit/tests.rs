@@ -18,6 +18,7 @@ fn observe(truth: &Process, settings: Settings) -> Observation {
     let predicted = truth.predict(&settings);
     Observation {
         settings,
+        course: None,
         ambient_c: Some(truth.ambient_c),
         peak_temperature_c: predicted.peak_temperature_c,
         thrust_n: Some(predicted.thrust_n),
@@ -77,6 +78,7 @@ fn uniform_holes_set_the_level_and_leave_the_rest_alone() {
     let found =
         calibrate(&process, &(0..60).map(|hole| observe(&truth, jitter(hole))).collect::<Vec<_>>());
     assert_eq!(found.process.thermal, truth.thermal);
+    assert_eq!(found.process.force.map(|force| force.band), Some(0.15));
     assert_eq!(undetermined(&found.temperature.unwrap()).len(), 5);
     assert_eq!(undetermined(&found.thrust.unwrap()), ["rubbing"]);
 }

@@ -15,6 +15,8 @@ mod load;
 pub mod milling;
 mod prediction;
 mod process;
+#[cfg(test)]
+mod properties;
 pub mod separation;
 pub mod svr;
 #[cfg(test)]

@@ -8,7 +8,7 @@ use super::load::{Effort, LayerLoad, Load};
 use super::{Operation, Process};
 use crate::signal::{Material, Settings};
 
-/// Steps across the stack. Doubling them moves the peak by under 0.1 %.
+/// Steps across the stack. The peak is then within 0.5 % of the one found live.
 const STEPS: u32 = 40;
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]

@@ -11,7 +11,7 @@ use crate::config::library;
 use crate::config::profile::{DEFAULT, Profile};
 use crate::fit::calibration::Observation;
 use crate::formats::{ImportOptions, Table};
-use crate::physics::bounds::check_settings;
+use crate::physics::bounds::{check_settings, within};
 use crate::physics::svr::{Factor, Point};
 use crate::record::Hole;
 use crate::replay::{self, analysis};
@@ -90,7 +90,7 @@ impl TrialArgs {
             }
             trials.add_source(
                 count,
-                if session.info().simulated { "SIMULATED holes" } else { "holes" },
+                if session.info().simulated { "SIMULATED hole" } else { "hole" },
                 &name,
             );
         }
@@ -98,11 +98,7 @@ impl TrialArgs {
         for (source, name, table) in tables {
             let count = trials.rows.len();
             trials.add_table(&profile, &table).with_context(|| source.clone())?;
-            trials.add_source(
-                count,
-                if table.simulated { "SIMULATED rows" } else { "rows" },
-                &name,
-            );
+            trials.add_source(count, if table.simulated { "SIMULATED row" } else { "row" }, &name);
         }
         Ok((profile, trials))
     }
@@ -110,7 +106,8 @@ impl TrialArgs {
 
 impl Trials {
     fn add_source(&mut self, count_before: usize, what: &str, name: &str) {
-        self.sources.push(format!("{} {what} of {name}", self.rows.len() - count_before));
+        let count = self.rows.len() - count_before;
+        self.sources.push(format!("{count} {what}{} of {name}", if count == 1 { "" } else { "s" }));
     }
 
     /// `own` is the profile that the holes were drilled by.
@@ -164,46 +161,61 @@ impl Trials {
             .map(|(factor, words)| Ok((*factor, named_column(table, words, factor.unit())?)));
         let factors: Vec<_> = factors.collect::<anyhow::Result<_>>()?;
         for (row, line) in table.lines.iter().enumerate() {
-            let [peak_temperature_c, thrust_n, torque_nm] = outcomes.map(|column| column?[row]);
-            if peak_temperature_c.or(thrust_n).or(torque_nm).is_none() {
+            if outcomes.iter().flatten().all(|column| column[row].is_none()) {
                 self.notes.push(format!("line {line} has no measurement, and is left out"));
                 continue;
             }
-            let cell = |column: &[Option<f64>], name: &dyn std::fmt::Display| {
-                column[row].with_context(|| {
-                    format!("line {line}: {name} is blank; fill it in, with 0 for none")
-                })
+            let trial = || {
+                let seen = observation(profile.settings, table, row)?;
+                let mut point = profile.process.factors(&seen.settings);
+                for (factor, column) in
+                    factors.iter().filter_map(|(factor, column)| Some((factor, (*column)?)))
+                {
+                    point = factor.set(point, cell(column[row], factor)?);
+                }
+                anyhow::Ok((
+                    point,
+                    Observation { ambient_c: ambient.and_then(|column| column[row]), ..seen },
+                ))
             };
-            let mut settings = profile.settings;
-            for (role, column) in
-                Settings::ROLES.into_iter().filter_map(|role| Some((role, table.column(role)?)))
-            {
-                settings = settings.with(role, cell(column, &role)?);
-            }
-            if let Err(impossible) = check_settings(&settings) {
-                bail!("line {line}: {}", impossible.to_string().trim_start_matches("settings."));
-            }
-            let mut point = profile.process.factors(&settings);
-            for (factor, column) in
-                factors.iter().filter_map(|(factor, column)| Some((factor, (*column)?)))
-            {
-                point = factor.set(point, cell(column, factor)?);
-            }
-            let ambient_c = ambient.and_then(|column| column[row]);
-            self.rows.push((
-                point,
-                Observation {
-                    settings,
-                    ambient_c,
-                    peak_temperature_c,
-                    thrust_n,
-                    torque_nm,
-                    peak_thrust_n: None,
-                },
-            ));
+            self.rows.push(trial().with_context(|| format!("line {line}"))?);
         }
         Ok(())
     }
+}
+
+fn cell(value: Option<f64>, name: impl std::fmt::Display) -> anyhow::Result<f64> {
+    value.with_context(|| format!("{name} has no value; fill it in, with 0 for none"))
+}
+
+/// `settings` stand in for the columns that the table lacks.
+fn observation(mut settings: Settings, table: &Table, row: usize) -> anyhow::Result<Observation> {
+    for role in Settings::ROLES {
+        if let Some(column) = table.column(role) {
+            settings = settings.with(role, cell(column[row], role)?);
+        }
+    }
+    let outcomes = [
+        (Role::Temperature, -60.0..=2000.0),
+        (Role::Thrust, 0.001..=1e6),
+        (Role::Torque, -1e4..=1e4),
+    ];
+    let measured = |role| table.column(role)?[row];
+    let keys = outcomes
+        .into_iter()
+        .filter_map(|(role, range)| Some((role.name(), measured(role)?, range)));
+    if let Err(impossible) = check_settings(&settings).and_then(|()| within("settings", keys)) {
+        bail!("{}", impossible.to_string().trim_start_matches("settings."));
+    }
+    Ok(Observation {
+        settings,
+        course: None,
+        ambient_c: None,
+        peak_temperature_c: measured(Role::Temperature),
+        thrust_n: measured(Role::Thrust),
+        torque_nm: measured(Role::Torque),
+        peak_thrust_n: None,
+    })
 }
 
 fn named_column<'a>(

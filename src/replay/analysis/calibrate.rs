@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::AnalysisError;
+use super::{AnalysisError, followed_course};
 use crate::config::profile::Profile;
 use crate::fit::calibration::{self, Calibration, Fit, Observation};
 use crate::physics::bounds::check_settings;
@@ -11,6 +11,7 @@ use crate::signal::Role;
 
 /// A hole that stopped short of this share of the stack is not the one that the model describes.
 const THROUGH_SHARE: f64 = 0.9;
+const POOR_PERCENT: f64 = 30.0;
 
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct Calibrated {
@@ -41,10 +42,10 @@ pub fn calibrate_on(
         return Err(AnalysisError::Refused([vec![problem.to_owned()], notes].concat().join("; ")));
     }
     for (model, fit) in [("temperature", &temperature), ("thrust", &thrust)] {
-        if fit
-            .as_ref()
-            .is_some_and(|fit| fit.after.is_some_and(|after| after.mean > fit.before.mean))
-        {
+        let Some(Fit { before, after: Some(after), .. }) = fit else { continue };
+        if after.worst_percent > POOR_PERCENT {
+            notes.push(format!("the {model} model fits some of these data badly; look for a wrong value, unit or profile"));
+        } else if after.mean > before.mean {
             notes.push(format!("the old {model} constants miss these data by less, as they would if they had been fitted to them"));
         }
     }
@@ -73,6 +74,7 @@ pub fn observations(profile: &Profile, holes: &[Hole]) -> (Vec<Observation>, Vec
         holes.iter().filter(|hole| !is_short(hole) && check_settings(&hole.settings).is_ok());
     let observe = |hole: &Hole| Observation {
         settings: hole.settings,
+        course: followed_course(profile, hole),
         ambient_c: hole.ambient_c,
         peak_temperature_c: hole
             .peak_temperature_c

@@ -182,6 +182,25 @@ fn calibrating_on_hot_holes_predicts_them_and_leaves_a_short_one_out() {
 }
 
 #[test]
+fn holes_that_followed_a_schedule_calibrate_its_values_rather_than_their_mean() {
+    let stack = Profile::built_in("cfrp-ti-4.5mm").unwrap();
+    // Four sevenths of the way are at 6 µm and 1.5 ml/min, and the rest at 8 and 3.
+    let settings = Settings { amplitude: 6.8, mql_flow: 2.1, ..stack.settings };
+    let scheduled =
+        Hole { settings, depth_mm: Some(8.5), mean_thrust_n: None, ..hole(140.0, 280.0) };
+    let calibrated = calibrate(&stack, &vec![scheduled.clone(); 3]).unwrap().profile;
+    let predicted = calibrated.predict(calibrated.settings);
+    assert_abs_diff_eq!(predicted.peak_temperature_c.unwrap(), 140.0, epsilon = 0.1);
+    assert!(!predicted.extrapolated);
+    let unchanged = what_if(&scheduled, &stack, &stack, &[]);
+    assert_eq!((unchanged.settings, unchanged.peak_temperature_c), (settings, Some(140.0)));
+
+    let flat = Hole { settings: stack.settings, ..scheduled };
+    let calibrated = calibrate(&stack, &vec![flat; 3]).unwrap().profile;
+    assert!(tune(&calibrated, &Goal::default()).unwrap_err().to_string().contains("schedule"));
+}
+
+#[test]
 fn wear_is_followed_tool_by_tool() {
     let scatter = |count: u32| [0.5, -0.5, -0.5, 0.5][count as usize % 4];
     let worn = (0..20).map(|count| hole(137.0, 81.0 + f64::from(count) + scatter(count)));

@@ -135,9 +135,19 @@ pub fn tune(profile: &Profile, goal: &Goal) -> Result<Tuned, AnalysisError> {
     let best = search::minimise(&space, profile.settings, |settings| {
         let Judged { excess, prediction, .. } = judge(profile, settings);
         let oil_ml = if goal.objective == Objective::Oil { prediction.oil_ml } else { 0.0 };
-        [excess, oil_ml, prediction.cycle_s, change(settings)]
+        [
+            f64::from(prediction.extrapolated && !goal.extrapolate),
+            excess,
+            oil_ml,
+            prediction.cycle_s,
+            change(settings),
+        ]
     });
     let best = judge(profile, best);
+    if best.prediction.extrapolated && !goal.extrapolate {
+        let problem = "the profile's schedule or SVR lies outside the calibrated range; calibrate on holes drilled by it, or allow extrapolation";
+        return Err(AnalysisError::Refused(problem.to_owned()));
+    }
     if !best.breaches.is_empty() {
         return Err(AnalysisError::Refused(infeasible(profile, goal, &best)));
     }

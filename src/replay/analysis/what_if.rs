@@ -3,6 +3,7 @@
 //! The model supplies only the ratio between the two cases. Everything that it missed in the
 //! recorded hole, such as wear, is carried over, so that changing nothing changes nothing.
 
+use super::followed_course;
 use crate::config::profile::Profile;
 use crate::physics::Process;
 use crate::record::{Hole, Verdict};
@@ -37,21 +38,31 @@ pub fn what_if(
             || trial.settings.get(*role) != recorded.settings.get(*role)
     };
     let replanned: Vec<Role> = Settings::ROLES.into_iter().filter(differs).collect();
+    let course = followed_course(recorded, hole);
+    let drilled_at = |depth_mm| {
+        course
+            .as_ref()
+            .map_or(hole.settings, |course| course.at(&recorded.process, hole.settings, depth_mm))
+    };
     let settings_at = |depth_mm| {
         let planned = trial.settings_at(trial.settings, depth_mm);
         let planned = replanned.iter().filter_map(|role| Some((*role, planned.get(*role)?)));
         planned
             .chain(changes.iter().copied())
-            .fold(hole.settings, |settings, (role, value)| settings.with(role, value))
+            .fold(drilled_at(depth_mm), |settings, (role, value)| settings.with(role, value))
     };
-    let settings = settings_at(trial.process.thickness_mm() / 2.0);
+
     // Both cases take the trial's constants, or a better calibration would pass for a better hole.
     let Process { operation, tool, layers, cut, .. } = recorded.process.clone();
     let as_drilled = Process { operation, tool, layers, cut, ..trial.process.clone() };
     let effort = as_drilled.effort(&hole.settings, hole.mean_thrust_n, hole.mean_torque_nm);
-    let before = as_drilled.predict_along(|_| hole.settings, effort);
+    let before = as_drilled.predict_along(drilled_at, effort);
     let after = trial.process.predict_along(settings_at, effort);
     let is_changed = before != after;
+    let middle_mm = trial.process.thickness_mm() / 2.0;
+    let settings = Some(settings_at(middle_mm))
+        .filter(|new| *new != drilled_at(middle_mm))
+        .unwrap_or(hole.settings);
     let scaled = |value: f64, before: f64, after: f64| {
         if before > 0.0 { value * (after / before) } else { after }
     };

@@ -43,7 +43,8 @@ fn a_bad_table_is_refused_by_line_and_nothing_is_overwritten() {
     let sandbox = Sandbox::new();
     for (table, message) in [
         ("speed,feed,temperature\n3000,80,140\n0,80,150\n", "line 3: speed: 0 is impossible"),
-        ("speed,feed,temperature\n3000,80,140\n3000,,150\n", "line 3: feed is blank"),
+        ("speed,feed,temperature\n3000,80,140\n3000,,150\n", "line 3: feed has no value"),
+        ("speed,feed,thrust\n3000,80,-80\n3000,80,-81\n", "line 2: thrust: -80 is impossible"),
         ("speed,feed,wear\n3000,80,140\n3000,80,150\n", "none of its columns (speed, feed, wear)"),
         ("speed,feed,temperature\n3000,80,140\n3000,80,150\n", "t.csv exists and is no profile"),
     ] {
