@@ -6,16 +6,21 @@ use crate::signal::Timestamp;
 
 const MAX_NAME_BYTES: usize = 128;
 const MAX_SPAN_S: f64 = 86_400.0;
-/// A column that once held more gives its memory back.
-const KEPT_CAPACITY: usize = 1 << 16;
 
 #[derive(Debug, Default)]
 pub struct Column {
     pub key: String,
+    /// Where the codec knows it, and the name does not imply it.
+    pub unit: Option<&'static str>,
     /// NaN keeps the place of a missing value.
     pub values: Vec<f64>,
     /// One for each value, or none if the message's `start` and `step_s` place them.
     pub times: Vec<Timestamp>,
+}
+
+impl Column {
+    /// A buffer that once held more values gives its memory back.
+    pub const KEPT_CAPACITY: usize = 1 << 16;
 }
 
 #[derive(Debug, Default)]
@@ -46,9 +51,9 @@ impl Reading {
         for slot in self.filled.drain(..) {
             let Column { values, times, .. } = &mut self.columns[slot];
             values.clear();
-            values.shrink_to(KEPT_CAPACITY);
+            values.shrink_to(Column::KEPT_CAPACITY);
             times.clear();
-            times.shrink_to(KEPT_CAPACITY);
+            times.shrink_to(Column::KEPT_CAPACITY);
         }
         self.part.clear();
         self.tool.clear();
@@ -121,7 +126,7 @@ impl Reading {
         true
     }
 
-    fn filled_columns(&self) -> impl Iterator<Item = &Column> {
+    pub fn filled_columns(&self) -> impl Iterator<Item = &Column> {
         self.filled.iter().map(|slot| &self.columns[*slot])
     }
 
@@ -142,7 +147,7 @@ impl Reading {
             return Err(Unreadable::NoMatch);
         }
         self.step_s = self.step_s.or(usual_step_s);
-        for Column { key, values, times } in self.filled_columns() {
+        for Column { key, values, times, .. } in self.filled_columns() {
             let (count, timed) = (values.len(), times.len());
             if timed == 0 && count > 1 && self.step_s.is_none_or(|step_s| step_s <= 0.0) {
                 return Err(malformed(format!(

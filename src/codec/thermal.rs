@@ -43,13 +43,14 @@ pub fn read_frame(
     let celsius = frame.celsius(survey.hot_count);
     frame.hot_spot = Some(HotSpot { x: survey.x as u16, y: survey.y as u16, celsius });
     let is_saturated = celsius + scale / 2.0 >= layout.saturation_c;
-    for (name, value) in [
-        (Role::Temperature.name(), celsius),
-        (Role::ImagerSaturated.name(), u8::from(is_saturated).into()),
-        ("ir_mean", survey.mean_count * scale + offset),
-        ("ir_max_pixel", frame.celsius(survey.top_count)),
+    for (name, unit, value) in [
+        (Role::Temperature.name(), "°C", celsius),
+        (Role::ImagerSaturated.name(), "", u8::from(is_saturated).into()),
+        ("ir_mean", "°C", survey.mean_count * scale + offset),
+        ("ir_max_pixel", "°C", frame.celsius(survey.top_count)),
     ] {
         if let Some(slot) = reading.find(name).or_else(|| reading.add(name)) {
+            reading.columns[slot].unit = Some(unit);
             reading.push(slot, value);
         }
     }

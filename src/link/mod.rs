@@ -8,6 +8,7 @@ mod health;
 mod inbox;
 mod intake;
 mod mqtt;
+mod outlet;
 mod station;
 mod status;
 #[cfg(test)]

@@ -3,7 +3,8 @@
 use std::sync::{Arc, Mutex};
 
 use super::health::{Health, Symptom};
-use super::intake::{Intake, Names};
+use super::intake::Intake;
+use super::outlet::Names;
 use super::traffic::looks_binary;
 use super::{Clock, Inbox, LinkStatus, Mode, Write, WriteReport, derive, lock};
 use crate::codec::command::{Encoded, Envelope};
@@ -165,7 +166,7 @@ impl Station {
             "this tool has no amplitude table; add one to the cell file's `amplitude_table`",
         )?;
         let (least, most) = table.range_um();
-        let generator = table.generator(micrometres).or((micrometres == 0.0).then_some(0.0));
+        let generator = table.generator(micrometres);
         generator.ok_or_else(|| format!("the tool's amplitude table covers {least} to {most} µm"))
     }
 
@@ -173,9 +174,10 @@ impl Station {
     pub fn setpoint_from(&self, setpoint: Setpoint, number: f64) -> Option<f64> {
         let scaling = &self.device.writers.get(&setpoint)?.scaling;
         let value = scaling.conversion.apply(number);
-        match scaling.needs_table && value != 0.0 {
-            true => Some(self.intake.table.as_ref()?.micrometres(value)),
-            false => Some(value),
+        if scaling.needs_table {
+            Some(self.intake.table.as_ref()?.micrometres(value))
+        } else {
+            Some(value)
         }
     }
 }

@@ -2,7 +2,8 @@
 
 use serde::Deserialize;
 
-/// Points of (generator value, µm), both rising, joined by straight lines.
+/// Points of (generator value, µm), both rising, joined by straight lines. Zero is zero,
+/// wherever the first segment points: an idle generator moves nothing.
 #[derive(Debug, Clone, Deserialize)]
 #[serde(try_from = "Vec<Vec<f64>>")]
 pub struct AmplitudeTable(Vec<[f64; 2]>);
@@ -25,13 +26,14 @@ impl TryFrom<Vec<Vec<f64>>> for AmplitudeTable {
 impl AmplitudeTable {
     /// Beyond the table its end segments carry on, so that a reading is never clamped.
     pub fn micrometres(&self, generator: f64) -> f64 {
-        self.along(0, generator)
+        if generator == 0.0 { 0.0 } else { self.along(0, generator) }
     }
 
     /// Nothing outside the table: a command is never extrapolated.
     pub fn generator(&self, micrometres: f64) -> Option<f64> {
         let (least, most) = self.range_um();
-        (least..=most).contains(&micrometres).then(|| self.along(1, micrometres))
+        let within = (least..=most).contains(&micrometres).then(|| self.along(1, micrometres));
+        within.or((micrometres == 0.0).then_some(0.0))
     }
 
     pub fn range_um(&self) -> (f64, f64) {

@@ -4,7 +4,9 @@ mod amplitude;
 mod broker;
 mod built_in;
 mod device;
+mod device_file;
 mod field;
+mod field_file;
 mod frame;
 mod framing;
 mod number;
@@ -71,7 +73,7 @@ struct CellFile {
     simulated: bool,
     mqtt: Option<broker::BrokerFile>,
     #[serde(default)]
-    device: Vec<device::DeviceFile>,
+    device: Vec<device_file::DeviceFile>,
     depth: Option<DepthFromPosition>,
 }
 

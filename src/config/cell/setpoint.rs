@@ -2,8 +2,8 @@
 
 use serde::Deserialize;
 
-use super::device::DeviceFile;
-use super::field::FieldFile;
+use super::device_file::DeviceFile;
+use super::field_file::FieldFile;
 use super::place::Place;
 use super::value::{Pattern, Seconds, parse_hex};
 use super::{ByteOrder, Number, NumberType, Protocol, Register, Scaling};

@@ -5,7 +5,7 @@ use std::fmt;
 use serde::Deserialize;
 
 use super::Protocol;
-use super::device::DeviceFile;
+use super::device_file::DeviceFile;
 use super::place::Place;
 use crate::config::document::ConfigError;
 

@@ -35,8 +35,10 @@ impl ModbusClient {
         let (pipe, far_end) = tokio::io::duplex(8 * MAX_REPLY_BYTES);
         let unit = Slave(device.dialogue.unit_id);
         let context = match device.transport {
-            Transport::Serial(_) => rtu::attach_slave(far_end, unit),
-            _ => tcp::attach_slave(far_end, unit),
+            Transport::Tcp { .. } if !device.dialogue.rtu_over_tcp => {
+                tcp::attach_slave(far_end, unit)
+            }
+            _ => rtu::attach_slave(far_end, unit),
         };
         Self { station: station.clone(), clock, timeout: device.dialogue.timeout, context, pipe }
     }

@@ -155,3 +155,26 @@ fn channels_in_separate_messages_may_cover_the_same_time() {
     assert_eq!(link.times(), link.record.block("torque").unwrap().times);
     assert_eq!(link.times().len(), 10);
 }
+
+#[test]
+fn batches_that_are_stamped_as_they_are_sent_lose_nothing_where_they_overlap() {
+    for period_s in [0.01, 0.0001] {
+        let mut link = Offline::native();
+        for step in 0..500 {
+            let sent_s = period_s * (f64::from(step) + 0.2 * f64::from(step * 7 % 4));
+            let (t, values) = (EPOCH_S + sent_s, [step; 10]);
+            link.send(sent_s, &format!(r#"{{"t": {t}, "dt": 0.001, "thrust": {values:?}}}"#));
+        }
+        assert_eq!((link.times().len(), link.record.events().len()), (5000, 1));
+        assert!(link.times().windows(2).all(|pair| pair[1] - pair[0] > 0.000_99));
+    }
+}
+
+#[test]
+fn a_coarse_clock_does_not_make_a_steady_value_a_repeat() {
+    let mut link = Offline::native();
+    for speed in 0..5 {
+        link.send(0.0, &format!(r#"{{"t": 7, "thrust": 1, "speed": {speed}}}"#));
+    }
+    assert_eq!((link.times().len(), link.record.inbox.dropped()), (5, 0));
+}

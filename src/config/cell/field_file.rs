@@ -1,0 +1,215 @@
+//! A field as a cell file spells it, and its checks.
+
+use std::collections::BTreeMap;
+
+use jiff::tz::TimeZone;
+use serde::Deserialize;
+use serde_json_path::JsonPath;
+
+use super::device_file::DeviceFile;
+use super::place::Place;
+use super::transport::checked_filter;
+use super::value::{Pattern, Seconds, parse_hex};
+use super::{
+    ByteOrder, FEED_PER_REV, Field, Locator, Number, NumberType, Protocol, Register, Scaling,
+    Table, TimeField,
+};
+use crate::config::document::ConfigError;
+use crate::signal::{Conversion, Role, Unit};
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct FieldFile {
+    pub key: Option<String>,
+    pub metric: Option<String>,
+    pub topic: Option<String>,
+    pub each: Option<JsonPath>,
+    pub path: Option<JsonPath>,
+    pub request: Option<String>,
+    pub pattern: Option<Pattern>,
+    pub column: Option<std::num::NonZero<usize>>,
+    pub variable: Option<String>,
+    pub member: Option<String>,
+    pub byte: Option<i32>,
+    pub coil: Option<u16>,
+    pub discrete: Option<u16>,
+    pub holding: Option<u16>,
+    pub input: Option<u16>,
+    #[serde(rename = "type")]
+    pub kind: NumberType,
+    pub byte_order: ByteOrder,
+    pub word_order: Option<ByteOrder>,
+    pub bits: Option<[u8; 2]>,
+    pub map: BTreeMap<String, f64>,
+    pub unit: Option<String>,
+    pub scale: Option<f64>,
+    pub offset: f64,
+    pub sign: Option<f64>,
+    pub zone: Option<String>,
+    pub stale_after_s: Option<Seconds>,
+    pub zero_unless: Option<String>,
+    pub cleared_by: Option<String>,
+    pub rename: Option<String>,
+    pub enabled: Option<bool>,
+    pub optional: bool,
+}
+
+impl FieldFile {
+    /// `key` is the field's name in the file, and `siblings` those of all the device's fields.
+    pub fn check(
+        &self,
+        key: &str,
+        siblings: &[&str],
+        device: &DeviceFile,
+        place: &Place,
+    ) -> Result<Field, ConfigError> {
+        let sibling = |name: &Option<String>, key| {
+            name.as_deref().map(|name| place.one_of(name, siblings, key, "channel")).transpose()
+        };
+        let in_order = |[low, high]: [u8; 2]| low <= high && high < 53;
+        let order = "give [lowest, highest] from 0 to 52; one bit is [3, 3]";
+        place.require(self.bits.is_none_or(in_order), "bits", order)?;
+        let name = self.rename.as_deref().unwrap_or(key);
+        let scaling = self.scaling(name, place)?;
+        Ok(Field {
+            name: if name == "feed" && scaling.unit == "mm/rev" { FEED_PER_REV } else { name }
+                .into(),
+            source: self.source(device, place)?,
+            locator: self.locator(key, device, place)?,
+            map: self.map.clone(),
+            bits: self.bits,
+            scaling,
+            stale_after_s: self.stale_after_s.map_or(device.stale_after_s(), |given| given.0),
+            optional: self.optional,
+            zero_unless: sibling(&self.zero_unless, "zero_unless")?,
+            cleared_by: sibling(&self.cleared_by, "cleared_by")?,
+        })
+    }
+
+    pub fn check_time(&self, device: &DeviceFile, place: &Place) -> Result<TimeField, ConfigError> {
+        let in_seconds = |unit: &str| {
+            let conversion = Unit::parse(unit).zip(Unit::parse("s")).and_then(|(a, b)| a.to(b));
+            conversion.ok_or_else(|| place.error("unit", "give s, ms, us or ns"))
+        };
+        let unit = self.unit.as_deref().map(in_seconds).transpose()?;
+        let zone = self.zone.as_deref().map_or_else(
+            || Ok(TimeZone::system()),
+            |zone| jiff::fmt::temporal::DateTimeParser::new().parse_time_zone(zone),
+        );
+        Ok(TimeField {
+            locator: self.locator("time", device, place)?,
+            seconds_per_count: unit.map(|unit| unit.scale * self.scale.unwrap_or(1.0)),
+            zone: zone.map_err(|_| place.error("zone", "give UTC, +01:00 or Europe/Berlin"))?,
+        })
+    }
+
+    fn source(&self, device: &DeviceFile, place: &Place) -> Result<Option<String>, ConfigError> {
+        if let Some(topic) = &self.topic {
+            let mqtt = "the device is not on MQTT; remove this key";
+            place.require(device.topic.is_some(), "topic", mqtt)?;
+            return checked_filter(topic, place).map(Some);
+        }
+        if device.protocol == Protocol::KukaVarproxy {
+            return place.needed(self.variable.clone(), "variable").map(Some);
+        }
+        let Some(request) = &self.request else { return Ok(None) };
+        let polled = "only a device on a `port` or a `host` can be polled";
+        place.require(device.topic.is_none(), "request", polled)?;
+        if device.protocol == Protocol::Binary {
+            parse_hex(request).map_err(|why| place.error("request", why))?;
+        }
+        Ok(Some(device.addressed(request)))
+    }
+
+    pub fn locator(
+        &self,
+        key: &str,
+        device: &DeviceFile,
+        place: &Place,
+    ) -> Result<Locator, ConfigError> {
+        Ok(match device.protocol {
+            Protocol::Native | Protocol::Sparkplug | Protocol::Frame => {
+                Locator::Key(self.key.as_deref().or(self.metric.as_deref()).unwrap_or(key).into())
+            }
+            Protocol::Json => Locator::Path {
+                each: self.each.clone().or_else(|| device.each.clone()),
+                path: self.path.clone().unwrap_or_default(),
+            },
+            Protocol::Text | Protocol::KukaVarproxy => {
+                let member = self.member.as_deref().map(|member| {
+                    let member = regex_lite::escape(member);
+                    Pattern::try_from(format!(r"(?i)[{{:,]\s*{member}\s+([^,}}]+)"))
+                });
+                let member = member.transpose().map_err(|why| place.error("member", why))?;
+                let column = self.column.map(std::num::NonZero::get);
+                Locator::Text { pattern: member.or_else(|| self.pattern.clone()), column }
+            }
+            Protocol::Binary => Locator::Bytes {
+                offset: place.needed(self.byte, "byte")? as isize,
+                number: self.number(self.byte_order),
+            },
+            Protocol::Modbus => Locator::Register(self.register(device, place)?),
+        })
+    }
+
+    pub fn number(&self, usual_word_order: ByteOrder) -> Number {
+        let word_order = self.word_order.unwrap_or(usual_word_order);
+        Number { kind: self.kind, byte_order: self.byte_order, word_order }
+    }
+
+    pub fn register(&self, device: &DeviceFile, place: &Place) -> Result<Register, ConfigError> {
+        let (table, address) = match (self.coil, self.discrete, self.holding, self.input) {
+            (Some(address), None, None, None) => (Table::Coil, address),
+            (None, Some(address), None, None) => (Table::Discrete, address),
+            (None, None, Some(address), None) => (Table::Holding, address),
+            (None, None, None, Some(address)) => (Table::Input, address),
+            _ => {
+                let one = "give one address, from 0: `holding`, `input`, `coil` or `discrete`";
+                return Err(place.error("", one));
+            }
+        };
+        let number = match table {
+            Table::Coil | Table::Discrete => Number::plain(NumberType::U16, ByteOrder::Big),
+            Table::Holding | Table::Input => self.number(ByteOrder::Big),
+        };
+        let half = "a register has 16 bits; take one byte of it with `bits = [0, 7]`";
+        place.require(number.kind.size() > 1, "type", half)?;
+        let register = |address| Register { table, address, number };
+        let fits = |it: &Register| it.address.checked_add(it.width() - 1).is_some();
+        let register = address.checked_add(device.first_register).map(register).filter(fits);
+        register.ok_or_else(|| place.error("", "Modbus addresses end at 65535"))
+    }
+
+    /// (number × scale + offset) × sign is in the file's unit, and is converted to the role's.
+    pub fn scaling(&self, name: &str, place: &Place) -> Result<Scaling, ConfigError> {
+        let (scale, sign) = (self.scale.unwrap_or(1.0), self.sign.unwrap_or(1.0));
+        place.require(scale.is_normal(), "scale", "it must be a number other than zero")?;
+        place.require(self.offset.is_finite(), "offset", "it must be a number")?;
+        place.require(sign.abs() == 1.0, "sign", "give 1 or -1")?;
+        let linear = Conversion { scale: scale * sign, offset: self.offset * sign };
+        let unit = self.unit.as_deref().unwrap_or_default();
+        let scaling = |then, unit: &str, needs_table| {
+            Ok(Scaling { conversion: linear.then(then), unit: unit.to_owned(), needs_table })
+        };
+        let Some(role) = Role::from_name(name) else {
+            // Positions may become depth, which is in mm.
+            return match Conversion::to_role(unit, Role::Depth) {
+                Ok(to_mm) if matches!(name, "x" | "y" | "z") => scaling(to_mm, "mm", false),
+                _ => scaling(Conversion::NONE, unit, false),
+            };
+        };
+        let per_rev = unit.strip_suffix("/rev").or_else(|| unit.strip_suffix("/r"));
+        if let (Role::Feed, Some(Ok(to_mm))) =
+            (role, per_rev.map(|length| Conversion::to_role(length, Role::Depth)))
+        {
+            return scaling(to_mm, "mm/rev", false);
+        }
+        let is_amplitude = matches!(role, Role::Amplitude | Role::AmplitudeSetpoint);
+        let is_physical = Unit::parse(unit).is_some();
+        match Conversion::to_role(unit, role) {
+            Ok(conversion) => scaling(conversion, role.unit(), false),
+            Err(_) if is_amplitude && !is_physical => scaling(Conversion::NONE, unit, true),
+            Err(wrong) => Err(place.error("unit", wrong)),
+        }
+    }
+}
