@@ -46,8 +46,11 @@ pub fn draw(
     let text = Text::from_iter(rows).style(figure.style);
     let (width, height) = (text.width() as u16 + 1, text.height() as u16);
     let [top, below] = area.layout(&Layout::vertical([height.into(), Constraint::Fill(1)]));
-    let [digits, after, beside] =
-        top.layout(&Layout::horizontal([width.into(), 4.into(), Constraint::Fill(1)]));
+    let [digits, after, beside] = top.layout(&Layout::horizontal([
+        width.into(),
+        (Span::raw(unit).width() as u16 + 2).into(),
+        Constraint::Fill(1),
+    ]));
     text.right_aligned().render(digits, buffer);
     unit.bold().render(super::padded(after).rows().next_back().unwrap_or_default(), buffer);
     [beside.centered_vertically(3.into()), below]

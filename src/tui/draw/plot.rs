@@ -78,7 +78,7 @@ impl<'a> Plot<'a> {
 
     /// Labels y down the left of `area`, and x on the row below it, which is a panel's border.
     pub fn new(buffer: &'a mut Buffer, area: Rect, x: Extent, x_unit: &str, y: Extent) -> Self {
-        let levels = scale::ticks(y, (area.height * 2 / 3).clamp(3, 7));
+        let levels = scale::ticks(y, (area.height * 2 / 5).clamp(4, 7).min(area.height));
         let gutter = levels.iter().map(|(_, label)| label.len()).fold(4, usize::max);
         let [_, inner] =
             area.layout(&Layout::horizontal([(gutter as u16 + 1).into(), Constraint::Fill(1)]));

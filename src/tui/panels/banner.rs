@@ -2,67 +2,39 @@
 
 use ratatui::prelude::*;
 
+use crate::link::LinkStatus;
 use crate::monitor::State;
 use crate::record::{Alarm, AlarmState, LinkState};
 use crate::tui::app::App;
 use crate::tui::draw::{format, theme};
+use crate::tui::live::Live;
+
+struct Banner {
+    text: String,
+    style: Style,
+    most_rows: usize,
+}
+
+impl Banner {
+    fn loud(text: String, style: Style) -> Self {
+        Self { text, style, most_rows: 3 }
+    }
+
+    fn quiet(text: String, style: Style) -> Self {
+        Self { text, style, most_rows: 1 }
+    }
+}
 
 pub fn lines(app: &App, width: u16) -> Vec<Line<'static>> {
-    let rows = |text: &str, style: Style| -> Vec<_> {
-        let lines = format::wrap(text, width.saturating_sub(2)).into_iter().take(3);
-        lines.map(|line| Line::styled(format!(" {line}"), style)).collect()
+    let banner = match &app.review {
+        None => Some(live(&app.live)),
+        Some(review) => meanwhile(&app.live)
+            .or_else(|| app.page.plays().then(|| replayed(&review.transport.feed.view.state))),
     };
-    let live = &app.live.feed.view.state;
-    if let Some(review) = &app.review {
-        // The cell goes on drilling while its past is studied.
-        let urgent = standing(live).find(|alarm| alarm.state == AlarmState::Active);
-        let replayed = standing(&review.transport.feed.view.state)
-            .find(|alarm| alarm.state != AlarmState::Returned && app.page.plays());
-        return match (urgent.filter(|_| app.live.service.is_some()), replayed) {
-            (Some(alarm), _) => {
-                let text = format!("LIVE NOW: {}. Press L to go there", alarm.message);
-                rows(&text, theme::alarm(alarm).1.reversed())
-            }
-            (None, Some(alarm)) => {
-                let (sign, style) = theme::alarm(alarm);
-                let text = format::shorten(&format!(" {sign} {}", alarm.message), width.into());
-                vec![Line::styled(text, style)]
-            }
-            (None, None) if app.page.plays() => {
-                vec![calm(&review.transport.feed.view.state, width)]
-            }
-            (None, None) => Vec::new(),
-        };
-    }
-    if let Some(cause) = &app.live.lost {
-        return rows(&format!("Nothing here is live: {cause}"), theme::DANGER.reversed());
-    }
-    let links = || app.live.service.iter().flat_map(|service| &service.links);
-    let down = links().find(|link| link.state != LinkState::Up && !link.detail.is_empty());
-    let garbled = links()
-        .find_map(|link| Some((link, link.last_error.as_ref()?)).filter(|_| link.unreadable > 0));
-    match (standing(live).next(), down, garbled) {
-        (Some(alarm), ..) => {
-            let (sign, style) = theme::alarm(alarm);
-            let more = match standing(live).count() - 1 {
-                0 => String::new(),
-                more => format!(" (+{more} more)"),
-            };
-            let (state, style) = match alarm.state {
-                AlarmState::Active => ("", style.reversed()),
-                AlarmState::Returned => ("gone, not acknowledged: ", style),
-                _ => ("acknowledged: ", style),
-            };
-            rows(&format!("{sign} {state}{}: {}{more}", alarm.message, alarm.remedy), style)
-        }
-        (None, Some(link), _) => rows(&format!("{}: {}", link.name, link.detail), theme::CAUTION),
-        (None, None, Some((link, error))) => {
-            let text =
-                format!(" No alarms. {}: {} unreadable: {error}", link.name, link.unreadable);
-            vec![Line::styled(format::shorten(&text, width.into()), theme::MUTED)]
-        }
-        (None, None, None) => vec![calm(live, width)],
-    }
+    let Some(Banner { text, style, most_rows }) = banner else { return Vec::new() };
+    let width = width.saturating_sub(2);
+    let rows = format::wrap(&format::shorten(&text, most_rows * usize::from(width)), width);
+    rows.into_iter().take(most_rows).map(|row| Line::styled(format!(" {row}"), style)).collect()
 }
 
 /// Each line's style runs to the edges of the screen.
@@ -70,16 +42,71 @@ pub fn draw(buffer: &mut Buffer, area: Rect, lines: Vec<Line<'_>>) {
     lines.into_iter().zip(area.rows()).for_each(|(line, row)| line.render(row, buffer));
 }
 
+fn live(live: &Live) -> Banner {
+    let state = &live.feed.view.state;
+    if let Some(cause) = &live.lost {
+        return Banner::loud(format!("Nothing here is live: {cause}"), theme::DANGER.reversed());
+    }
+    let Some(alarm) = standing(state).next() else {
+        let links = live.service.as_ref().map_or(&[][..], |service| &service.links);
+        return link_trouble(links).unwrap_or_else(|| calm(state));
+    };
+    let (sign, style) = theme::alarm(alarm);
+    let more = match standing(state).count() - 1 {
+        0 => String::new(),
+        more => format!(" (+{more} more)"),
+    };
+    let (stage, style) = match alarm.state {
+        AlarmState::Active => ("", style.reversed()),
+        AlarmState::Returned => ("gone, not acknowledged: ", style),
+        _ => ("acknowledged: ", style),
+    };
+    Banner::loud(format!("{sign} {stage}{}: {}{more}", alarm.message, alarm.remedy), style)
+}
+
+/// A device that has never spoken may simply not be part of this cell, so it is news only for as
+/// long as no other has.
+fn link_trouble(links: &[LinkStatus]) -> Option<Banner> {
+    let any_up = links.iter().any(|link| link.state == LinkState::Up);
+    let is_failing = |link: &&LinkStatus| match link.state {
+        LinkState::Up => false,
+        LinkState::Connecting => !any_up,
+        LinkState::Silent | LinkState::Down => true,
+    };
+    if let Some(link) = links.iter().filter(is_failing).find(|link| !link.detail.is_empty()) {
+        return Some(Banner::loud(format!("{}: {}", link.name, link.detail), theme::CAUTION));
+    }
+    let link = links.iter().find(|link| link.unreadable > 0)?;
+    let error = link.last_error.as_deref().unwrap_or_default();
+    let text = format!("No alarms · {}: {} unreadable: {error}", link.name, link.unreadable);
+    Some(Banner::quiet(text, theme::MUTED))
+}
+
+/// The cell goes on drilling while its past is studied.
+fn meanwhile(live: &Live) -> Option<Banner> {
+    live.service.as_ref()?;
+    let alarm = standing(&live.feed.view.state).find(|alarm| alarm.state == AlarmState::Active)?;
+    let text = format!("LIVE NOW: {}. Press L to go there", alarm.message);
+    Some(Banner::loud(text, theme::alarm(alarm).1.reversed()))
+}
+
+fn replayed(state: &State) -> Banner {
+    let Some(alarm) = standing(state).find(|alarm| alarm.state != AlarmState::Returned) else {
+        return calm(state);
+    };
+    let (sign, style) = theme::alarm(alarm);
+    Banner::quiet(format!("{sign} {}", alarm.message), style)
+}
+
 fn standing(state: &State) -> impl Iterator<Item = &Alarm> {
     state.alarms.iter().filter(|alarm| alarm.state != AlarmState::Shelved)
 }
 
-fn calm(state: &State, width: u16) -> Line<'static> {
+fn calm(state: &State) -> Banner {
     let shelved = state.alarms.len() - standing(state).count();
     let shelved = (shelved > 0).then(|| format!("{shelved} shelved"));
     let part = state.part.as_ref().map(|part| format!("part {part}"));
     let tool = state.tool.as_ref().map(|tool| format!("tool {tool}"));
-    let facts = [Some(" No alarms".to_owned()), shelved, part, tool];
-    let text = facts.into_iter().flatten().collect::<Vec<_>>().join(" · ");
-    Line::styled(format::shorten(&text, width.into()), theme::MUTED)
+    let facts = [Some("No alarms".to_owned()), shelved, part, tool];
+    Banner::quiet(facts.into_iter().flatten().collect::<Vec<_>>().join(" · "), theme::MUTED)
 }

@@ -46,7 +46,11 @@ fn recording(service: &ServiceStatus) -> Span<'static> {
 /// Every link by name; or in brief, those in trouble and a count of the rest.
 fn links(app: &App, full: bool) -> Line<'static> {
     let scene = app.scene();
-    let states = &scene.view.state.links;
+    // The monitor knows nothing of a link that has never been heard from.
+    let mut states = scene.view.state.links.clone();
+    for link in scene.service.iter().flat_map(|service| &service.links) {
+        states.entry(link.name.clone()).or_insert(link.state);
+    }
     let unreadable = |name: &str| {
         let mut links = scene.service.iter().flat_map(|service| &service.links);
         links.any(|link| link.name == name && link.unreadable > 0)

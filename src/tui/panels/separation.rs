@@ -57,6 +57,7 @@ fn details(scene: Scene<'_>, settings: &Settings, width: u16) -> Vec<Line<'stati
             Some(gauge("friction", ratio, width)),
             Some(theme::muted("of that without vibration; the grains stay in the work").into()),
         ],
+        _ if found.state == SeparationState::Off => vec![needed],
         _ => side_cutting(&found, needed, width),
     };
     lines.into_iter().flatten().collect()

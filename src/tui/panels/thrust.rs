@@ -10,7 +10,7 @@ use crate::tui::draw::plot::{Pen, Plot};
 use crate::tui::draw::{format, scale, theme};
 use crate::tui::scene::Scene;
 
-/// The large figure is the mean of this many slots, or it would flicker past reading.
+/// The large figure is the middle of the envelope over this many slots, or it would flicker past reading.
 const STEADY_SLOTS: usize = 20;
 
 pub fn draw(buffer: &mut Buffer, area: Rect, scene: Scene<'_>, window: &Window) {
@@ -106,10 +106,12 @@ fn headline<'a>(scene: Scene<'a>, window: &Window) -> Headline<'a> {
     }
     let (title, role) = match process.operation {
         Operation::Drill => ("Thrust", Role::Thrust),
-        Operation::Grind => ("Normal force", Role::Thrust),
+        Operation::Grind => ("Force Fn", Role::Thrust),
         Operation::Mill | Operation::Orbital => ("XY force", Role::ForceX),
     };
-    let figure = value.map(|newtons| Span::styled(format::force(newtons), style(value)));
+    let figure = value.map(|newtons| {
+        Span::styled(format::fixed(newtons, usize::from(newtons.abs() < 9.95)), style(value))
+    });
     Headline { title, role, figure, note: progress(scene, window), legend }
 }
 

@@ -155,12 +155,18 @@ impl Headline<'_> {
                 let status = format!("STALE {}", format::age(reading.age_s));
                 (Span::styled(status, theme::CAUTION), theme::muted("--"))
             }
+            (None, None) if reading.is_some() => (theme::muted("no data"), theme::muted("--")),
             (None, None) => (theme::muted("not measured"), theme::muted("--")),
         };
         let title = Line::from_iter([format!("{} ", self.title).into(), status]);
         let inner = draw::frame(buffer, area, title, self.note);
         let [beside, chart] = digits::draw(buffer, inner, figure, unit, scene.look);
-        Text::from(self.legend).render(beside, buffer);
+        // Beside a long figure, the words matter more than the strokes.
+        let mut legend = Text::from(self.legend);
+        if legend.width() > beside.width.into() {
+            legend.iter_mut().for_each(|line| drop(line.spans.drain(..1)));
+        }
+        legend.render(beside, buffer);
         chart
     }
 }

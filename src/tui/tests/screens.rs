@@ -89,6 +89,16 @@ fn when_the_service_goes_nothing_passes_for_the_present() {
 }
 
 #[test]
+fn an_unreadable_payload_is_counted_and_a_device_never_heard_from_is_listed() {
+    let mut update = fixture::mid_hole();
+    let [ir, robot] = &mut update.service.links[..] else { unreachable!() };
+    (ir.unreadable, ir.last_error) = (3, Some("not JSON".to_owned()));
+    (robot.state, robot.detail) = (LinkState::Connecting, "no traffic".to_owned());
+    update.view.state.links.remove("robot");
+    Rig::live(update).shows("ir~ robot?").shows("ir: 3 unreadable: not JSON");
+}
+
+#[test]
 fn a_missing_channel_is_said_to_be_assumed() {
     let mut update = fixture::mid_hole();
     update.view.state.readings.truncate(1);
@@ -129,7 +139,7 @@ fn each_operation_has_its_own_panels() {
     for (name, words) in [
         ("cfrp-4.5mm", ["Thrust", "feed/flute 13.3 µm"]),
         ("cfrp-mill-6mm", ["XY force", "duty"]),
-        ("sic-grind", ["Normal force", "friction"]),
+        ("sic-grind", ["Force Fn", "friction"]),
         ("al-ti-orbital-8mm", ["XY force", "Ti"]),
     ] {
         let mut update = fixture::mid_hole();
