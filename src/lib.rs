@@ -27,4 +27,6 @@ mod sim;
 mod store;
 mod tui;
 
+// Leaving it out spares a fuzzing build the code of everything but the parsers.
+#[cfg(not(fuzzing))]
 pub use cli::run;

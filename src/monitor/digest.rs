@@ -15,6 +15,7 @@ const FRAME_SIZE: (u16, u16) = (96, 72);
 pub struct Digest {
     update: View,
     sweep: Sweep,
+    newest_frame: Option<Timestamp>,
     profile_sent: Option<Arc<Profile>>,
 }
 
@@ -30,11 +31,9 @@ impl Digest {
         }
         self.close_sweep(batch.at);
         // A hole's peak frame is stored after the frames that followed it.
-        let is_recent =
-            |time: Timestamp| self.update.frame.as_ref().is_none_or(|held| held.time <= time);
-        if let Some(frame) =
-            batch.frames.iter().max_by_key(|frame| frame.time).filter(|frame| is_recent(frame.time))
-        {
+        let newest = batch.frames.iter().max_by_key(|frame| frame.time);
+        if let Some(frame) = newest.filter(|frame| Some(frame.time) > self.newest_frame) {
+            self.newest_frame = Some(frame.time);
             self.update.frame = Some(frame.clone());
         }
         let inputs = batch.events.iter().filter(|event| !event.kind.is_finding()).cloned();

@@ -199,14 +199,13 @@ impl Tally {
         if let Some(peak) = self.peak_temperature_c.filter(|peak| *peak > limits.temperature_c) {
             findings.push((
                 Verdict::Hot,
-                format!("{peak:.0} °C, over the limit of {:.0}", limits.temperature_c),
+                format!("{peak:.1} °C, over the limit of {}", limits.temperature_c),
             ));
         }
         if let Some((peak, limit)) =
             self.peak_thrust_n.zip(limits.thrust_n).filter(|(peak, limit)| peak > limit)
         {
-            findings
-                .push((Verdict::Overload, format!("{peak:.0} N, over the limit of {limit:.0}")));
+            findings.push((Verdict::Overload, format!("{peak:.1} N, over the limit of {limit}")));
         }
         findings.extend(self.faults.iter().filter_map(|fault| {
             let (verdict, reason) = super::alarms::effect_on_hole(*fault)?;

@@ -46,7 +46,7 @@ pub fn judge_arrival(panel: &mut Panel, profile: &Profile, role: Role, time: Tim
 }
 
 fn over(role: Role, value: f64, limit: f64) -> String {
-    format!("{role} {value:.0} {}, over the limit of {limit:.0}", role.unit())
+    format!("{role} {value:.1} {}, over the limit of {limit}", role.unit())
 }
 
 /// Causes come before their consequences, so that these are never raised first.
