@@ -5,6 +5,7 @@ mod alarms;
 mod cycle;
 mod detector;
 mod digest;
+mod events;
 mod forces;
 mod forecast;
 mod habit;
@@ -25,13 +26,14 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 pub use digest::Digest;
+pub use events::applied;
 pub use state::*;
 pub use view::{Sweep, View};
 
 use crate::config::document::{ConfigError, Document};
 use crate::config::profile::Profile;
-use crate::record::{AlarmKind, Batch, DiskState, Event, EventKind, Hole, LinkState, Timing};
-use crate::signal::{Block, Material, Role, SeparationState, Setpoint, Statistics, Timestamp};
+use crate::record::{Batch, Event, EventKind, Hole, LinkState};
+use crate::signal::{Block, Material, Role, SeparationState, Setpoint, Statistics};
 use cycle::Cycle;
 use inputs::Inputs;
 
@@ -72,12 +74,6 @@ impl TryFrom<String> for InForce {
     fn try_from(text: String) -> Result<Self, ConfigError> {
         Profile::parse(Document::new("the recorded profile", &text)).map(Arc::new).map(Self)
     }
-}
-
-/// The event that tells a monitor, now and in every replay, of a profile.
-pub fn applied(profile: &Profile, timing: Timing, user: &str) -> EventKind {
-    let (name, text) = (profile.name.clone(), profile.document.text.clone());
-    EventKind::Profile { name, text, timing, user: user.to_owned() }
 }
 
 impl Monitor {
@@ -253,78 +249,5 @@ impl Monitor {
     fn put_in_force(&mut self, profile: InForce) {
         (self.profile, self.next_profile) = (profile, None);
         self.cycle.profile_changed();
-    }
-
-    fn take_event(&mut self, event: &Event) {
-        let (alarms, time) = (&mut self.cycle.alarms, event.time);
-        match &event.kind {
-            EventKind::Profile { text, timing, .. } => self.take_profile(text, *timing),
-            EventKind::Hold { setpoint, value, user } => {
-                self.cycle.planner.hold(*setpoint, *value, user)
-            }
-            EventKind::Acknowledge { alarm, .. } => alarms.acknowledge(alarm.as_deref(), time),
-            EventKind::Shelve { alarm, seconds, .. } => alarms.shelve(alarm, time, *seconds),
-            EventKind::Link { device, state, .. } => self.take_link(device, *state, time),
-            EventKind::Gap { source, .. } => {
-                if let Some(tally) = &mut self.cycle.tally {
-                    tally.doubt(format!("{source} has a gap"));
-                }
-            }
-            EventKind::Disk { state: DiskState::Ok, .. } => {
-                alarms.end(AlarmKind::DiskSpace, time, false)
-            }
-            EventKind::Disk { .. } => {
-                alarms.raise(AlarmKind::DiskSpace, time, event.kind.to_string())
-            }
-            EventKind::Simulated => self.simulated = true,
-            EventKind::Part { id } => self.part = Some(id.clone()),
-            EventKind::Tool { id } => {
-                if self.tool.replace(id.clone()).as_ref() != Some(id) {
-                    self.cycle.habit.new_tool_gain = None;
-                }
-            }
-            EventKind::Command(_)
-            | EventKind::Control { .. }
-            | EventKind::Clock { .. }
-            | EventKind::Note { .. }
-            | EventKind::Bookmark { .. }
-            | EventKind::Hole(_)
-            | EventKind::Alarm(_) => {}
-        }
-    }
-
-    fn take_profile(&mut self, text: &str, timing: Timing) {
-        if text == self.profile.0.document.text {
-            self.next_profile = None;
-        } else if let Ok(profile) = InForce::try_from(text.to_owned()) {
-            match timing {
-                Timing::NextHole if self.is_in_hole() => self.next_profile = Some(profile),
-                Timing::NextHole | Timing::Now => self.put_in_force(profile),
-            }
-        }
-    }
-
-    /// A lost broker silences several devices, and is one alarm.
-    fn take_link(&mut self, device: &str, state: LinkState, time: Timestamp) {
-        let is_silent = |state: &LinkState| matches!(state, LinkState::Silent | LinkState::Down);
-        if state == LinkState::Down {
-            self.cycle.inputs.cut_off(device);
-        }
-        let before = self.links.insert(device.to_owned(), state);
-        let silent: Vec<&str> = self
-            .links
-            .iter()
-            .filter(|(_, state)| is_silent(state))
-            .map(|(name, _)| name.as_str())
-            .collect();
-        if silent.is_empty() {
-            self.cycle.alarms.end(AlarmKind::DeviceSilent, time, false);
-        } else if before.as_ref().is_some_and(is_silent) != is_silent(&state) {
-            self.cycle.alarms.raise(
-                AlarmKind::DeviceSilent,
-                time,
-                format!("no data from {}", silent.join(", ")),
-            );
-        }
     }
 }

@@ -139,3 +139,31 @@ fn a_store_of_version_1_opens_whole() {
     assert_eq!(json(&["verify"])[0]["lost_chunks"], 0);
     assert_eq!(json(&["sessions"])[0]["name"], "first article");
 }
+
+#[test]
+#[ignore = "needs mosquitto"]
+fn status_holes_alarms_and_recommendations_reach_the_plants_broker() {
+    let (sandbox, port) = (Sandbox::new(), free_port());
+    let _broker = sandbox.mosquitto(port, "");
+    let broker = format!("mqtt://127.0.0.1:{port}");
+    let simulator =
+        Simulator::start(&sandbox, &["--light", "--scenario", "overheating", "--broker", &broker]);
+    let service = sandbox.serve(&["--cell", simulator.printed("cell")]);
+    let next = |subtopic: &str| -> Value {
+        let topic = format!("drillscope/cell1/{subtopic}");
+        let args =
+            ["-h", "127.0.0.1", "-p", &port.to_string(), "-C", "1", "-W", "60", "-t", &topic];
+        let output = std::process::Command::new("mosquitto_sub").args(args).output().unwrap();
+        serde_json::from_slice(&output.stdout).unwrap()
+    };
+    assert!(next("alarm")["name"].as_str().unwrap().starts_with("temperature_"));
+    let hole = next("hole");
+    assert!(hole["end_s"].as_f64() > hole["start_s"].as_f64() && hole["simulated"] == true);
+    let advice = next("recommend");
+    assert_eq!((&advice["speed"], &advice["layers"][0]["feed"]), (&3000.0.into(), &80.0.into()));
+    assert_eq!(next("status")["state"], "online");
+    drop(service);
+    crate::support::wait_for("the last will", || {
+        (next("status")["state"] == "offline").then_some(())
+    });
+}

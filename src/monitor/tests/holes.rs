@@ -1,0 +1,69 @@
+use approx::assert_abs_diff_eq;
+
+use super::*;
+use crate::signal::Span;
+
+#[test]
+fn holes_are_found_from_depth_and_tared_against_drift() {
+    let drifting = |t| thrust(t) + 0.05 * t;
+    let found = holes(&run(
+        &mut monitor(""),
+        &batches(0.0..21.0, &[SOUND[0], (Role::Thrust, &drifting), SOUND[2]]),
+    ));
+    assert_eq!(found.iter().map(|hole| hole.number).collect::<Vec<_>>(), [1, 2, 3]);
+    for (hole, start) in found.iter().zip([2.0, 9.0, 16.0]) {
+        assert_abs_diff_eq!(hole.span.start.as_secs(), start, epsilon = 0.03);
+        assert_abs_diff_eq!(hole.peak_thrust_n.unwrap(), 80.0, epsilon = 0.3);
+        assert_eq!((hole.peak_temperature_c, hole.ambient_c), (Some(130.0), Some(20.0)));
+        assert_eq!(hole.verdict, Verdict::Ok, "{:?}", hole.reasons);
+        assert_eq!(hole.assumed, crate::signal::Settings::ROLES);
+    }
+}
+
+#[test]
+fn without_depth_pecks_are_one_hole_and_a_knock_is_none() {
+    let pecking = |t: f64| {
+        let cuts = [1.0..1.02, 3.0..4.0, 4.5..5.0, 5.5..6.0, 9.0..10.0];
+        7.0 + if cuts.iter().any(|cut| cut.contains(&t)) { 10.0 } else { 0.0 }
+    };
+    let found = holes(&run(&mut monitor(""), &batches(0.0..12.0, &[(Role::Thrust, &pecking)])));
+    let span = |start, end| Span::new(Timestamp::from_secs(start), Timestamp::from_secs(end));
+    let seen: Vec<_> =
+        found.iter().map(|hole| (hole.span, hole.pecks, hole.peak_thrust_n)).collect();
+    assert_eq!(seen, [(span(3.0, 6.0), 3, Some(10.0)), (span(9.0, 10.0), 1, Some(10.0))]);
+    assert_eq!(
+        (found[0].verdict, found[0].reasons.as_slice()),
+        (Verdict::Unverified, ["temperature was not measured".to_owned()].as_slice())
+    );
+}
+
+#[test]
+fn with_depth_a_withdrawal_halfway_is_a_peck() {
+    let pecked = |t: f64| match t {
+        ..3.5 => depth(t),
+        ..4.0 => -1.0,
+        _ => depth(t - 0.5),
+    };
+    let found = holes(&run(&mut monitor(""), &batches(0.0..8.0, &[(Role::Depth, &pecked)])));
+    assert_eq!(found.iter().map(|hole| hole.pecks).collect::<Vec<_>>(), [2]);
+}
+
+#[test]
+fn a_gap_in_the_cut_is_never_ok() {
+    let interrupted = |t| if (3.0..3.6).contains(&t) { f64::NAN } else { thrust(t) };
+    let found = holes(&run(
+        &mut monitor(""),
+        &batches(0.0..7.0, &[SOUND[0], (Role::Thrust, &interrupted), SOUND[2]]),
+    ));
+    assert_eq!(
+        (found[0].verdict, found[0].reasons[0].as_str()),
+        (Verdict::Unverified, "thrust has a gap")
+    );
+}
+
+#[test]
+fn a_recording_that_stops_in_a_hole_keeps_it_as_unverified() {
+    let mut monitor = monitor("");
+    run(&mut monitor, &batches(0.0..4.0, &SOUND));
+    assert_eq!(holes(&monitor.finish().events)[0].verdict, Verdict::Unverified);
+}

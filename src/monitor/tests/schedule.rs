@@ -1,0 +1,90 @@
+use super::*;
+use crate::config::schedule::Zone;
+
+const SCHEDULE: &str = "[schedule]\nmql_lead_s = 0.6\nstep = [
+    { zone = 'between', mql_flow = 0 }, { zone = 'exit', mql_flow = 3, amplitude = 8 }]";
+
+#[test]
+fn the_schedule_follows_the_zones_and_leads_the_slow_device() {
+    let mut monitor = monitor(SCHEDULE);
+    let mut now = 0.0;
+    // The approach starts at 1.25 s and the exit at 4.25 s; MQL hears of both 0.6 s early.
+    for (until, zone, flow, amplitude) in [
+        (0.6, Zone::Between, 0.0, 6.0),
+        (0.8, Zone::Between, 1.5, 6.0),
+        (1.5, Zone::Approach, 1.5, 6.0),
+        (2.5, Zone::Entry, 1.5, 6.0),
+        (3.6, Zone::Body, 1.5, 6.0),
+        (3.8, Zone::Body, 3.0, 6.0),
+        (4.4, Zone::Exit, 3.0, 8.0),
+        (6.5, Zone::Between, 0.0, 6.0),
+    ] {
+        run(&mut monitor, &batches(now..until, &SOUND));
+        now = until;
+        let seen = (
+            monitor.state().zone,
+            monitor.target(Setpoint::MqlFlow).value,
+            monitor.target(Setpoint::Amplitude).value,
+        );
+        assert_eq!(seen, (zone, flow, amplitude), "at {until} s");
+    }
+}
+
+#[test]
+fn a_manual_value_holds_against_the_schedule_until_released() {
+    let mut monitor = monitor(SCHEDULE);
+    let hold =
+        |value| EventKind::Hold { setpoint: Setpoint::Amplitude, value, user: "root".into() };
+    tell(&mut monitor, hold(Some(5.0)));
+    run(&mut monitor, &batches(0.0..4.5, &SOUND));
+    assert_eq!(
+        monitor.target(Setpoint::Amplitude),
+        Target { value: 5.0, source: TargetSource::Manual("root".into()) }
+    );
+    tell(&mut monitor, hold(None));
+    assert_eq!(
+        monitor.target(Setpoint::Amplitude),
+        Target { value: 8.0, source: TargetSource::Schedule }
+    );
+}
+
+#[test]
+fn a_profile_for_the_next_hole_waits_for_this_one() {
+    let mut monitor = monitor("");
+    let mut events = run(&mut monitor, &batches(0.0..3.0, &SOUND));
+    let (name, text) = ("next".to_owned(), profile_text("name = 'next'"));
+    tell(
+        &mut monitor,
+        EventKind::Profile { name, text, timing: Timing::NextHole, user: "root".into() },
+    );
+    events.extend(run(&mut monitor, &batches(3.0..14.0, &SOUND)));
+    assert_eq!(
+        holes(&events).iter().map(|hole| hole.profile.as_str()).collect::<Vec<_>>(),
+        [DEFAULT, "next"]
+    );
+}
+
+#[test]
+fn a_checkpoint_taken_mid_hole_carries_on_exactly() {
+    let input = batches(0.0..14.0, &SOUND);
+    let mut original = monitor(SCHEDULE);
+    run(&mut original, &input[..35]);
+    let mut restored = Monitor::restore(&original.checkpoint()).unwrap();
+    for batch in &input[35..] {
+        assert_eq!(restored.step(batch), original.step(batch));
+    }
+    assert_eq!(restored.state(), original.state());
+}
+
+#[test]
+fn the_schedule_follows_the_identified_material_only_where_the_profile_asks() {
+    let mut profile = Profile::built_in("cfrp-ti-4.5mm").unwrap();
+    let early =
+        planner::Position { depth_mm: Some(1.0), feed: 0.0, identified: Some(Material::Titanium) };
+    for (follows, layer) in [(false, (0, Material::Cfrp)), (true, (1, Material::Titanium))] {
+        profile.schedule.follow_material = follows;
+        assert_eq!(early.layer(&profile), Some(layer));
+    }
+    let unknown = planner::Position { identified: Some(Material::Unknown), ..early };
+    assert_eq!(unknown.layer(&profile), Some((0, Material::Cfrp)));
+}
