@@ -4,8 +4,6 @@
 //! The stable interface is the command line, with its JSON output, MQTT topics and file formats.
 //! `docs/structure.md` is the map of the code.
 
-#![allow(dead_code, unused_imports)]
-
 mod cli;
 mod codec;
 mod config;
