@@ -12,7 +12,9 @@ const SLOT_NS: i64 = (SLOT_S * 1e9) as i64;
 const AWAITED: [Role; 5] =
     [Role::Thrust, Role::ForceX, Role::Torque, Role::Depth, Role::Temperature];
 /// How far a channel may trail the others, beyond the length of its own blocks.
-const PATIENCE_S: f64 = 0.3;
+const PATIENCE_S: f64 = 0.5;
+/// How long all of them may pause together, as they do when the network or this process stalls.
+const STALL_S: f64 = 2.0;
 /// Slots go on this long after the last sample, to end a hole, and then skip to the next.
 const RUN_ON_S: f64 = 12.0;
 /// No shorter pause between samples counts as a gap.
@@ -167,18 +169,21 @@ impl Inputs {
 
     /// The last slot that is complete, or with `all` that holds anything.
     pub fn frontier(&self, all: bool) -> Option<i64> {
-        let newest = self.role_lanes().map(|lane| lane.latest.0).max()?;
         if all {
             return self.role_lanes().filter_map(|lane| Some(lane.waiting.back()?.slot)).max();
         }
-        let lead = newest.max(self.now);
+
         let awaited = AWAITED
             .iter()
             .filter_map(|role| self.lane(*role))
             .filter(|lane| !lane.is_stale(self.now));
+        let lead = awaited
+            .clone()
+            .map(|lane| lane.latest.0)
+            .fold(self.now.plus_secs(-STALL_S), Timestamp::max);
         let reached =
             awaited.map(|lane| lane.latest.0.max(lead.plus_secs(-lane.block_s - PATIENCE_S)));
-        Some(slot_of(reached.min().unwrap_or(lead.plus_secs(-PATIENCE_S))) - 1)
+        Some(slot_of(reached.min().unwrap_or(self.now.plus_secs(-PATIENCE_S))) - 1)
     }
 
     /// Moves to the next slot, if it is not past `frontier`, and gives the seconds moved.
@@ -204,7 +209,7 @@ impl Inputs {
         Timestamp(self.slot.unwrap_or(0).saturating_mul(SLOT_NS))
     }
 
-    /// A quickly changing quantity in the present slot. Between samples the last one stands, but
+    /// A quickly changing quantity in the present slot. Between samples the last mean stands, but
     /// only for a few of the channel's own intervals: longer is a gap, however soon it ends.
     pub fn measured(&self, role: Role) -> Option<Statistics> {
         let (lane, cell, age_s) = self.current(role)?;
@@ -213,7 +218,7 @@ impl Inputs {
             Some(cell.statistics)
         } else {
             (age_s <= reach_s.min(lane.channel.stale_after_s))
-                .then(|| Statistics::of_one(cell.last))
+                .then(|| Statistics::of_one(cell.statistics.mean()))
         }
     }
 

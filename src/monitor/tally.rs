@@ -216,7 +216,7 @@ impl Tally {
             Role::Temperature if self.peak_temperature_c.is_none() => {
                 "temperature was not measured".to_owned()
             }
-            role => format!("{role} has a gap"),
+            role => Hole::gap_reason(*role),
         });
         findings.extend(
             gaps.chain(self.doubts.iter().cloned()).map(|reason| (Verdict::Unverified, reason)),

@@ -45,6 +45,21 @@ pub struct Hole {
     pub layers: Vec<CutLayer>,
 }
 
+impl Hole {
+    /// Reasons are stored as text, so those that are read back are worded here and stay so.
+    pub const IMAGER_SATURATED: &str = "the imager was saturated";
+
+    pub fn gap_reason(role: Role) -> String {
+        format!("{role} has a gap")
+    }
+
+    /// Whether the true peak may have fallen in a gap, or have been beyond the imager.
+    pub fn peak_temperature_is_doubtful(&self) -> bool {
+        let gap = Self::gap_reason(Role::Temperature);
+        self.reasons.iter().any(|reason| *reason == gap || reason == Self::IMAGER_SATURATED)
+    }
+}
+
 /// One layer as the tool met it.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct CutLayer {

@@ -21,7 +21,7 @@ pub enum Destination {
 }
 
 /// Nothing is stored until [`Self::finish`].
-pub struct Ingest {
+struct Ingest {
     library: Library,
     import: Import,
     monitor: Monitor,
@@ -47,7 +47,7 @@ pub fn ingest<E: From<StoreError>>(
 }
 
 impl Ingest {
-    pub fn begin(
+    fn begin(
         destination: &Destination,
         profile: &Profile,
         keeps_findings: bool,
@@ -66,7 +66,7 @@ impl Ingest {
         })
     }
 
-    pub fn push(&mut self, mut batch: Batch) -> Result<(), StoreError> {
+    fn push(&mut self, mut batch: Batch) -> Result<(), StoreError> {
         let names_profile =
             |kind: &EventKind| matches!(kind, EventKind::Profile { timing: Timing::Now, .. });
         if self.checkpointed.is_none()
@@ -103,7 +103,7 @@ impl Ingest {
     }
 
     /// Of `info`, only what describes the source is used.
-    pub fn finish(mut self, info: SessionInfo) -> Result<Session, StoreError> {
+    fn finish(mut self, info: SessionInfo) -> Result<Session, StoreError> {
         if let Some(last) = self.chunk.batches.last_mut().filter(|_| !self.keeps_findings) {
             last.events.extend(self.monitor.finish().events);
         }

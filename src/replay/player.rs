@@ -122,22 +122,11 @@ impl Player {
         Ok(player)
     }
 
-    pub fn session(&self) -> &Session {
-        &self.session
-    }
-
     pub fn view(&self) -> &View {
         &self.view
     }
 
-    pub fn position(&self) -> Timestamp {
-        self.position
-    }
-
-    pub fn at_end(&self) -> bool {
-        self.position >= self.session.info().span.end
-    }
-
+    /// A short way forward is simply played, so this also serves to play.
     pub fn seek(&mut self, time: Timestamp) -> Result<()> {
         let Span { start, end } = self.session.info().span;
         let time = time.clamp(start, end);
@@ -146,10 +135,6 @@ impl Player {
         }
         *self = Self::at(self.session.clone(), time)?;
         Ok(())
-    }
-
-    pub fn advance(&mut self, seconds: f64) -> Result<()> {
-        self.play_to(self.position.plus_secs(seconds).min(self.session.info().span.end))
     }
 
     fn play_to(&mut self, time: Timestamp) -> Result<()> {

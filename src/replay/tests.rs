@@ -35,8 +35,8 @@ fn playing_or_seeking_gives_exactly_the_first_run() {
     assert_eq!(session.holes().unwrap(), holes);
 
     let mut player = Player::new(session.clone()).unwrap();
-    while !player.at_end() {
-        player.advance(0.7).unwrap();
+    for step in 1..=90 {
+        player.seek(Timestamp::from_secs(0.7 * f64::from(step))).unwrap();
     }
     assert_eq!(player.view().trace, original);
     assert_eq!(player.view().holes, holes);
@@ -62,6 +62,6 @@ fn the_second_half_of_a_split_session_keeps_its_hole_numbers() {
     assert_eq!(second.holes().unwrap(), holes[2..]);
 
     let mut player = Player::new(second).unwrap();
-    player.advance(8.0).unwrap();
+    player.seek(holes[3].span.start).unwrap();
     assert_eq!(player.view().holes[0].number, 3);
 }

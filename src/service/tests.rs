@@ -6,7 +6,7 @@ use crate::config::profile::DEFAULT;
 use crate::monitor::View;
 use crate::record::{EventKind, Outcome};
 use crate::replay::Player;
-use crate::signal::Setpoint;
+use crate::signal::{Setpoint, Span};
 use crate::sim::{Scenario, Simulation, live};
 
 /// Two minutes.
@@ -75,8 +75,10 @@ fn a_replay_gives_exactly_the_holes_and_values_of_the_live_run() {
 
     let session = archive(rig.dir.path()).unwrap().open("last").unwrap();
     let mut player = Player::new(session.clone()).unwrap();
-    player.advance(live.state.time - player.position()).unwrap();
-    player.advance(1.0).unwrap();
+    let Span { start, end } = session.info().span;
+    for second in 0..=(end - start).ceil() as u32 {
+        player.seek(start.plus_secs(second.into())).unwrap();
+    }
     let replayed = player.view();
     assert!(replayed.holes.iter().take(2).eq(&live.holes));
     assert!(replayed.trace.iter().take(live.trace.len()).eq(&live.trace));

@@ -1,13 +1,12 @@
 //! The sessions of one data folder, whether read directly or through the service that owns them.
 
-use std::path::Path;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
 
 use super::index::Table;
-use super::{Library, Result, Session, StoreError};
+use super::{Result, Session, StoreError};
 use crate::record::{Event, SessionInfo};
 use crate::signal::{Span, Timestamp};
 
@@ -83,8 +82,9 @@ impl Archive {
         Self(Arc::new(source))
     }
 
-    pub fn local(data_dir: &Path) -> Result<Self> {
-        Library::open(data_dir).map(Self::new)
+    #[cfg(test)]
+    pub fn local(data_dir: &std::path::Path) -> Result<Self> {
+        super::Library::open(data_dir).map(Self::new)
     }
 
     /// Oldest first.

@@ -1,7 +1,7 @@
 //! Each alarm's priority, delays and remedy, and which other alarms explain it.
 
 use crate::record::AlarmKind::{self, *};
-use crate::record::{Priority, Verdict};
+use crate::record::{Hole, Priority, Verdict};
 
 pub struct Definition {
     pub priority: Priority,
@@ -76,7 +76,7 @@ pub fn effect_on_hole(kind: AlarmKind) -> Option<(Verdict, &'static str)> {
         GeneratorFault => (Verdict::Suspect, "the generator had a fault"),
         OffResonance => (Verdict::Suspect, "the generator was off resonance"),
         ToolBroken => (Verdict::Suspect, "the tool was broken or cutting air"),
-        ImagerSaturated => (Verdict::Unverified, "the imager was saturated"),
+        ImagerSaturated => (Verdict::Unverified, Hole::IMAGER_SATURATED),
         DeviceSilent => (Verdict::Unverified, "a device was silent"),
         TemperatureOver | TemperatureForecast | TemperatureNear | ThrustOver | DiskSpace => {
             return None;

@@ -67,3 +67,12 @@ fn a_recording_that_stops_in_a_hole_keeps_it_as_unverified() {
     run(&mut monitor, &batches(0.0..4.0, &SOUND));
     assert_eq!(holes(&monitor.finish().events)[0].verdict, Verdict::Unverified);
 }
+
+#[test]
+fn a_stall_that_only_delays_the_data_leaves_no_gap() {
+    let mut input = batches(0.0..7.0, &SOUND);
+    let resumed = input[45].at;
+    input[30..45].iter_mut().for_each(|batch| batch.at = resumed);
+    input.insert(30, Batch::at(resumed));
+    assert_eq!(holes(&run(&mut monitor(""), &input))[0].verdict, Verdict::Ok);
+}
