@@ -62,7 +62,11 @@ mod tests {
     }
 
     fn check_examples(command: &clap::Command) {
-        let help = command.get_after_help().map(ToString::to_string).unwrap_or_default();
+        let help = command
+            .get_after_help()
+            .map(ToString::to_string)
+            .unwrap_or_default()
+            .replace("\\\n", " ");
         let examples: Vec<&str> =
             help.lines().filter(|line| line.starts_with("  drillscope")).collect();
         assert!(!examples.is_empty(), "`{}` has no example", command.get_name());

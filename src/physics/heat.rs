@@ -1,10 +1,9 @@
-//! The temperature under a disc that heats a half-space, in closed form and step by step.
-
-use std::f64::consts::PI;
+//! The temperature under a disc that heats a half-space, step by step.
 
 use serde::{Deserialize, Serialize};
 
-/// [`step_response`] as a sum of `weight · (1 − exp(−rate · τ))`, within 0.2 % for τ from 0.001
+/// G(t)/R under a disc source, for the Fourier number τ = αt/R²,
+/// as a sum of `weight · (1 − exp(−rate · τ))`, within 0.2 % for τ from 0.001
 /// to 1000. Each term can be advanced in constant time, whatever the history.
 const MODES: [(f64, f64); 9] = [
     (2886.0, 0.00957),
@@ -20,14 +19,7 @@ const MODES: [(f64, f64); 9] = [
 /// Heat in the slowest modes has spread over several diameters, as far as the next hole.
 const SPREAD_MODES: usize = 2;
 
-/// G(t)/R at the disc's centre, for the Fourier number τ = αt/R².
-pub fn step_response(fourier: f64) -> f64 {
-    let x = 0.5 / fourier.sqrt();
-    let ierfc = (-x * x).exp() / PI.sqrt() - x * libm::erfc(x);
-    fourier.sqrt() * (1.0 / PI.sqrt() - ierfc)
-}
-
-/// The heat input so far, convolved with [`step_response`].
+/// The heat input so far, convolved with G.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 pub struct Heat([f64; MODES.len()]);
 

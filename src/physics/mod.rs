@@ -24,10 +24,9 @@ mod tests;
 mod tool;
 mod tracker;
 
-pub use bounds::Impossible;
 pub use load::Effort;
 pub use prediction::Prediction;
 pub use process::{Engagement, Layer, Operation, Process};
 pub use separation::Separation;
 pub use tool::Tool;
-pub use tracker::{Cut, Expected, Tracker};
+pub use tracker::{Cut, Tracker};

@@ -126,10 +126,17 @@ fn the_corner_turns_sinks_and_vibrates() {
     assert_abs_diff_eq!(at(0.25 / 25_200.0)[2], 0.006, epsilon = 2e-5);
 }
 
+/// G(t)/R in closed form, for the Fourier number τ = αt/R².
+fn step_response(fourier: f64) -> f64 {
+    let x = 0.5 / fourier.sqrt();
+    let ierfc = (-x * x).exp() / PI.sqrt() - x * libm::erfc(x);
+    fourier.sqrt() * (1.0 / PI.sqrt() - ierfc)
+}
+
 #[test]
 fn the_disc_source_starts_as_the_papers_half_space() {
     let laminate = Laminate::default();
-    let disc_k = 2.0 * 2.25 / 0.0008 * heat::step_response(0.5 * 0.05 / 2.25_f64.powi(2));
+    let disc_k = 2.0 * 2.25 / 0.0008 * step_response(0.5 * 0.05 / 2.25_f64.powi(2));
     assert_relative_eq!(
         disc_k,
         drilling::printed_rise_k(&laminate, 1.0, 0.05),
@@ -142,9 +149,9 @@ fn stepping_matches_the_closed_form_in_heating_and_in_cooling() {
     for fourier in [0.001, 0.03, 0.3, 10.0, 500.0] {
         let mut heat = heat::Heat::default();
         (0..7).for_each(|_| heat.advance(1.0, fourier / 7.0));
-        assert_relative_eq!(heat.rise_k(), heat::step_response(fourier), max_relative = 0.002);
+        assert_relative_eq!(heat.rise_k(), step_response(fourier), max_relative = 0.002);
         heat.advance(0.0, fourier);
-        let cooled = heat::step_response(2.0 * fourier) - heat::step_response(fourier);
+        let cooled = step_response(2.0 * fourier) - step_response(fourier);
         assert_abs_diff_eq!(heat.rise_k(), cooled, epsilon = 0.001);
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::config::profile::{self, Profile};
 use crate::monitor::{Digest, Monitor, Output, View};
-use crate::record::{Batch, EventKind, Standing};
+use crate::record::{Batch, Event, Standing};
 use crate::signal::{Span, Timestamp};
 use crate::store::{Chunk, Result, Session, StoreError};
 
@@ -106,14 +106,13 @@ impl Player {
         let history = session.recorded_events(Span::new(time.plus_secs(-HISTORY_S), run.began))?;
         let holes_done = run.monitor.state().holes_done;
         // Findings and inputs from the checkpoint on are about to be played again.
-        let is_earlier = |time: Timestamp, kind: &EventKind| match kind.as_hole() {
+        let is_to_come =
+            |event: &Event| run.batches.iter().any(|batch| batch.events.contains(event));
+        let is_earlier = |event: &Event| match event.kind.as_hole() {
             Some(hole) => hole.number <= holes_done,
-            None => time < run.began,
+            None => event.time < run.began && !is_to_come(event),
         };
-        history
-            .into_iter()
-            .filter(|event| is_earlier(event.time, &event.kind))
-            .for_each(|event| view.add_event(event));
+        history.into_iter().filter(is_earlier).for_each(|event| view.add_event(event));
         let mut player = Self { session, run, digest: Digest::default(), view, position: time };
         if let Some((batch, output)) = player.run.step(Span::ALL.end)? {
             player.digest.add(&batch, output);

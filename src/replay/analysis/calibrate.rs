@@ -65,11 +65,7 @@ pub fn observations(profile: &Profile, holes: &[Hole]) -> (Vec<Observation>, Vec
     let is_short = |hole: &Hole| {
         hole.depth_mm.is_some_and(|depth| depth < THROUGH_SHARE * profile.process.thickness_mm())
     };
-    // The peak may have fallen in a gap, or have been beyond the imager.
-    let is_peak_doubtful = |hole: &Hole| {
-        let doubts = ["temperature has a gap", "the imager was saturated"];
-        hole.reasons.iter().any(|reason| doubts.contains(&reason.as_str()))
-    };
+
     let usable =
         holes.iter().filter(|hole| !is_short(hole) && check_settings(&hole.settings).is_ok());
     let observe = |hole: &Hole| Observation {
@@ -78,7 +74,7 @@ pub fn observations(profile: &Profile, holes: &[Hole]) -> (Vec<Observation>, Vec
         ambient_c: hole.ambient_c,
         peak_temperature_c: hole
             .peak_temperature_c
-            .filter(|_| hole.pecks <= 1 && !is_peak_doubtful(hole)),
+            .filter(|_| hole.pecks <= 1 && !hole.peak_temperature_is_doubtful()),
         thrust_n: hole.mean_thrust_n,
         torque_nm: hole.mean_torque_nm,
         peak_thrust_n: hole.peak_thrust_n,
@@ -92,7 +88,10 @@ pub fn observations(profile: &Profile, holes: &[Hole]) -> (Vec<Observation>, Vec
     let notes = [
         (holes.len() - usable.clone().count(), "left out, as they did not go through the stack"),
         (count(&|hole| hole.pecks > 1), "pecked, so their temperature is left out"),
-        (count(&is_peak_doubtful), "without a sure peak, so their temperature is left out"),
+        (
+            count(&Hole::peak_temperature_is_doubtful),
+            "without a sure peak, so their temperature is left out",
+        ),
         (count(&is_assumed), "with settings assumed from the profile, not read from a device"),
         (count(&|hole| hole.verdict == Verdict::Suspect), "suspect, and used all the same"),
     ];

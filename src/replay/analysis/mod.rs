@@ -13,8 +13,8 @@ mod window;
 pub use calibrate::{Calibrated, calibrate, calibrate_on, observations};
 pub use reference::{Axis, CurvePoint, curve, learn_reference};
 pub use spectrum::{Spectrum, spectrum};
-pub use tune::{Breach, Goal, Judged, Objective, Tuned, judge, ranges, tune};
-pub use wear::{HolesLeft, Trend, Wear, wear};
+pub use tune::{Breach, Goal, Judged, Objective, Tuned, judge, tune};
+pub use wear::{Trend, Wear, wear};
 pub use what_if::{WhatIf, what_if};
 pub use window::{Window, window};
 
