@@ -24,7 +24,7 @@ use std::sync::Arc;
 use serde::Deserialize;
 
 pub use amplitude::AmplitudeTable;
-pub use broker::{Broker, MqttVersion, Tls};
+pub use broker::{Broker, MqttVersion};
 pub use built_in::preset_names;
 pub use device::{Device, Protocol};
 pub use field::{FEED_PER_REV, Field, Locator, Register, Scaling, Table, TimeField};

@@ -74,24 +74,11 @@ fn an_rtu_server_behind_socat_is_read_and_written() {
 }
 
 #[test]
-#[ignore = "needs socat and pymodbus"]
-fn an_rtu_server_is_reached_through_a_serial_device_server() {
-    let (sandbox, port) = (Sandbox::new(), free_port());
-    let theirs = sandbox.path("theirs").display().to_string();
-    let ends =
-        [format!("pty,raw,echo=0,link={theirs}"), format!("tcp-listen:{port},bind=127.0.0.1")];
-    let _socat = Process::spawn(Command::new("socat").args(ends));
-    wait_for("socat", || sandbox.path("theirs").exists().then_some(()));
-    let _server = python("modbus_server.py", &[&theirs]);
-    let way = format!("host = '127.0.0.1:{port}'\nrtu_over_tcp = true");
-    let _service = sandbox.serve(&["--cell", &cell(&sandbox, &way, "")]);
-    sandbox.status_when("the force", |status| value_of(status, "thrust") == Some(250.0));
-}
-
-#[test]
 #[ignore = "needs pymodbus"]
-fn a_tcp_server_is_read_and_written() {
-    let (sandbox, port) = (Sandbox::new(), free_port());
-    let _server = python("modbus_server.py", &[&port.to_string()]);
-    read_and_write(&sandbox, &format!("host = '127.0.0.1:{port}'"));
+fn a_tcp_server_is_read_and_written_in_either_framing() {
+    for (framer, is_rtu) in [("socket", false), ("rtu", true)] {
+        let (sandbox, port) = (Sandbox::new(), free_port());
+        let _server = python("modbus_server.py", &[&port.to_string(), framer]);
+        read_and_write(&sandbox, &format!("host = '127.0.0.1:{port}'\nrtu_over_tcp = {is_rtu}"));
+    }
 }

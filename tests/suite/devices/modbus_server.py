@@ -1,7 +1,8 @@
-"""Two Modbus units, on a loopback TCP port or on a serial port, as the argument says."""
+"""Two Modbus units, on a serial port, or on a loopback TCP port with the framing named after it."""
 
 import sys
 
+from pymodbus import FramerType
 from pymodbus.datastore import (
     ModbusSequentialDataBlock,
     ModbusServerContext,
@@ -15,7 +16,7 @@ def block(first: int, values: list[int]) -> ModbusSequentialDataBlock:
     return ModbusSequentialDataBlock(first + 1, values)
 
 
-def main(place: str) -> None:
+def main(place: str, framer: str = "rtu") -> None:
     mql = ModbusSlaveContext(
         # 90 ml/h, and 8.0 bar as a float with its low word first.
         hr=block(0, [90, 0, 0x0000, 0x4100]),
@@ -27,10 +28,12 @@ def main(place: str) -> None:
     force = ModbusSlaveContext(hr=wrench, ir=wrench, co=wrench, di=wrench)
     context = ModbusServerContext({1: mql, 9: force}, single=False)
     if place.isdigit():
-        StartTcpServer(context, address=("127.0.0.1", int(place)))
+        StartTcpServer(
+            context, address=("127.0.0.1", int(place)), framer=FramerType(framer)
+        )
     else:
         StartSerialServer(context, port=place, baudrate=9600)
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    main(*sys.argv[1:])
