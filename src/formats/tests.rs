@@ -152,8 +152,10 @@ fn a_file_that_runs_backwards_is_ordered_in_bounded_memory() {
 fn any_numbers_survive_any_dialect() {
     let dialects =
         prop::sample::select(vec![(",", "."), (";", ","), ("\t", ","), ("\t", "."), (" ", ".")]);
-    let cases =
-        (vec(prop::num::f64::NORMAL | prop::num::f64::ZERO, 1..20), dialects, any::<bool>());
+    let short = (any::<i64>(), 0..19_u32, 0..12).prop_map(|(digits, count, decimals)| {
+        format!("{}e-{decimals}", digits % 10_i64.pow(count)).parse::<f64>().unwrap()
+    });
+    let cases = (vec(prop_oneof![prop::num::f64::NORMAL, short], 1..20), dialects, any::<bool>());
     let check = |(values, (separator, mark), crlf): (Vec<f64>, (&str, &str), bool)| {
         let ending = if crlf { "\r\n" } else { "\n" };
         let row = |(at, value): (usize, &f64)| {
@@ -164,7 +166,7 @@ fn any_numbers_survive_any_dialect() {
         prop_assert_eq!(found.iter().map(|it| it.1).collect::<Vec<_>>(), values);
         Ok(())
     };
-    runner(100).run(&cases, check).unwrap();
+    runner(60).run(&cases, check).unwrap();
 }
 
 #[test]

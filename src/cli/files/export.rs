@@ -11,7 +11,7 @@ use super::recording::progress_bar;
 use crate::cli::{Context, Misuse};
 use crate::formats::export::{self, Excerpt, HoleRecord};
 use crate::formats::finite;
-use crate::record::{Batch, Hole};
+use crate::record::{Batch, Hole, SessionInfo};
 use crate::signal::{Span, Timestamp};
 use crate::store::{self, Session};
 
@@ -72,8 +72,8 @@ impl Export {
 
     fn write_table(&self, format: Table, context: &Context) -> anyhow::Result<()> {
         self.output.check()?;
-        let session = self.recording.open(context)?;
-        let (info, holes) = (self.recording.describe(&session), self.holes(&session)?);
+        let (info, holes) = self.recording.holes(context)?;
+        let holes = self.chosen(holes, &info);
         let records: Vec<_> = holes.iter().map(|hole| HoleRecord::new(hole, &info)).collect();
         self.output.write(context, |out, _| match format {
             Table::Csv => export::write_holes_csv(out, &records),
@@ -103,28 +103,28 @@ impl Export {
         })
     }
 
-    fn span(&self, session: &Session) -> Span {
+    fn span(&self, info: &SessionInfo) -> Span {
         let at = |seconds: Option<f64>, otherwise: Timestamp| {
-            seconds.map_or(otherwise, |seconds| session.info().span.origin().plus_secs(seconds))
+            seconds.map_or(otherwise, |seconds| info.span.origin().plus_secs(seconds))
         };
         Span::new(at(self.from, Span::ALL.start), at(self.until, Span::ALL.end))
     }
 
-    fn holes(&self, session: &Session) -> store::Result<Vec<Hole>> {
-        let (span, mut holes) = (self.span(session), session.holes()?);
+    fn chosen(&self, mut holes: Vec<Hole>, info: &SessionInfo) -> Vec<Hole> {
+        let span = self.span(info);
         holes.retain(|it| {
             self.filter.admits(it) && span.contains(it.span.start) && span.contains(it.span.end)
         });
-        Ok(holes)
+        holes
     }
 
     fn batches<'a>(
         &self,
         session: &'a Session,
     ) -> anyhow::Result<Box<dyn Iterator<Item = store::Result<Batch>> + 'a>> {
-        let (span, whole) = (self.span(session), session.info().span);
+        let (span, whole) = (self.span(session.info()), session.info().span);
         let excerpts = if self.filter != HoleFilter::default() {
-            let holes = self.holes(session)?;
+            let holes = self.chosen(session.holes()?, session.info());
             ensure!(!holes.is_empty(), "no hole is chosen; `drillscope holes` lists them");
             Excerpt::around(&holes, &session.events()?)
         } else if span != Span::ALL {

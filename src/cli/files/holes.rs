@@ -62,8 +62,7 @@ fn verdict(text: &str) -> Result<Verdict, String> {
 
 impl Holes {
     pub fn run(self, context: &Context) -> anyhow::Result<()> {
-        let session = self.recording.open(context)?;
-        let (info, mut holes) = (self.recording.describe(&session), session.holes()?);
+        let (info, mut holes) = self.recording.holes(context)?;
         let total = holes.len();
         holes.retain(|hole| self.filter.admits(hole));
         let records: Vec<_> = holes.iter().map(|hole| HoleRecord::new(hole, &info)).collect();

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::bail;
 use serde_json::{Value, json};
 
-use super::recording::{ingest_source, load_profile, progress_bar};
+use super::recording::{Recording, load_profile, progress_bar};
 use super::sessions::{list, summary};
 use crate::cli::{Context, Misuse};
 use crate::formats::{self, Alignment, ImportOptions, finite};
@@ -67,11 +67,11 @@ impl Import {
             sources[0].rename(name);
         }
         let mut stored = Vec::new();
-        for source in &sources {
-            let store = Destination::Store(context.data_dir()?);
-            stored.push(
-                ingest_source(source, store, profile.as_ref(), &progress, context)?.info().clone(),
-            );
+        for source in sources {
+            let file = Recording::File(Box::new(source), progress.clone());
+            let session =
+                file.ingest(Destination::Store(context.data_dir()?), profile.as_ref(), context)?;
+            stored.push(session.info().clone());
         }
         let with_warnings = |info| {
             let mut value = summary(info);

@@ -1,6 +1,7 @@
 //! The REC argument: a stored session, or a file read into a temporary one.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use anyhow::bail;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
@@ -10,8 +11,10 @@ use crate::cli::Context;
 use crate::cli::context::warn;
 use crate::config::library;
 use crate::config::profile::{DEFAULT, Profile};
+use crate::formats::export::with_events;
 use crate::formats::{self, ImportOptions, Source};
-use crate::record::{Batch, EventKind, SessionInfo};
+use crate::monitor::Monitor;
+use crate::record::{Batch, Event, EventKind, Hole, SessionInfo};
 use crate::replay::{self, Destination};
 use crate::service;
 use crate::signal::{Span, printable};
@@ -35,9 +38,22 @@ impl RecordingArgs {
         open_recording(&self.recording, &self.options, profile.as_ref(), context)
     }
 
-    /// What to call the session in output: a temporary one has no id worth printing.
-    pub(super) fn describe(&self, session: &Session) -> SessionInfo {
-        let mut info = session.info().clone();
+    /// Quicker than [`Self::open`] where holes must be found, as nothing is stored.
+    pub(super) fn holes(&self, context: &Context) -> anyhow::Result<(SessionInfo, Vec<Hole>)> {
+        let profile = load_profile(self.profile.as_deref(), context)?;
+        let found = match Recording::open(&self.recording, &self.options, context)? {
+            Recording::Stored(session) if profile.is_none() => {
+                (session.info().clone(), session.holes()?)
+            }
+            recording => {
+                (recording.info().clone(), recording.find_holes(profile.as_ref(), context)?)
+            }
+        };
+        Ok((self.describe(found.0), found.1))
+    }
+
+    /// What was not read from the store as it stands has no id.
+    pub(super) fn describe(&self, mut info: SessionInfo) -> SessionInfo {
         if is_file(&self.recording) || self.profile.is_some() {
             info.id.clear();
         }
@@ -52,19 +68,113 @@ pub fn open_recording(
     profile: Option<&Profile>,
     context: &Context,
 ) -> anyhow::Result<Session> {
-    if is_file(recording) {
-        let progress = progress_bar();
-        let source = formats::open(Path::new(recording), options, &progress)?;
-        return ingest_source(&source, Destination::Scratch, profile, &progress, context);
+    match Recording::open(recording, options, context)? {
+        Recording::Stored(session) if profile.is_none() => Ok(session),
+        recording => recording.ingest(Destination::Scratch, profile, context),
     }
-    let session = stored(recording, context)?;
-    if profile.is_none() {
-        return Ok(session);
+}
+
+pub(super) enum Recording {
+    Stored(Session),
+    File(Box<Source>, ProgressBar),
+}
+
+type Batches<'a> = Box<dyn Iterator<Item = anyhow::Result<Batch>> + 'a>;
+
+impl Recording {
+    pub fn open(
+        recording: &str,
+        options: &ImportOptions,
+        context: &Context,
+    ) -> anyhow::Result<Self> {
+        if is_file(recording) {
+            let progress = progress_bar();
+            let source = formats::open(Path::new(recording), options, &progress)?;
+            progress.finish_and_clear();
+            return Ok(Self::File(Box::new(source), progress));
+        }
+        match service::archive(&context.data_dir()?)?.open(recording) {
+            Err(error) if recording.contains(['/', '.']) => {
+                bail!("there is no file {recording}, and {error}")
+            }
+            session => Ok(Self::Stored(session?)),
+        }
     }
-    let batches = session.batches(Span::ALL).map(|batch| Ok(batch?));
-    let copy = ingest(Destination::Scratch, session.info().clone(), batches, profile, context)?;
-    session.notes()?.into_iter().try_for_each(|note| copy.annotate(note))?;
-    Ok(copy)
+
+    pub fn info(&self) -> &SessionInfo {
+        match self {
+            Self::Stored(session) => session.info(),
+            Self::File(source, _) => source.info(),
+        }
+    }
+
+    pub fn ingest(
+        &self,
+        destination: Destination,
+        profile: Option<&Profile>,
+        context: &Context,
+    ) -> anyhow::Result<Session> {
+        let mut info = self.info().clone();
+        if let Some(profile) = profile.filter(|_| info.holes > 0) {
+            info.warnings.push(format!("holes and alarms were found anew under {}", profile.name));
+            info.holes = 0;
+        }
+        let interrupt = Interrupt::defer()?;
+        let batches =
+            self.batches(profile)?.map(|batch| interrupt.check().map_err(Into::into).and(batch));
+        replay::ingest(destination, info, batches, &or_default(profile, context)?)
+    }
+
+    fn find_holes(
+        &self,
+        profile: Option<&Profile>,
+        context: &Context,
+    ) -> anyhow::Result<Vec<Hole>> {
+        let holes_in =
+            |events: Vec<Event>| events.into_iter().filter_map(|it| it.kind.as_hole().cloned());
+        let (batches, mut holes) = (self.batches(profile)?, Vec::new());
+        if profile.is_none() && self.info().holes > 0 {
+            for batch in batches {
+                holes.extend(holes_in(batch?.events));
+            }
+            return Ok(holes);
+        }
+        let mut monitor = Monitor::new(Arc::new(or_default(profile, context)?));
+        for batch in batches {
+            holes.extend(holes_in(monitor.step(&batch?).events));
+        }
+        holes.extend(holes_in(monitor.finish().events));
+        Ok(holes)
+    }
+
+    /// Without the recording's own profiles, if another is to be used.
+    fn batches(&self, profile: Option<&Profile>) -> anyhow::Result<Batches<'_>> {
+        let batches: Batches = match self {
+            Self::Stored(session) => Box::new(
+                with_events(session.batches(Span::ALL), session.notes()?).map(|it| Ok(it?)),
+            ),
+            Self::File(source, progress) => {
+                let mut batches = source.batches()?;
+                progress
+                    .suspend(|| source.info().warnings.iter().for_each(|it| warn(printable(it))));
+                progress.reset();
+                progress.set_message("finding holes");
+                Box::new(std::iter::from_fn(move || {
+                    let batch = batches.next();
+                    if batch.is_none() {
+                        progress.finish_and_clear();
+                    }
+                    Some(batch?.map_err(Into::into))
+                }))
+            }
+        };
+        let keeps_own = profile.is_none();
+        Ok(Box::new(batches.map(move |batch| {
+            let mut batch = batch?;
+            batch.events.retain(|it| keeps_own || !matches!(it.kind, EventKind::Profile { .. }));
+            Ok(batch)
+        })))
+    }
 }
 
 pub(super) fn load_profile(
@@ -74,18 +184,13 @@ pub(super) fn load_profile(
     name.map(|name| Ok(library::load(name, &context.data_dir()?)?)).transpose()
 }
 
-/// `last` is always the last session; write `./last` for a file of that name.
-pub(super) fn is_file(recording: &str) -> bool {
-    recording != "last" && Path::new(recording).metadata().is_ok_and(|found| !found.is_dir())
+fn or_default(profile: Option<&Profile>, context: &Context) -> anyhow::Result<Profile> {
+    profile.cloned().map_or_else(|| Ok(library::load(DEFAULT, &context.data_dir()?)?), Ok)
 }
 
-pub(super) fn stored(recording: &str, context: &Context) -> anyhow::Result<Session> {
-    match service::archive(&context.data_dir()?)?.open(recording) {
-        Err(error) if recording.contains(['/', '.']) => {
-            bail!("there is no file {recording}, and {error}")
-        }
-        session => Ok(session?),
-    }
+/// `last` is always the last session; write `./last` for a file of that name.
+fn is_file(recording: &str) -> bool {
+    recording != "last" && Path::new(recording).metadata().is_ok_and(|found| !found.is_dir())
 }
 
 /// Drawn on stderr if that is a terminal, and cleared when dropped.
@@ -96,49 +201,4 @@ pub(super) fn progress_bar() -> ProgressBar {
         .with_style(style)
         .with_message("reading")
         .with_finish(ProgressFinish::AndClear)
-}
-
-pub(super) fn ingest_source(
-    source: &Source,
-    destination: Destination,
-    profile: Option<&Profile>,
-    progress: &ProgressBar,
-    context: &Context,
-) -> anyhow::Result<Session> {
-    let batches = source.batches()?.map(|batch| Ok(batch?));
-    progress.suspend(|| source.info().warnings.iter().for_each(|it| warn(printable(it))));
-    progress.reset();
-    progress.set_message("finding holes");
-    let session = ingest(destination, source.info().clone(), batches, profile, context);
-    progress.finish_and_clear();
-    session
-}
-
-fn ingest(
-    destination: Destination,
-    mut info: SessionInfo,
-    batches: impl Iterator<Item = anyhow::Result<Batch>>,
-    profile: Option<&Profile>,
-    context: &Context,
-) -> anyhow::Result<Session> {
-    if let Some(profile) = profile.filter(|_| info.holes > 0) {
-        info.warnings.push(format!("holes and alarms were found anew under {}", profile.name));
-        info.holes = 0;
-    }
-    let interrupt = Interrupt::defer()?;
-    let batches = batches.map(|batch| {
-        interrupt.check()?;
-        let mut batch = batch?;
-        batch
-            .events
-            .retain(|it| profile.is_none() || !matches!(it.kind, EventKind::Profile { .. }));
-        Ok(batch)
-    });
-    match profile {
-        Some(profile) => replay::ingest(destination, info, batches, profile),
-        None => {
-            let default = library::load(DEFAULT, &context.data_dir()?)?;
-            replay::ingest(destination, info, batches, &default)
-        }
-    }
 }

@@ -40,7 +40,7 @@ impl Report {
         }
         self.output.check()?;
         let session = self.recording.open(context)?;
-        let (info, events) = (self.recording.describe(&session), session.events()?);
+        let (info, events) = (self.recording.describe(session.info().clone()), session.events()?);
         let mut holes = judged_holes(&events);
         holes.retain(|judged| self.filter.admits(&judged.hole));
         let worst = holes.iter().max_by(|a, b| report::severity(&a.hole, &b.hole));

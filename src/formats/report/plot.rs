@@ -71,23 +71,24 @@ pub fn plot(title: &str, across: Across, points: &[Point]) -> String {
     }
     svg.extend(xs.ticks().map(|(value, label)| text(x(value), BOTTOM + 16.0, "middle", &label)));
     svg += &text(f64::midpoint(LEFT, RIGHT), SIZE.1 - 4.0, "middle", x_label);
-    let mut legend = String::new();
+    let (mut legend, mut paths) = (String::new(), String::new());
     let mut draw = |name: &str, sign: &str, value: fn(&Point) -> Option<f64>| {
         let places: Vec<_> = points.iter().map(|it| Some((x(it.x), y(value(it)?)))).collect();
         if places.iter().any(Option::is_some) {
             legend += &format!("<span><i class=\"{name}\">{sign}</i> {name}</span>");
-            svg += &if sign == "●" { dots(&places) } else { line(name, &places) };
+            // Beneath those before it, so that no prediction hides a measurement.
+            paths.insert_str(0, &if sign == "●" { dots(&places) } else { line(name, &places) });
         }
     };
+    draw("limit", "– –", |it| it.limit);
     draw("measured", if across == Across::Holes { "●" } else { "——" }, |it| it.measured);
     draw("predicted", "····", |it| it.predicted);
-    draw("limit", "– –", |it| it.limit);
     if points.iter().all(|it| it.limit.is_none()) {
         legend += "<span>the profile sets no limit</span>";
     }
     format!(
         "<figure><figcaption><b>{title}</b>{legend}</figcaption>\
-         <svg viewBox=\"0 0 {} {}\" role=\"img\" aria-label=\"{title}\">{svg}</svg></figure>",
+         <svg viewBox=\"0 0 {} {}\" role=\"img\" aria-label=\"{title}\">{svg}{paths}</svg></figure>",
         SIZE.0, SIZE.1
     )
 }

@@ -8,6 +8,8 @@ use crate::record::{Alarm, ChannelSummary, Event, EventKind, Hole, Outcome, Verd
 use crate::signal::{Role, Timestamp};
 
 const MOST_FAULTY: usize = 15;
+const KEY: &str =
+    "* assumed from the profile, † extrapolated, – not known. Settings are means over the cut.";
 
 impl Report<'_> {
     pub(super) fn faulty_holes(&self) -> String {
@@ -18,7 +20,7 @@ impl Report<'_> {
             1..=MOST_FAULTY => "The holes that are not ok, worst first:".to_owned(),
             count => format!("The worst {MOST_FAULTY} of the {count} holes that are not ok:"),
         };
-        aside(&lead) + &holes("faulty holes", faulty.into_iter().take(MOST_FAULTY))
+        aside(&lead) + &holes("faulty holes", faulty.into_iter().take(MOST_FAULTY)) + &aside(KEY)
     }
 
     pub(super) fn hole_table(&self) -> String {
@@ -33,9 +35,7 @@ impl Report<'_> {
             self.holes.chunks(PART_ROWS).enumerate().filter(|_| self.holes.len() > PART_ROWS);
         format!(
             "{}<nav>{}</nav>{}",
-            aside(
-                "* assumed from the profile, † extrapolated, – not known. Settings are means over the cut."
-            ),
+            aside(KEY),
             parts.map(link).collect::<String>(),
             holes("holes", self.holes())
         )

@@ -121,28 +121,3 @@ pub fn join_fractions(line: &str, cells: &mut Vec<Range<usize>>, width: usize) -
     }
     true
 }
-
-/// Reads a line that holds nothing but plain numbers and blanks, which become NaN. Almost every
-/// line of a large file is such a line.
-#[inline]
-pub fn read_plain(mut line: &[u8], separator: Separator, values: &mut [f64]) -> bool {
-    let mut left = values.len();
-    for value in values {
-        while let [b' ', rest @ ..] = line {
-            line = rest;
-        }
-        let length;
-        (*value, length) = match fast_float2::parse_partial::<f64, _>(line) {
-            Ok((number, length)) if number.is_finite() => (number, length),
-            Err(_) if separator != Separator::Space => (f64::NAN, 0),
-            _ => return false,
-        };
-        left -= 1;
-        match &line[length..] {
-            [] => return left == 0,
-            [next, rest @ ..] if *next == separator as u8 => line = rest,
-            _ => return false,
-        }
-    }
-    line.is_empty()
-}

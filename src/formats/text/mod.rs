@@ -8,6 +8,7 @@ mod dialect;
 mod layout;
 mod lines;
 mod number;
+mod plain;
 mod row;
 mod rows;
 mod stamp;

@@ -6,6 +6,7 @@ use super::dialect::{self, is_value};
 use super::layout::{Layout, unclear_number};
 use super::lines::Line;
 use super::number::{Cell, with_unit};
+use super::plain;
 use super::vendor::{Header, LABVIEW};
 use crate::formats::error::excerpt;
 use crate::formats::names::Label;
@@ -78,10 +79,16 @@ impl RowParser {
         if line.number < self.first_line {
             return Ok(false);
         }
-        let could_be_plain = !needs_text && line.is_ended && self.decimal != Some(Decimal::Comma);
-        if could_be_plain && dialect::read_plain(line.bytes, self.separator, &mut self.values) {
+        let mark = if self.decimal == Some(Decimal::Comma) { b',' } else { b'.' };
+        let could_be_plain = !needs_text && line.is_ended && mark != self.separator as u8;
+        if could_be_plain && plain::read(line.bytes, self.separator as u8, mark, &mut self.values) {
             return Ok(self.values.iter().any(|value| !value.is_nan()));
         }
+        self.read_closely(line, warnings)
+    }
+
+    #[inline(never)]
+    fn read_closely(&mut self, line: &Line, warnings: &mut Warnings) -> Result<bool> {
         self.text.clear();
         self.text += &String::from_utf8_lossy(line.bytes);
         dialect::split(&self.text, self.separator, &mut self.cells);
