@@ -21,9 +21,9 @@ pub struct Column {
 /// Several columns may come out with one role, for [`settle_roles`] to choose between.
 pub fn interpret(labels: Vec<Label>, options: &ImportOptions) -> Result<Vec<Column>> {
     if labels.len() > limits::CHANNELS {
-        let (count, limit) = (labels.len(), limits::CHANNELS);
+        let limit = limits::CHANNELS;
         return Err(FileError::new(format!(
-            "it has {count} columns and the limit is {limit}; save one column for each channel"
+            "it has too many columns, and the limit is {limit}; save one column for each channel"
         )));
     }
     let mut columns: Vec<Column> = Vec::new();
