@@ -1,8 +1,10 @@
 //! Each fault raises its own alarm, and a healthy cell raises none.
 
-use super::Run;
+use super::{Run, profile_of, scenario};
 use crate::record::AlarmKind::*;
+use crate::record::Hole;
 use crate::record::Verdict::{self, Hot, Ok, Suspect, Unverified};
+use crate::sim::{Device, FaultKind};
 
 fn verdicts(run: &Run) -> Vec<Verdict> {
     run.holes().iter().map(|hole| hole.verdict).collect()
@@ -10,7 +12,7 @@ fn verdicts(run: &Run) -> Vec<Verdict> {
 
 /// For each hot hole, the seconds by which the forecast alarm preceded the measured crossing.
 fn warnings_s(run: &Run) -> Vec<f64> {
-    let first = |kind, hole: &crate::record::Hole| {
+    let first = |kind, hole: &Hole| {
         run.alarms().find(|(cause, time)| *cause == kind && hole.span.contains(*time))
     };
     let warning = |hole| {
@@ -77,11 +79,10 @@ fn a_detuned_generator_raises_only_its_own_alarm() {
 
 #[test]
 fn any_unplugged_device_raises_only_its_own_alarm_and_no_hole_passes_unseen() {
-    use crate::sim::{Device, FaultKind};
     for device in Device::ALL {
-        let mut scenario = super::scenario("unplugged-device");
+        let mut scenario = scenario("unplugged-device");
         scenario.faults[0].kind = FaultKind::Unplugged(device);
-        let run = Run::new(super::profile_of(&scenario, &[]), scenario, 6);
+        let run = Run::new(profile_of(&scenario, &[]), scenario, 6);
         assert_eq!(run.causes(), [DeviceSilent], "{device}");
         assert_eq!(verdicts(&run), [Ok, Ok, Unverified, Unverified, Ok, Ok], "{device}");
     }
@@ -89,8 +90,8 @@ fn any_unplugged_device_raises_only_its_own_alarm_and_no_hole_passes_unseen() {
 
 #[test]
 fn lost_air_is_told_from_lost_oil() {
-    let mut scenario = super::scenario("blocked-nozzle");
-    scenario.faults[0].kind = crate::sim::FaultKind::AirLost;
-    let causes = Run::new(super::profile_of(&scenario, &[]), scenario, 4).causes();
+    let mut scenario = scenario("blocked-nozzle");
+    scenario.faults[0].kind = FaultKind::AirLost;
+    let causes = Run::new(profile_of(&scenario, &[]), scenario, 4).causes();
     assert!(causes.contains(&MqlPressureLost) && !causes.contains(&MqlFlowLost), "{causes:?}");
 }

@@ -12,8 +12,8 @@ use crate::config::edit;
 use crate::config::profile::Profile;
 use crate::monitor::Monitor;
 use crate::record::{AlarmKind, AlarmState, Event, EventKind, Hole};
-use crate::signal::Timestamp;
-use crate::sim::{Scenario, Simulation};
+use crate::signal::{Role, Timestamp};
+use crate::sim::{STEP_S, Scenario, Simulation};
 
 fn scenario(name: &str) -> Scenario {
     Scenario::load(name).unwrap().light()
@@ -42,15 +42,16 @@ impl Run {
     fn new(profile: Profile, scenario: Scenario, holes: u32) -> Self {
         let mut simulation = Simulation::new(scenario, 1);
         let mut monitor = Monitor::new(Arc::new(profile));
-        let mut findings = Vec::new();
+        let (mut findings, mut oil_ml) = (Vec::new(), 0.0);
         while simulation.holes_done() < holes {
             findings.extend(monitor.step(&simulation.step()).events);
+            oil_ml += monitor.latest(Role::MqlFlow).unwrap_or(0.0) * STEP_S / 60.0;
             for (setpoint, target) in monitor.targets() {
                 simulation.command(setpoint, target.value);
             }
         }
         findings.extend(monitor.finish().events);
-        Self { findings, oil_ml: simulation.oil_ml() }
+        Self { findings, oil_ml }
     }
 
     fn holes(&self) -> Vec<&Hole> {

@@ -7,5 +7,7 @@ mod scenario;
 mod sensors;
 mod simulation;
 
-pub use scenario::{Device, Fault, FaultKind, Scenario};
+#[cfg(test)]
+pub use scenario::FaultKind;
+pub use scenario::{Device, Scenario};
 pub use simulation::{STEP_S, Simulation};

@@ -18,6 +18,8 @@ from typing import Any
 
 HERE = Path(__file__).resolve().parent
 TOPIC = "drillscope/cell1"
+# Of a core: a paused dashboard takes less, and one at work takes more.
+RESTING_LOAD = 0.05
 
 Process = subprocess.Popen[bytes]
 Word = str | int | Path
@@ -191,9 +193,16 @@ class Terminal:
             time.sleep(0.03)
             os.write(self.master, key.encode())
 
-    def settle(self) -> None:
-        """Waits until the program has neither drawn nor worked for a moment."""
-        while True:
-            before = cpu_s(self.process)
-            if not self.read(0.25) and cpu_s(self.process) - before < 0.005:
-                return
+    def work_s(self, *keys: str) -> float:
+        """CPU from these keys until the screen is at rest, less what it takes when at rest."""
+        start, before = time.monotonic(), cpu_s(self.process)
+        self.press(*keys)
+        loads = [1.0, 1.0]
+        while max(loads[-2:]) > RESTING_LOAD:
+            if time.monotonic() - start > 60:
+                raise TimeoutError("the screen does not come to rest")
+            end, used = time.monotonic() + 0.3, cpu_s(self.process)
+            while time.monotonic() < end:
+                self.read(0.01)
+            loads.append((cpu_s(self.process) - used) / 0.3)
+        return cpu_s(self.process) - before - loads[-1] * (time.monotonic() - start)

@@ -55,6 +55,10 @@ def soak(bench: Bench, hours: int, pace: int) -> bool:
     print(
         f"\nthrust samples: {sent} sent, {recorded} recorded; {dropped} of any channel dropped"
     )
+    # A stall of the machine is magnified too, and can outlast the MQTT keep-alive.
+    if outages := (bench.folder / "serve.log").read_text().count("force is down"):
+        print(f"the link dropped {outages} times, and what was sent meanwhile cannot")
+        print("be counted: the machine is too busy for this --pace")
     half = hours // 2
     is_flat = (
         max(memory[half:]) <= 1.1 * max(memory[:half])

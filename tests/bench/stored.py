@@ -87,21 +87,12 @@ def browse(bench: Bench, data: str, seconds: float) -> list[float]:
     screen = Terminal(bench, "replay", "last", data=data)
     while b"REPLAY" not in screen.read(1):
         pass
-    screen.press(" ")
-    screen.settle()
-    opening = cpu_s(screen.process)
-
-    def cost(*keys: str) -> float:
-        before = cpu_s(screen.process)
-        screen.press(*keys)
-        screen.settle()
-        return cpu_s(screen.process) - before
-
+    opening = cpu_s(screen.process) + screen.work_s(" ")
     seeks = []
     for share in (0.93, 0.11, 0.67, 0.29, 0.48):
-        cost("g", *str(int(share * seconds)))
-        seeks.append(cost("\r"))
-    overview = cost("2")
+        screen.work_s("g", *str(int(share * seconds)))
+        seeks.append(screen.work_s("\r"))
+    overview = screen.work_s("2")
     return [
         1000 * opening,
         1000 * statistics.mean(seeks),

@@ -33,7 +33,6 @@ pub struct Simulation {
     /// The tool's number from 1, and the hole that it started with.
     tool: (u32, u32),
     hardness: f64,
-    oil_ml: f64,
     dynamometer: Dynamometer,
     imager: Imager,
     channels: Vec<Channel>,
@@ -53,7 +52,6 @@ impl Simulation {
             faults: Vec::new(),
             tool: (1, 1),
             hardness: 0.0,
-            oil_ml: 0.0,
             dynamometer: Dynamometer::new(),
             imager: Imager::new(scenario.sensors.frame_size, &mut noise),
             channels: readings::channels(),
@@ -83,11 +81,6 @@ impl Simulation {
     /// Holes that the robot has made and left behind.
     pub fn holes_done(&self) -> u32 {
         self.robot.hole - 1
-    }
-
-    /// The oil that has really left the nozzle.
-    pub fn oil_ml(&self) -> f64 {
-        self.oil_ml
     }
 
     pub fn is_plugged_in(&self, device: Device) -> bool {
@@ -152,7 +145,6 @@ impl Simulation {
             }
         }
         self.supplies.advance(&self.faults, TICK_S);
-        self.oil_ml += self.supplies.delivered.mql_flow * TICK_S / 60.0;
         let tool = self.scenario.tool;
         let wear = tool.wear * f64::from(self.holes_on_tool()) / f64::from(tool.life_holes);
         let cut = Cut {

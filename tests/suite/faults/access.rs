@@ -1,9 +1,7 @@
 //! Who can reach the service, and what reaches a terminal.
 
 use std::fs::{self, Permissions};
-use std::io::{Read, Write};
 use std::os::unix::fs::{PermissionsExt, chown};
-use std::os::unix::net::UnixStream;
 use std::os::unix::process::CommandExt;
 use std::process::{Command, Stdio};
 
@@ -130,21 +128,6 @@ fn the_service_listens_on_no_network_port() {
     const LISTENING: &str = "0A";
     assert!(["tcp", "tcp6"].iter().flat_map(|t| rows(t, 9)).all(|row| row[3] != LISTENING));
     assert!(["udp", "udp6"].iter().all(|table| rows(table, 9).is_empty()));
-}
-
-#[test]
-fn an_oversized_or_garbled_request_is_refused_and_the_service_goes_on() {
-    let (sandbox, broker) = (Sandbox::new(), format!("mqtt://127.0.0.1:{}", free_port()));
-    let _service = sandbox.serve(&["--cell", "mqtt", "--broker", &broker]);
-    let nested = [&100_000_u32.to_be_bytes()[..], &[0x91; 100_000]].concat();
-    for (request, refusal) in [(&[0xff; 4][..], "over the limit"), (&nested, "unreadable")] {
-        let mut socket = UnixStream::connect(sandbox.path("data/service.sock")).unwrap();
-        socket.write_all(request).unwrap();
-        let mut reply = Vec::new();
-        socket.read_to_end(&mut reply).unwrap();
-        assert!(String::from_utf8_lossy(&reply).contains(refusal));
-    }
-    sandbox.ok(&["status"]);
 }
 
 #[test]

@@ -3,6 +3,7 @@
 mod access;
 mod crash;
 mod disk;
+mod limits;
 mod terminals;
 
 use std::sync::Arc;
@@ -30,8 +31,9 @@ impl Counter {
     fn start(sandbox: &Sandbox) -> Self {
         let port = free_port();
         let broker = sandbox.mosquitto(port, "max_queued_messages 0");
-        let (client, mut connection) =
-            Client::new(MqttOptions::new("counter", "127.0.0.1", port), 64);
+        let mut options = MqttOptions::new("counter", "127.0.0.1", port);
+        options.set_max_packet_size(1 << 10, 1 << 25);
+        let (client, mut connection) = Client::new(options, 64);
         std::thread::spawn(move || while matches!(connection.recv(), Ok(Ok(_))) {});
         let sent = Arc::new(AtomicU64::new(0));
         let counter =
