@@ -2,7 +2,7 @@
 
 use super::{InForce, Monitor};
 use crate::config::profile::Profile;
-use crate::record::{AlarmKind, DiskState, Event, EventKind, LinkState, Timing};
+use crate::record::{AlarmKind, Batch, DiskState, Event, EventKind, LinkState, Timing};
 use crate::signal::Timestamp;
 
 /// The event that tells a monitor, now and in every replay, of a profile.
@@ -12,7 +12,22 @@ pub fn applied(profile: &Profile, timing: Timing, user: &str) -> EventKind {
 }
 
 impl Monitor {
-    pub(super) fn take_event(&mut self, event: &Event) {
+    pub(super) fn take_events(&mut self, batch: &Batch) {
+        let mut has_worsened = None;
+        for event in &batch.events {
+            match &event.kind {
+                EventKind::Link { device, state, .. } => {
+                    *has_worsened.get_or_insert(false) |= self.take_link(device, *state)
+                }
+                _ => self.take_event(event),
+            }
+        }
+        if let Some(has_worsened) = has_worsened {
+            self.judge_links(batch.at, has_worsened);
+        }
+    }
+
+    fn take_event(&mut self, event: &Event) {
         let (alarms, time) = (&mut self.cycle.alarms, event.time);
         match &event.kind {
             EventKind::Profile { text, timing, .. } => self.take_profile(text, *timing),
@@ -21,7 +36,7 @@ impl Monitor {
             }
             EventKind::Acknowledge { alarm, .. } => alarms.acknowledge(alarm.as_deref(), time),
             EventKind::Shelve { alarm, seconds, .. } => alarms.shelve(alarm, time, *seconds),
-            EventKind::Link { device, state, .. } => self.take_link(device, *state, time),
+
             EventKind::Gap { source, .. } => {
                 if let Some(tally) = &mut self.cycle.tally {
                     tally.doubt(format!("{source} has a gap"));
@@ -40,7 +55,8 @@ impl Monitor {
                     self.cycle.habit.new_tool_gain = None;
                 }
             }
-            EventKind::Command(_)
+            EventKind::Link { .. }
+            | EventKind::Command(_)
             | EventKind::Control { .. }
             | EventKind::Clock { .. }
             | EventKind::Note { .. }
@@ -61,27 +77,31 @@ impl Monitor {
         }
     }
 
-    /// A lost broker silences several devices, and is one alarm.
-    fn take_link(&mut self, device: &str, state: LinkState, time: Timestamp) {
-        let is_silent = |state: &LinkState| matches!(state, LinkState::Silent | LinkState::Down);
+    /// True if a device has fallen silent.
+    fn take_link(&mut self, device: &str, state: LinkState) -> bool {
         if state == LinkState::Down {
             self.cycle.inputs.cut_off(device);
         }
         let before = self.links.insert(device.to_owned(), state);
-        let silent: Vec<&str> = self
-            .links
-            .iter()
-            .filter(|(_, state)| is_silent(state))
-            .map(|(name, _)| name.as_str())
-            .collect();
-        if silent.is_empty() {
-            self.cycle.alarms.end(AlarmKind::DeviceSilent, time, false);
-        } else if before.as_ref().is_some_and(is_silent) != is_silent(&state) {
-            self.cycle.alarms.raise(
-                AlarmKind::DeviceSilent,
-                time,
-                format!("no data from {}", silent.join(", ")),
-            );
+        is_silent(state) && !before.is_some_and(is_silent)
+    }
+
+    /// A lost broker silences several devices, and is one alarm.
+    fn judge_links(&mut self, time: Timestamp, has_worsened: bool) {
+        let silent = self.links.iter().filter(|(_, state)| is_silent(**state));
+        let names: Vec<&str> = silent.map(|(name, _)| name.as_str()).collect();
+        let (alarms, message) =
+            (&mut self.cycle.alarms, format!("no data from {}", names.join(", ")));
+        if names.is_empty() {
+            alarms.end(AlarmKind::DeviceSilent, time, false);
+        } else if has_worsened && !alarms.is_sounding(AlarmKind::DeviceSilent) {
+            alarms.raise(AlarmKind::DeviceSilent, time, message);
+        } else {
+            alarms.reword(AlarmKind::DeviceSilent, message);
         }
     }
+}
+
+fn is_silent(state: LinkState) -> bool {
+    matches!(state, LinkState::Silent | LinkState::Down)
 }

@@ -107,7 +107,7 @@ impl Monitor {
 
     pub fn step(&mut self, batch: &Batch) -> Output {
         self.cycle.inputs.set_now(batch.at);
-        batch.events.iter().for_each(|event| self.take_event(event));
+        self.take_events(batch);
         self.cycle.alarms.end_due_shelvings(batch.at);
         let in_plane = self.profile.0.process.operation.force_in_plane();
         let resultant = in_plane.then(|| self.cycle.forces.resultant(batch)).flatten();

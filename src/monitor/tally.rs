@@ -36,7 +36,7 @@ pub struct Tally {
     depth_mm: f64,
     depth_measured: bool,
     pecks: u32,
-    cutting_s: f64,
+    cutting_slots: u32,
     oil_ml: f64,
     thrust_n: Mean,
     predicted_thrust_n: Mean,
@@ -88,7 +88,7 @@ impl Tally {
         let end = slot.time.plus_secs(SLOT_S);
         self.oil_ml += slot.point.settings.mql_flow.max(0.0) / 60.0 * (end - self.span.end);
         self.span.end = end;
-        self.cutting_s += SLOT_S;
+        self.cutting_slots += 1;
         self.faults.extend(faults);
         self.assumed.extend(slot.point.assumed.iter().chain(&slot.point.stale));
         self.missing.extend(&slot.point.stale);
@@ -170,7 +170,7 @@ impl Tally {
             reasons: findings.into_iter().map(|(_, reason)| reason).collect(),
             pecks: self.pecks,
             depth_mm: self.depth_measured.then_some(self.depth_mm),
-            cutting_s: self.cutting_s,
+            cutting_s: f64::from(self.cutting_slots) / SLOT_S.recip(),
             peak_thrust_n: self.peak_thrust_n,
             mean_thrust_n: self.thrust_n.get(),
             predicted_thrust_n: self.predicted_thrust_n.get(),

@@ -35,6 +35,19 @@ impl Panel {
         self.points.get(&kind).is_some_and(|point| point.present)
     }
 
+    /// Whether it is present and still waits to be acknowledged.
+    pub fn is_sounding(&self, kind: AlarmKind) -> bool {
+        let shown = self.points.get(&kind).and_then(|point| point.shown.as_ref());
+        shown.is_some_and(|alarm| alarm.state == AlarmState::Active)
+    }
+
+    /// Brings the message up to date without announcing the alarm again.
+    pub fn reword(&mut self, kind: AlarmKind, message: String) {
+        if let Some(alarm) = self.points.get_mut(&kind).and_then(|point| point.shown.as_mut()) {
+            alarm.message = message;
+        }
+    }
+
     /// Those whose condition holds now, shelved or not: shelving does not mend the hole.
     pub fn evident(&self) -> impl Iterator<Item = AlarmKind> + '_ {
         self.points
