@@ -9,30 +9,43 @@ use super::{Chunk, Result, envelope};
 use crate::record::{Event, EventKind, SessionInfo};
 use crate::signal::{Extent, Span, Statistics};
 
+const BUCKETS_S: [f64; 3] = [0.5, 4.0, 32.0];
+
 /// The tables of an index are files, each read only by those who need it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Table {
     Contents,
     Events,
-    Fine,
-    Coarse,
+    /// At the resolution of that place in [`BUCKETS_S`].
+    Overview(u8),
     /// Written last: a segment without it was cut off.
     Summary,
 }
 
 impl Table {
-    pub const ALL: [Self; 5] =
-        [Self::Contents, Self::Events, Self::Fine, Self::Coarse, Self::Summary];
-    pub const FINE_BUCKET_S: f64 = 1.0;
-    pub const COARSE_BUCKET_S: f64 = 30.0;
+    pub const ALL: [Self; 6] = [
+        Self::Contents,
+        Self::Events,
+        Self::Overview(0),
+        Self::Overview(1),
+        Self::Overview(2),
+        Self::Summary,
+    ];
 
-    pub fn file_name(self) -> &'static str {
+    /// The coarsest overview whose buckets are no longer than this.
+    pub fn overview_within(seconds: f64) -> Option<Self> {
+        BUCKETS_S
+            .iter()
+            .rposition(|bucket_s| *bucket_s <= seconds)
+            .map(|level| Self::Overview(level as u8))
+    }
+
+    pub fn file_name(self) -> String {
         match self {
-            Self::Contents => "contents",
-            Self::Events => "events",
-            Self::Fine => "overview-fine",
-            Self::Coarse => "overview-coarse",
-            Self::Summary => "summary",
+            Self::Contents => "contents".to_owned(),
+            Self::Events => "events".to_owned(),
+            Self::Overview(level) => format!("overview-{level}"),
+            Self::Summary => "summary".to_owned(),
         }
     }
 }
@@ -52,8 +65,7 @@ pub struct Index {
     pub summary: Option<SessionInfo>,
     pub contents: Vec<Entry>,
     events: Vec<Event>,
-    fine: Overview,
-    coarse: Overview,
+    overviews: [Overview; BUCKETS_S.len()],
 }
 
 impl Index {
@@ -88,8 +100,9 @@ impl Index {
                 };
                 summary.add(&block.channel, statistics);
                 let bucket = (span, statistics.extent);
-                add_bucket(&mut self.fine, &block.channel.name, bucket, Table::FINE_BUCKET_S);
-                add_bucket(&mut self.coarse, &block.channel.name, bucket, Table::COARSE_BUCKET_S);
+                for (overview, bucket_s) in self.overviews.iter_mut().zip(BUCKETS_S) {
+                    add_bucket(overview, &block.channel.name, bucket, bucket_s);
+                }
             }
             for event in &batch.events {
                 summary.holes += u32::from(matches!(event.kind, EventKind::Hole(_)));
@@ -103,8 +116,7 @@ impl Index {
         match table {
             Table::Contents => envelope::seal(&self.contents),
             Table::Events => envelope::seal(&self.events),
-            Table::Fine => envelope::seal(&self.fine),
-            Table::Coarse => envelope::seal(&self.coarse),
+            Table::Overview(level) => envelope::seal(&self.overviews.get(usize::from(level))),
             Table::Summary => envelope::seal(&self.summary),
         }
     }

@@ -117,15 +117,15 @@ impl Session {
                 covered.iter_mut().for_each(|column| extent.merge_into(column));
             }
         };
-        if column_s < Table::FINE_BUCKET_S {
+        // Drawing a peak a hundredth of the span wide is a small price for reading no samples.
+        let Some(table) = Table::overview_within(span.seconds() / 100.0) else {
             self.for_each_block(channel, span, |block| {
                 block
                     .samples()
                     .for_each(|(time, value)| cover(Span::instant(time), Extent::of(value)));
             })?;
             return Ok(extents);
-        }
-        let table = if column_s < Table::COARSE_BUCKET_S { Table::Fine } else { Table::Coarse };
+        };
         for segment in self.segments(span) {
             let overview: Overview = self.table(segment, table)?;
             overview
