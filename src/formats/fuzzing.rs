@@ -11,7 +11,7 @@ pub type Parser = fn(&[u8]);
 
 /// The format is told from the content, so these differ in their [`seeds`].
 pub const PARSERS: &[(&str, Parser)] =
-    &[("text", read), ("tdms", read), ("flir", read), ("mcap", read)];
+    &[("delimited", read), ("tdms", read), ("flir", read), ("mcap", read)];
 
 /// Whatever is accepted must come out whole and in order.
 pub fn read(bytes: &[u8]) {
@@ -25,7 +25,7 @@ pub fn read(bytes: &[u8]) {
 
 pub fn seeds(parser: &str) -> Vec<Vec<u8>> {
     match parser {
-        "text" => TEXTS.map(Vec::from).into(),
+        "delimited" => TEXTS.map(Vec::from).into(),
         "tdms" => vec![tdms(), include_bytes!("../../tests/fixtures/files/nptdms.tdms").to_vec()],
         "flir" => vec![[flir(false, 1), flir(true, 2)].concat()],
         _ => vec![mcap()],

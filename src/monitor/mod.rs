@@ -125,7 +125,7 @@ impl Monitor {
         let mut output = self.run_slots(true);
         let is_cut_short = !self.cycle.is_all_but_done();
         if let Some(tally) = self.cycle.tally.as_mut().filter(|_| is_cut_short) {
-            tally.doubt("the recording ended before the hole was seen to");
+            tally.doubt("the recording ends within this hole");
         }
         let hole = self.cycle.end_hole(&self.profile.0);
         output.events.extend(hole.map(|hole| self.hole_event(hole)));

@@ -58,7 +58,10 @@ class Bench(contextlib.ExitStack):
         )
 
     def spawn(self, command: list[str], **options: Any) -> Process:
-        quiet = {"stdin": subprocess.DEVNULL, "stdout": subprocess.DEVNULL}
+        quiet: dict[str, Any] = {
+            "stdin": subprocess.DEVNULL,
+            "stdout": subprocess.DEVNULL,
+        }
         process = subprocess.Popen(command, **(quiet | options))
         self.callback(process.wait)
         self.callback(process.kill)

@@ -70,7 +70,7 @@ def stream(bench: Bench) -> Iterator[Row]:
     names = ["thrust", "force_x", "force_y", "torque", "moment_x", "moment_y"]
     blocks = np.split(drilling(rate_hz, len(names)), 4 * steps_per_s, axis=1)
     bodies = [
-        json.dumps(dict(zip(names, block.tolist())), separators=",:")[1:]
+        json.dumps(dict(zip(names, block.tolist())), separators=(",", ":"))[1:]
         for block in blocks
     ]
     y, x = np.ogrid[-240:240, -320:320]

@@ -4,6 +4,7 @@ import json
 import sqlite3
 import sys
 import time
+from collections.abc import Callable
 
 import numpy as np
 import paho.mqtt.client as mqtt
@@ -66,4 +67,5 @@ def logger(port: str, path: str) -> None:
 
 
 if __name__ == "__main__":
-    {"echo": echo, "logger": logger}[sys.argv[1]](*sys.argv[2:])
+    peers: dict[str, Callable[..., None]] = {"echo": echo, "logger": logger}
+    peers[sys.argv[1]](*sys.argv[2:])

@@ -165,7 +165,7 @@ def csv(bench: Bench) -> Iterator[Row]:
 def loops(bench: Bench) -> Iterator[Row]:
     manifest = HERE / "loops/Cargo.toml"
     target = HERE.parents[1] / "target/loops"
-    command = [
+    command: list[str | Path] = [
         "cargo",
         "run",
         "-q",

@@ -4,20 +4,13 @@ use std::path::Path;
 use std::process::Stdio;
 
 use crate::screen::pty::Pty;
-use crate::support::{Process, Sandbox, project_file, wait_for};
+use crate::support::{Detached, Process, Sandbox, project_file, wait_for};
 
-/// The dashboard starts a service that would outlive a failed test.
-struct StopsItsService(Sandbox);
-
-impl Drop for StopsItsService {
-    fn drop(&mut self) {
-        self.0.run(&["stop"]);
-    }
-}
-
+#[cfg(feature = "embedded-broker")]
 #[test]
 fn the_readmes_commands_run() {
-    let StopsItsService(sandbox) = &StopsItsService(Sandbox::new());
+    let sandbox = Sandbox::new();
+    let _service = Detached(&sandbox);
     std::os::unix::fs::symlink(project_file("recordings"), sandbox.path("recordings")).unwrap();
     let readme = std::fs::read_to_string(project_file("README.md")).unwrap();
     let readme = readme.replace("cargo run --release --", "drillscope");

@@ -89,6 +89,15 @@ impl Sandbox {
     }
 }
 
+/// Stops the service that a dashboard left behind, however the test ends.
+pub struct Detached<'a>(pub &'a Sandbox);
+
+impl Drop for Detached<'_> {
+    fn drop(&mut self) {
+        self.0.run(&["stop"]);
+    }
+}
+
 /// A child that is killed when dropped.
 pub struct Process(pub Child);
 

@@ -4,10 +4,12 @@
 pub mod parquet;
 pub mod xlsx;
 
+use std::cell::Cell;
 use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::Once;
 
 use indicatif::ProgressBar;
 
@@ -19,9 +21,8 @@ pub fn opener(
     options: &ImportOptions,
     transcribe: impl FnOnce() -> Result<Input>,
 ) -> Result<Opener> {
-    // The libraries that read these formats assert on some kinds of damage.
-    let transcript = catch_unwind(AssertUnwindSafe(transcribe))
-        .map_err(|_| FileError::damaged("its structure is impossible"))??;
+    let transcript = unless_it_panics(transcribe)
+        .ok_or_else(|| FileError::damaged("its structure is impossible"))??;
     let (separator, encoding) = (Some(Separator::Tab), Some(encoding_rs::UTF_8));
     let options = ImportOptions { separator, encoding, ..options.clone() };
     Ok(Box::new(move |warnings| {
@@ -29,6 +30,25 @@ pub fn opener(
         format.clone_into(&mut opened.info.format);
         Ok(opened)
     }))
+}
+
+/// The libraries that read these formats assert on some kinds of damage. That is the file's
+/// fault, and is not printed as ours.
+fn unless_it_panics<T>(read: impl FnOnce() -> T) -> Option<T> {
+    thread_local!(static IS_READING: Cell<bool> = const { Cell::new(false) });
+    static HOOK: Once = Once::new();
+    HOOK.call_once(|| {
+        let report = panic::take_hook();
+        panic::set_hook(Box::new(move |panic| {
+            if !IS_READING.get() {
+                report(panic);
+            }
+        }));
+    });
+    IS_READING.set(true);
+    let result = panic::catch_unwind(AssertUnwindSafe(read));
+    IS_READING.set(false);
+    result.ok()
 }
 
 /// A temporary file with no name, so that nothing can be left behind.

@@ -12,7 +12,7 @@ use crate::codec::MAX_PAYLOAD_BYTES;
 use crate::config::cell::{Broker, MqttVersion};
 
 /// Well above the payload limit, so that a message over that is received, counted and shown.
-const MAX_PACKET_BYTES: usize = 4 * MAX_PAYLOAD_BYTES;
+pub const MAX_PACKET_BYTES: usize = 4 * MAX_PAYLOAD_BYTES;
 /// A dead connection is found within twice this.
 const KEEP_ALIVE: Duration = Duration::from_secs(5);
 const CONNECT_WITHIN_S: u64 = 3;
@@ -60,11 +60,17 @@ pub enum Failure {
     Other(String),
 }
 
+pub struct Greeting {
+    pub id: String,
+    pub with_will: bool,
+    /// Version 3.1.1 cannot tell the broker of a limit, and drops the connection past this one.
+    pub v3_packet_bytes: usize,
+}
+
 pub async fn connect(
     broker: &Broker,
     version: MqttVersion,
-    id: &str,
-    with_will: bool,
+    Greeting { id, with_will, v3_packet_bytes }: &Greeting,
 ) -> Result<(Sender, Receiver), Failure> {
     let transport = broker.tls.as_ref().map_or(Transport::Tcp, |tls| {
         let client_auth = tls.identity.as_ref().map(|(cert, key)| (cert.clone(), key.reveal()));
@@ -83,7 +89,7 @@ pub async fn connect(
         MqttVersion::V3 => {
             let mut options = rumqttc::MqttOptions::new(id, &broker.host, broker.port);
             options.set_transport(transport).set_keep_alive(KEEP_ALIVE);
-            options.set_max_packet_size(MAX_PACKET_BYTES, MAX_PACKET_BYTES);
+            options.set_max_packet_size(*v3_packet_bytes, MAX_PACKET_BYTES);
             if let Some((user, password)) = login {
                 options.set_credentials(user, password);
             }

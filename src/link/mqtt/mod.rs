@@ -12,7 +12,7 @@ use crate::codec::Sparkplug;
 use crate::codec::command::Encoded;
 use crate::config::cell::{Broker, MqttVersion};
 use crate::signal::{Setpoint, Timestamp};
-use client::{Delivery, Failure, Incoming, Receiver, Sender};
+use client::{Delivery, Failure, Greeting, Incoming, MAX_PACKET_BYTES, Receiver, Sender};
 use routes::Routes;
 
 const FIRST_RETRY: Duration = Duration::from_millis(100);
@@ -85,9 +85,11 @@ pub async fn run(broker: Broker, site: Arc<Site>, outbox: Arc<Outbox>) {
             format!("drillscope-{:x}", site.clock.now().0 as u32 ^ std::process::id().swap_bytes())
         }
     };
+    let mut greeting =
+        Greeting { id, with_will: site.mode != Mode::Check, v3_packet_bytes: MAX_PACKET_BYTES };
     let mut retry = FIRST_RETRY;
     loop {
-        let failure = match connect(&broker, &id, site.mode != Mode::Check).await {
+        let failure = match connect(&broker, &greeting).await {
             Ok((sender, receiver)) => {
                 let connected = site.clock.now();
                 outbox.open(sender.clone(), &broker.prefix);
@@ -100,22 +102,33 @@ pub async fn run(broker: Broker, site: Arc<Site>, outbox: Arc<Outbox>) {
             }
             Err(failure) => failure,
         };
+        // A retained message would end every connection, so the next one reads past it.
+        if let Failure::Oversized(bytes) = failure
+            && has_room_for(bytes)
+        {
+            greeting.v3_packet_bytes = bytes;
+        }
         routes.lose(&failure.explain(&broker));
         tokio::time::sleep(retry).await;
         retry = LAST_RETRY.min(retry * 2);
     }
 }
 
+/// The client's buffer doubles as it grows, and a failed allocation would end the recording.
+fn has_room_for(packet_bytes: usize) -> bool {
+    let mut trial = Vec::<u8>::new();
+    let is_granted = trial.try_reserve(4 * packet_bytes).is_ok();
+    // An allocation that nothing uses may be optimised away.
+    std::hint::black_box(trial);
+    is_granted
+}
+
 /// Version 5 comes first because it can tell the broker how large a message may be.
-async fn connect(
-    broker: &Broker,
-    id: &str,
-    with_will: bool,
-) -> Result<(Sender, Receiver), Failure> {
+async fn connect(broker: &Broker, greeting: &Greeting) -> Result<(Sender, Receiver), Failure> {
     let first = broker.version.unwrap_or(MqttVersion::V5);
-    match client::connect(broker, first, id, with_will).await {
+    match client::connect(broker, first, greeting).await {
         Err(Failure::Other(_) | Failure::Timeout) if broker.version.is_none() => {
-            client::connect(broker, MqttVersion::V3, id, with_will).await
+            client::connect(broker, MqttVersion::V3, greeting).await
         }
         outcome => outcome,
     }

@@ -154,6 +154,18 @@ fn a_zone_is_scheduled_compared_and_applied_with_the_comments_kept() {
 }
 
 #[test]
+fn reverting_and_starting_a_session_wait_for_a_yes() {
+    let mut rig = Rig::live(fixture::mid_hole());
+    for (keys, question, request) in [
+        ("4 R", "Go back, now, to the profile", Request::RevertProfile),
+        ("5 N", "End this session", Request::NewSession),
+    ] {
+        assert_eq!(rig.keys(keys).shows(question).keys("Enter n").sent(), []);
+        assert_eq!(rig.keys(keys).keys("y").sent(), [request]);
+    }
+}
+
+#[test]
 fn an_impossible_edit_is_refused_by_name_and_a_draft_is_not_lost_by_quitting() {
     let mut rig = Rig::live(fixture::mid_hole());
     rig.keys("4 + \"settings.speed=0\" Enter")

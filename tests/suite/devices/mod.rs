@@ -3,6 +3,7 @@
 mod commissioning;
 mod modbus;
 mod mqtt;
+mod outages;
 mod samples;
 mod security;
 
@@ -12,6 +13,8 @@ use std::process::{Command, Stdio};
 use serde_json::Value;
 
 use crate::support::{Process, Sandbox, free_port, project_file, wait_for};
+
+const FORCE: &str = "drillscope/cell1/data/force";
 
 /// A mosquitto of the test's own.
 struct Broker {
@@ -74,6 +77,12 @@ fn link_says(status: &Value, link: &str, words: &str) -> bool {
 
 fn until_subscribed(sandbox: &Sandbox, link: &str) {
     sandbox.status_when("the subscription", |status| link_says(status, link, "no traffic"));
+}
+
+fn serve(sandbox: &Sandbox, broker: &Broker, more: &[&str]) -> Process {
+    let service = sandbox.serve(&[&["--cell", "mqtt", "--broker", &broker.url()], more].concat());
+    until_subscribed(sandbox, "force");
+    service
 }
 
 /// The first report of `check` or `probe` that meets the condition, and whether it passed.

@@ -1,25 +1,10 @@
-//! The native contract and Sparkplug through mosquitto, and faults of the broker.
+//! The native contract and Sparkplug through mosquitto.
 
-use nix::sys::signal::Signal;
 use serde_json::json;
 
 use super::*;
+use crate::screen::pty::Pty;
 use crate::support::outside_file;
-
-const FORCE: &str = "drillscope/cell1/data/force";
-
-fn serve(sandbox: &Sandbox, broker: &Broker, more: &[&str]) -> Process {
-    let service = sandbox.serve(&[&["--cell", "mqtt", "--broker", &broker.url()], more].concat());
-    until_subscribed(sandbox, "force");
-    service
-}
-
-fn thrust_arrives(sandbox: &Sandbox, broker: &Broker, newtons: f64) -> Value {
-    wait_for("a sample to arrive", || {
-        broker.publish(FORCE, &["-s"], json!({"thrust": newtons}).to_string());
-        Some(sandbox.json(&["status"])).filter(|status| value_of(status, "thrust") == Some(newtons))
-    })
-}
 
 #[test]
 #[ignore = "needs mosquitto and ../shared/data"]
@@ -44,7 +29,10 @@ fn a_real_log_published_in_a_burst_is_shown_recorded_whole_and_gives_its_hole() 
             }
         };
         let lines: String = rows.chunks(batch).map(|rows| format!("{}\n", message(rows))).collect();
+        let mut dashboard = Pty::spawn(sandbox.command(&[]), 80, 24);
+        dashboard.until("● REC");
         broker.publish(FORCE, &["-l"], lines);
+        dashboard.until("peak 10.9");
 
         let is_in =
             |status: &Value| named(&status["links"], "force")["messages"] == rows.len() / batch;
@@ -103,52 +91,6 @@ fn a_command_is_confirmed_by_read_back_and_only_the_last_will_is_retained() {
 }
 
 #[test]
-#[ignore = "needs mosquitto"]
-fn a_restarted_broker_is_found_again_over_either_protocol_version() {
-    for version in ["3.1.1", "5"] {
-        let sandbox = Sandbox::new();
-        let broker = Broker::start(&sandbox);
-        let cell =
-            format!("name = 'cell1'\nmqtt.protocol = '{version}'\ndevice = [{{ name = 'force' }}]");
-        let _service =
-            sandbox.serve(&["--cell", &sandbox.write("c.toml", cell), "--broker", &broker.url()]);
-        thrust_arrives(&sandbox, &broker, 1.0);
-        let (port, url) = (broker.port, broker.url());
-        drop(broker);
-        sandbox.status_when("the loss", |status| link_says(status, "force", &url));
-        thrust_arrives(&sandbox, &Broker::start_on(&sandbox, port), 2.0);
-    }
-}
-
-#[test]
-#[ignore = "needs mosquitto"]
-fn a_half_open_connection_is_noticed_and_made_again() {
-    let sandbox = Sandbox::new();
-    let broker = Broker::start(&sandbox);
-    let _service = serve(&sandbox, &broker, &[]);
-    thrust_arrives(&sandbox, &broker, 1.0);
-    broker.process.signal(Signal::SIGSTOP);
-    sandbox.status_when("the loss", |status| link_says(status, "force", "does not answer"));
-    broker.process.signal(Signal::SIGCONT);
-    thrust_arrives(&sandbox, &broker, 2.0);
-}
-
-#[test]
-#[ignore = "needs mosquitto"]
-fn an_oversized_retained_message_stops_nothing() {
-    for mebibytes in [9, 40] {
-        let sandbox = Sandbox::new();
-        let broker = Broker::start(&sandbox);
-        broker.publish(FORCE, &["-s", "-r", "-q", "1"], vec![b'7'; mebibytes << 20]);
-        let _service = sandbox.serve(&["--cell", "mqtt", "--broker", &broker.url()]);
-        let status = thrust_arrives(&sandbox, &broker, 1.0);
-        // Past the packet limit the broker withholds it, so there is nothing to count.
-        let error = named(&status["links"], "force")["last_error"].to_string();
-        assert_eq!(error.contains("over the limit of 8 MiB"), mebibytes == 9, "{error}");
-    }
-}
-
-#[test]
 #[ignore = "needs mosquitto and pysparkplug"]
 fn a_sparkplug_device_is_reborn_read_by_alias_commanded_and_mourned() {
     let sandbox = Sandbox::new();
@@ -168,27 +110,4 @@ fn a_sparkplug_device_is_reborn_read_by_alias_commanded_and_mourned() {
     let status = sandbox.status_when("the death", |status| link_says(status, "plc", "death"));
     assert_eq!(value_of(&status, "mql_flow"), Some(2.0));
     sandbox.status_when("stale values", |status| status["channels"]["mql_flow"]["stale"] == true);
-}
-
-#[test]
-#[ignore = "needs mosquitto and faketime"]
-fn setting_the_host_clock_back_is_recorded_and_loses_nothing() {
-    let sandbox = Sandbox::new();
-    let broker = Broker::start(&sandbox);
-    let mut serve = sandbox.command(&["serve", "--cell", "mqtt", "--broker", &broker.url()]);
-    serve.env("LD_PRELOAD", "/usr/$LIB/faketime/libfaketimeMT.so.1");
-    serve.stderr(std::fs::File::create(sandbox.path("serve.log")).unwrap());
-    serve.env("FAKETIME_TIMESTAMP_FILE", sandbox.write("offset", "+0"));
-    serve.envs([("FAKETIME_NO_CACHE", "1"), ("FAKETIME_DONT_FAKE_MONOTONIC", "1")]);
-    let _service = Process::spawn(&mut serve);
-    wait_for("the service", || sandbox.run(&["status"]).status.success().then_some(()));
-    thrust_arrives(&sandbox, &broker, 1.0);
-    std::fs::rename(sandbox.write("next", "-3600"), sandbox.path("offset")).unwrap();
-    thrust_arrives(&sandbox, &broker, 2.0);
-    let log = || std::fs::read_to_string(sandbox.path("serve.log")).unwrap();
-    wait_for("the event", || log().contains("host's clock jumped -3").then_some(()));
-    sandbox.ok(&["stop"]);
-    let report = sandbox.json(&["inspect", "last"]);
-    assert_eq!(named(&report["channels"], "thrust")["max"], 2.0);
-    assert!(report["duration_s"].as_f64().unwrap() < 600.0, "the time axis must not step");
 }

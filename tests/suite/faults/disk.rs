@@ -57,6 +57,7 @@ fn a_filling_disk_warns_then_stops_the_recording_alone_and_it_resumes() {
         records_on();
     }
 
+    // `dropped` also counts the few temperatures that were sent while the disk was full.
     let dropped = sandbox.json(&["status"])["dropped"].as_u64().unwrap();
     let missing = records_on().missing;
     assert!(missing > 0 && (missing..missing + 1000).contains(&dropped), "{missing} {dropped}");

@@ -8,12 +8,13 @@ use rumqttc::QoS;
 use serde_json::Value;
 
 use super::{Counter, SAMPLES_PER_S, received};
-use crate::support::{BINARY, Process, Sandbox, wait_for};
+use crate::support::{BINARY, Process, Sandbox, project_file, wait_for};
 
 /// With 200 MiB for its heap and its threads' stacks.
 fn capped(sandbox: &Sandbox, args: &[&str]) -> Command {
     let mut command = Command::new("prlimit");
     command.args(["--data=209715200", BINARY, "--data"]).arg(sandbox.path("data")).args(args);
+    command.current_dir(sandbox.path(""));
     command
 }
 
@@ -63,7 +64,7 @@ fn under_a_memory_cap_the_service_refuses_what_is_past_its_limits_and_goes_on() 
 }
 
 #[test]
-#[ignore = "needs prlimit"]
+#[ignore = "needs prlimit and Python's packages"]
 fn under_a_memory_cap_a_file_past_the_limits_is_refused_by_name() {
     let sandbox = Sandbox::new();
     let endless =
@@ -71,10 +72,18 @@ fn under_a_memory_cap_a_file_past_the_limits_is_refused_by_name() {
     // Sparse, so that it takes no room: a line of 1 GiB.
     std::fs::File::options().write(true).open(&endless).unwrap().set_len(1 << 30).unwrap();
     let wide = sandbox.write("wide.csv", format!("{}\n", "1,".repeat(100_000)).repeat(3));
+    sandbox.write("real.mcap", std::fs::read(project_file("recordings/healthy.mcap")).unwrap());
+    let mut inflate = Command::new("python3");
+    inflate.arg(project_file("tests/suite/faults/inflate.py")).current_dir(sandbox.path(""));
+    assert!(inflate.status().unwrap().success());
     for (args, name) in [
         (&["inspect", &endless][..], "endless.csv"),
         (&["inspect", &wide], "wide.csv"),
         (&["predict", "--profile", &endless], "endless.csv"),
+        (&["inspect", "inflated.xlsx"], "inflated.xlsx: it unpacks to over 512 MiB"),
+        (&["inspect", "inflated.parquet"], "inflated.parquet: it unpacks to over 512 MiB"),
+        (&["inspect", "inflated.mcap"], "inflated.mcap"),
+        (&["inspect", "inflated.tdms"], "metadata is longer than it can be"),
     ] {
         let output = capped(&sandbox, args).output().unwrap();
         let message = String::from_utf8_lossy(&output.stderr);

@@ -2,11 +2,9 @@
 
 pub mod pty;
 
-use std::time::{Duration, Instant};
-
 use nix::sys::signal::Signal;
 
-use crate::support::{Sandbox, free_port, outside_file, project_file, wait_for};
+use crate::support::{Detached, Sandbox, free_port, outside_file, project_file};
 use pty::Pty;
 
 /// Three seconds idle at 5 N, a cut at 55 N, and idle again.
@@ -69,17 +67,9 @@ fn the_walk_through_turns_the_overheating_recording_into_a_saved_profile() {
     pty.press("8").until("holes ok 5 of 10 5 of 10").press("c").until("held-out error");
     pty.press("t").until("Shortest cycle").until("holes ok 5 of 10 10 of 10");
     pty.press("w").until("Under what name?").press("\r").until("Saved as cfrp-4.5mm-tuned");
+    pty.press("l").until("Least oil");
     let predicted = sandbox.json(&["predict", "--profile", "cfrp-4.5mm-tuned"]);
     assert!(predicted["peak_temperature_c"].as_f64().unwrap() < 150.0, "{predicted}");
-}
-
-/// Stops the service that a dashboard left behind, however the test ends.
-struct Detached<'a>(&'a Sandbox);
-
-impl Drop for Detached<'_> {
-    fn drop(&mut self) {
-        self.0.run(&["stop"]);
-    }
 }
 
 #[test]
@@ -117,25 +107,6 @@ fn in_the_demo_a_keyed_amplitude_is_confirmed_by_read_back() {
     pty.press("u").until("Set amplitude").press("7").until("separating");
     pty.press("\r").until("HELD").until("amp 7.0").until("SEPARATING").until("control: you");
     assert!(pty.press("q").wait().success());
-}
-
-#[cfg(feature = "embedded-broker")]
-#[test]
-#[ignore = "needs a minute"]
-fn the_live_screen_keeps_to_its_bytes_a_second() {
-    for (options, budget) in [(&["demo"][..], 10_000.0), (&["demo", "--low-bandwidth"], 2000.0)] {
-        let sandbox = Sandbox::new();
-        let mut pty = Pty::spawn(sandbox.command(options), 120, 40);
-        let (before, start) = (pty.until("hole 2").output.len(), Instant::now());
-        wait_for("three holes' time", || {
-            pty.read();
-            (start.elapsed() > Duration::from_secs(20)).then_some(())
-        });
-        let rate = (pty.output.len() - before) as f64 / start.elapsed().as_secs_f64();
-        println!("{options:?}: {rate:.0} bytes a second");
-        assert!(rate <= budget, "{options:?}: {rate}");
-        pty.press("q").wait();
-    }
 }
 
 #[test]

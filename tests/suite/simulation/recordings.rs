@@ -1,8 +1,8 @@
-//! The shipped recordings, and the way from the overheating one to a better profile.
+//! Recordings of the simulated cell: against the paper, as shipped, and as the way to a better profile.
 
 use serde_json::Value;
 
-use crate::support::{Sandbox, project_file};
+use crate::support::{Sandbox, outside_file, project_file};
 
 fn column(holes: &Value, key: &str) -> Vec<f64> {
     holes.as_array().unwrap().iter().map(|hole| hole[key].as_f64().unwrap()).collect()
@@ -49,4 +49,28 @@ fn calibrating_and_tuning_on_an_overheating_cell_cures_it() {
     assert!(achieved_c < 150.0 && (achieved_c - predicted_c).abs() < 8.0);
     // The cure is not simply to crawl: the scenario's feeds average 93.5 mm/min.
     assert!(tuned["settings"]["feed"].as_f64().unwrap() > 93.5);
+}
+
+#[test]
+#[ignore = "needs ../shared/data"]
+fn the_plant_meets_all_of_dongs_table_4() {
+    let sandbox = Sandbox::new();
+    let table = std::fs::read_to_string(outside_file("tables/dong-table4.csv")).unwrap();
+    let miss = |row: &str| {
+        let row: Vec<f64> = row.split(',').map(|cell| cell.parse().unwrap()).collect();
+        let [speed, feed, amplitude, flow, paper_c] = row[..] else { panic!("{row:?}") };
+        let settings = format!(
+            "[settings]\nspeed = {speed}\nfeed = {feed}\namplitude = {amplitude}\n\
+             frequency = 25200\nmql_flow = {flow}\nmql_pressure = 0.8\n"
+        );
+        let scenario = sandbox.write("row.toml", settings);
+        let made = sandbox.json(&["sim", "--scenario", &scenario, "--light", "--record", "1"]);
+        let holes = sandbox.json(&["holes", made["session"].as_str().unwrap()]);
+        (column(&holes, "peak_temperature_c")[0] / paper_c - 1.0).abs() * 100.0
+    };
+    let misses: Vec<f64> = table.lines().skip(1).map(miss).collect();
+    let (mean, worst) =
+        (misses.iter().sum::<f64>() / 30.0, misses.iter().copied().fold(0.0, f64::max));
+    println!("the plant misses Table 4 by {mean:.1} % on average and {worst:.1} % at worst");
+    assert!(misses.len() == 30 && mean < 3.5 && worst < 9.0);
 }

@@ -1,0 +1,54 @@
+"""Writes small files that unpack to more than the limits allow, into the working folder."""
+
+import struct
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet
+from mcap.reader import make_reader
+from mcap.writer import Writer
+
+MIB = 1 << 20
+
+
+def workbook() -> None:
+    with (
+        zipfile.ZipFile("inflated.xlsx", "w", zipfile.ZIP_DEFLATED, True, 1) as book,
+        book.open("xl/sharedStrings.xml", "w") as strings,
+    ):
+        for _ in range(600):
+            strings.write(b" " * MIB)
+
+
+def parquet() -> None:
+    rows = 600 * MIB // 8
+    pyarrow.parquet.write_table(
+        pa.table({"thrust": np.zeros(rows)}),
+        "inflated.parquet",
+        row_group_size=rows,
+        use_dictionary=False,
+        compression="zstd",
+    )
+
+
+def mcap() -> None:
+    with Path("real.mcap").open("rb") as real, Path("inflated.mcap").open("wb") as file:
+        ours = next(make_reader(real).iter_metadata())
+        writer = Writer(file)
+        writer.start()
+        writer.add_metadata(ours.name, ours.metadata)
+        channel = writer.register_channel("/thrust", "json", 0)
+        writer.add_message(channel, 0, b" " * (300 * MIB), 0)
+        writer.finish()
+
+
+def tdms() -> None:
+    with Path("inflated.tdms").open("wb") as file:
+        file.write(b"TDSm" + struct.pack("<IIQQ", 0x0E, 4713, 300 * MIB, 300 * MIB))
+        file.truncate(28 + 300 * MIB)
+
+
+for write in (workbook, parquet, mcap, tdms):
+    write()
