@@ -15,8 +15,6 @@ mod load;
 pub mod milling;
 mod prediction;
 mod process;
-#[cfg(test)]
-mod properties;
 pub mod separation;
 pub mod svr;
 #[cfg(test)]

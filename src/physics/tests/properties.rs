@@ -3,9 +3,9 @@
 use approx::assert_abs_diff_eq;
 use proptest::prelude::*;
 
-use super::identification::rotate;
-use super::{Cut, Operation, Process, Tracker, bounds};
 use crate::config::profile::{BUILT_IN, Profile};
+use crate::physics::identification::rotate;
+use crate::physics::{Cut, Operation, Process, Tracker, bounds};
 use crate::signal::Settings;
 
 /// Ordinary values, the ends of every bound, and what lies beyond them.

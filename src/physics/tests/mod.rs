@@ -1,5 +1,7 @@
 //! Expected values were computed apart from this code, from the papers' equations.
 
+mod properties;
+
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI, TAU};
 
 use approx::{assert_abs_diff_eq, assert_relative_eq};
