@@ -39,6 +39,18 @@ impl Block {
         }
     }
 
+    /// As [`Self::push`] for each, and several times as fast where none is missing.
+    pub fn extend(&mut self, times: &[Timestamp], values: impl ExactSizeIterator<Item = f64>) {
+        let held = self.len();
+        self.values.extend(values.take(times.len()));
+        if self.values[held..].iter().fold(true, |all, value| all & value.is_finite()) {
+            return self.times.extend_from_slice(&times[..self.values.len() - held]);
+        }
+        for (time, value) in times.iter().zip(self.values.split_off(held)) {
+            self.push(*time, value);
+        }
+    }
+
     pub fn append(&mut self, later: &Self) {
         self.times.extend_from_slice(&later.times);
         self.values.extend_from_slice(&later.values);

@@ -2,20 +2,25 @@
 //!
 //! sled's cache does not bound its memory and its deletions return no space, so a session is many
 //! small databases. Values stay under 4 KiB: larger ones cost memory, and become blob files that
-//! sled never syncs.
+//! sled never syncs. They go into many tiny trees: sled writes a page anew after ten changes and
+//! again when it splits, which in one tree would nearly treble the file.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::fs::File;
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
+use std::sync::{Mutex, OnceLock};
 
-use super::{AtPath, Result, damaged};
+use super::{AtPath, Result, damaged, lock};
 
 /// Starts every value, so that blocks can be found in a file that sled cannot read.
 const MARK: &[u8; 4] = b"\xd5DSB";
 /// Mark, checksum, chunk number, block number, number of blocks, length.
 const HEADER_BYTES: usize = 18;
 const PAYLOAD_BYTES: usize = 4096 - HEADER_BYTES;
+const BLOCKS_PER_TREE: usize = 9;
+
+/// A chunk's number and a block's, which sort as the blocks were written.
+type Key = [u8; 6];
 
 /// One value: a checksummed piece of a chunk.
 struct StoredBlock<'a> {
@@ -25,7 +30,7 @@ struct StoredBlock<'a> {
     payload: &'a [u8],
 }
 
-fn key(chunk: u32, number: u16) -> [u8; 6] {
+fn key(chunk: u32, number: u16) -> Key {
     let ([a, b, c, d], [e, f]) = (chunk.to_be_bytes(), number.to_be_bytes());
     [a, b, c, d, e, f]
 }
@@ -72,8 +77,17 @@ fn open_sled(dir: &Path) -> sled::Result<sled::Db> {
 pub struct Segment {
     /// `None` if sled cannot open the file.
     db: Option<sled::Db>,
+    trees: Mutex<Trees>,
     log: PathBuf,
-    salvaged: OnceLock<HashMap<[u8; 6], Vec<u8>>>,
+    salvaged: OnceLock<HashMap<Key, Vec<u8>>>,
+}
+
+#[derive(Default)]
+struct Trees {
+    /// Each is named by the first key in it.
+    by_name: BTreeMap<Key, sled::Tree>,
+    /// The newest, and the blocks in it so far.
+    filling: Option<(sled::Tree, usize)>,
 }
 
 impl Segment {
@@ -107,16 +121,34 @@ impl Segment {
     }
 
     fn new(db: Option<sled::Db>, dir: &Path) -> Self {
-        Self { db, log: dir.join("db"), salvaged: OnceLock::new() }
+        let names = db.iter().flat_map(sled::Db::tree_names);
+        let open = |name: sled::IVec| {
+            Some((name[..].try_into().ok()?, db.as_ref()?.open_tree(name).ok()?))
+        };
+        let trees = Mutex::new(Trees { by_name: names.filter_map(open).collect(), filling: None });
+        Self { db, trees, log: dir.join("db"), salvaged: OnceLock::new() }
     }
 
     pub fn insert(&self, chunk: u32, bytes: &[u8]) -> Result<()> {
         let of = u16::try_from(bytes.len().div_ceil(PAYLOAD_BYTES)).map_err(damaged)?;
         for (number, payload) in (0..).zip(bytes.chunks(PAYLOAD_BYTES)) {
             let value = StoredBlock { chunk, number, of, payload }.to_bytes();
-            self.writable()?.insert(key(chunk, number), value).at(&self.log)?;
+            let key = key(chunk, number);
+            self.tree_with_room(key)?.insert(key, value).at(&self.log)?;
         }
         Ok(())
+    }
+
+    fn tree_with_room(&self, key: Key) -> Result<sled::Tree> {
+        let mut trees = lock(&self.trees);
+        if let Some((tree, blocks @ ..BLOCKS_PER_TREE)) = &mut trees.filling {
+            *blocks += 1;
+            return Ok(tree.clone());
+        }
+        let tree = self.writable()?.open_tree(key).at(&self.log)?;
+        trees.by_name.insert(key, tree.clone());
+        trees.filling = Some((tree.clone(), 1));
+        Ok(tree)
     }
 
     /// sled's flush survives a killed process; the fsync after it is for a power cut.
@@ -136,7 +168,11 @@ impl Segment {
     }
 
     fn read_through_sled(&self, chunk: u32) -> Option<Vec<u8>> {
-        assemble(|number| self.db.as_ref()?.get(key(chunk, number)).ok()?)
+        assemble(|number| {
+            let key = key(chunk, number);
+            let tree = lock(&self.trees).by_name.range(..=key).next_back()?.1.clone();
+            tree.get(key).ok()?
+        })
     }
 
     /// One more than the highest chunk of which any block survives.
@@ -147,7 +183,7 @@ impl Segment {
     }
 
     /// One bad byte makes sled drop all that follows it. The blocks are still in the file.
-    fn salvaged(&self) -> &HashMap<[u8; 6], Vec<u8>> {
+    fn salvaged(&self) -> &HashMap<Key, Vec<u8>> {
         self.salvaged.get_or_init(|| {
             let log = std::fs::read(&self.log).unwrap_or_default();
             memchr::memmem::find_iter(&log, MARK)

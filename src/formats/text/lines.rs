@@ -36,9 +36,26 @@ impl Lines {
     }
 
     /// A line break inside a quoted cell does not end the line.
-    #[inline]
     pub fn next_line(&mut self) -> Result<Option<Line<'_>>> {
-        let (length, ending, inner_breaks) = loop {
+        let Some((length, ending, inner_breaks)) = self.find_line()? else { return Ok(None) };
+        let (number, start) = (self.next_number, self.start);
+        self.pass(1 + inner_breaks, length + ending);
+        Ok(Some(Line { number, bytes: &self.buffer[start..][..length], is_ended: ending > 0 }))
+    }
+
+    /// The next line's number, and the text from it on: the whole of that line at least.
+    pub fn peek(&mut self) -> Result<Option<(u64, &[u8])>> {
+        Ok(self.find_line()?.map(|_| (self.next_number, &self.buffer[self.start..])))
+    }
+
+    pub fn pass(&mut self, lines: u64, bytes: usize) {
+        self.start += bytes;
+        self.next_number += lines;
+    }
+
+    /// The lengths of the next line and of its ending, and the number of breaks within it.
+    fn find_line(&mut self) -> Result<Option<(usize, usize, u64)>> {
+        let found = loop {
             let rest = &self.buffer[self.start..];
             match find_end(rest) {
                 // The byte after it decides whether a CR ends the line alone.
@@ -55,10 +72,7 @@ impl Lines {
                 _ => break (rest.len(), 0, 0),
             }
         };
-        let (number, bytes) = (self.next_number, &self.buffer[self.start..][..length]);
-        self.start += length + ending;
-        self.next_number += 1 + inner_breaks;
-        Ok(Some(Line { number, bytes, is_ended: ending > 0 }))
+        Ok(Some(found))
     }
 
     fn refill(&mut self) -> Result<()> {

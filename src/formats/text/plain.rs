@@ -5,61 +5,95 @@ const EXACT_DIGITS: usize = 15;
 const POWERS_OF_TEN: [f64; EXACT_DIGITS + 1] =
     [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
 
-/// Fills `values`, with NaN for a blank cell. False if the line needs a closer look.
-#[inline]
-pub fn read(mut line: &[u8], separator: u8, mark: u8, values: &mut [f64]) -> bool {
-    let mut left = values.len();
-    for value in values {
-        let Some(found) = short_decimal(line, mark).or_else(|| other(line, separator, mark)) else {
-            return false;
+/// Of a size known when compiling, which spares most checks of bounds.
+type Window = [u8; 32];
+
+#[derive(Clone, Copy)]
+pub struct Plain {
+    pub separator: u8,
+    pub mark: u8,
+}
+
+impl Plain {
+    /// Fills `values` row by row, with NaN for a blank cell, up to the first line that needs a
+    /// closer look or is not whole. Gives the number of rows, and of bytes that they took.
+    pub fn read_rows(self, text: &[u8], width: usize, values: &mut [f64]) -> (usize, usize) {
+        let (mut rows, mut at) = (0, 0);
+        for row in values.chunks_exact_mut(width) {
+            let Some(end) = self.read_row(text, at, row) else { break };
+            (rows, at) = (rows + 1, end);
+        }
+        (rows, at)
+    }
+
+    #[inline]
+    fn read_row(self, text: &[u8], mut at: usize, row: &mut [f64]) -> Option<usize> {
+        let (last, others) = row.split_last_mut()?;
+        for value in others {
+            (*value, at) = self.cell(text, at)?;
+            if *text.get(at)? != self.separator {
+                return None;
+            }
+            at += 1;
+        }
+        (*last, at) = self.cell(text, at)?;
+        if text.get(at) == Some(&self.separator) {
+            at += 1;
+        }
+        let ending = match text.get(at..)? {
+            [b'\n', ..] => 1,
+            [b'\r', b'\n', ..] => 2,
+            [b'\r', _, ..] => 1,
+            _ => return None,
         };
-        (*value, line) = found;
-        left -= 1;
-        match line {
-            [next, rest @ ..] if *next == separator => line = rest,
-            _ => return line.is_empty() && left == 0,
+        row.iter().any(|value| !value.is_nan()).then_some(at + ending)
+    }
+
+    /// A value, and where it ends.
+    #[inline]
+    fn cell(self, text: &[u8], at: usize) -> Option<(f64, usize)> {
+        self.short_decimal(text, at).or_else(|| self.other(text, at))
+    }
+
+    /// Such as `-81.25`.
+    #[inline]
+    fn short_decimal(self, text: &[u8], at: usize) -> Option<(f64, usize)> {
+        let window: &Window = text.get(at..)?.first_chunk()?;
+        let is_negative = window[0] == b'-';
+        let start = usize::from(is_negative);
+        let (whole, point) = append_digits(0, window, start);
+        let fraction = point + usize::from(*window.get(point)? == self.mark);
+        let (mantissa, end) = append_digits(whole, window, fraction);
+        let (whole_digits, decimals) = (point - start, end - fraction);
+        let has_exponent = window.get(end)?.eq_ignore_ascii_case(&b'e');
+        if whole_digits == 0 || whole_digits + decimals > EXACT_DIGITS || has_exponent {
+            return None;
+        }
+        // The sign of noise cannot be predicted.
+        let signed = std::hint::select_unpredictable(is_negative, -mantissa, mantissa);
+        Some((signed as f64 / POWERS_OF_TEN[decimals], at + end))
+    }
+
+    /// A padded, long or exponential number, or a blank.
+    #[inline(never)]
+    fn other(self, text: &[u8], mut at: usize) -> Option<(f64, usize)> {
+        while text.get(at) == Some(&b' ') {
+            at += 1;
+        }
+        match fast_float2::parse_partial::<f64, _>(text.get(at..)?) {
+            Ok((number, length)) => {
+                (number.is_finite() && self.mark == b'.').then_some((number, at + length))
+            }
+            Err(_) => (self.separator != b' ').then_some((f64::NAN, at)),
         }
     }
-    line.is_empty()
-}
-
-/// Such as `-81.25`, and what follows it.
-#[inline]
-fn short_decimal(text: &[u8], mark: u8) -> Option<(f64, &[u8])> {
-    let is_negative = *text.first()? == b'-';
-    let digits = &text[usize::from(is_negative)..];
-    let (whole, rest) = append_digits(0, digits);
-    let fraction = rest.strip_prefix(&[mark]).unwrap_or(rest);
-    let (mantissa, after) = append_digits(whole, fraction);
-    let (whole_digits, decimals) = (digits.len() - rest.len(), fraction.len() - after.len());
-    if whole_digits == 0
-        || whole_digits + decimals > EXACT_DIGITS
-        || matches!(after, [b'e' | b'E', ..])
-    {
-        return None;
-    }
-    let signed = if is_negative { -mantissa } else { mantissa };
-    Some((signed as f64 / POWERS_OF_TEN[decimals], after))
 }
 
 #[inline]
-fn append_digits(mut number: i64, mut text: &[u8]) -> (i64, &[u8]) {
-    while let [digit @ b'0'..=b'9', rest @ ..] = text {
+fn append_digits(mut number: i64, window: &Window, mut at: usize) -> (i64, usize) {
+    while let Some(digit @ b'0'..=b'9') = window.get(at) {
         number = number.wrapping_mul(10).wrapping_add(i64::from(digit - b'0'));
-        text = rest;
+        at += 1;
     }
-    (number, text)
-}
-
-/// A padded, long or exponential number, or a blank.
-fn other(mut text: &[u8], separator: u8, mark: u8) -> Option<(f64, &[u8])> {
-    while let [b' ', rest @ ..] = text {
-        text = rest;
-    }
-    match fast_float2::parse_partial::<f64, _>(text) {
-        Ok((number, length)) => {
-            (number.is_finite() && mark == b'.').then(|| (number, &text[length..]))
-        }
-        Err(_) => (separator != b' ').then_some((f64::NAN, text)),
-    }
+    (number, at)
 }

@@ -6,7 +6,7 @@ use super::dialect::{self, is_value};
 use super::layout::{Layout, unclear_number};
 use super::lines::Line;
 use super::number::{Cell, with_unit};
-use super::plain;
+use super::plain::Plain;
 use super::vendor::{Header, LABVIEW};
 use crate::formats::error::excerpt;
 use crate::formats::names::Label;
@@ -72,23 +72,18 @@ impl RowParser {
         }
     }
 
-    /// Whether the line is a row of the table, whose numbers are then in `values`. Without
-    /// `needs_text`, its cells may not be kept.
-    #[inline]
-    pub fn read(&mut self, line: &Line, needs_text: bool, warnings: &mut Warnings) -> Result<bool> {
+    /// The fast path, if it can be trusted from this line on.
+    pub fn plain_from(&self, line: u64) -> Option<Plain> {
+        let mark = if self.decimal == Some(Decimal::Comma) { b',' } else { b'.' };
+        let separator = self.separator as u8;
+        (line >= self.first_line && mark != separator).then_some(Plain { separator, mark })
+    }
+
+    /// Whether the line is a row of the table, whose numbers are then in `values`.
+    pub fn read(&mut self, line: &Line, warnings: &mut Warnings) -> Result<bool> {
         if line.number < self.first_line {
             return Ok(false);
         }
-        let mark = if self.decimal == Some(Decimal::Comma) { b',' } else { b'.' };
-        let could_be_plain = !needs_text && line.is_ended && mark != self.separator as u8;
-        if could_be_plain && plain::read(line.bytes, self.separator as u8, mark, &mut self.values) {
-            return Ok(self.values.iter().any(|value| !value.is_nan()));
-        }
-        self.read_closely(line, warnings)
-    }
-
-    #[inline(never)]
-    fn read_closely(&mut self, line: &Line, warnings: &mut Warnings) -> Result<bool> {
         self.text.clear();
         self.text += &String::from_utf8_lossy(line.bytes);
         dialect::split(&self.text, self.separator, &mut self.cells);

@@ -1,8 +1,10 @@
 //! The rows of a table, streamed into blocks.
 
+use std::slice::ChunksExact;
+
 use super::axis::Axis;
 use super::lines::Lines;
-use super::row::RowParser;
+use super::row::{CUT_OFF, RowParser};
 use super::stamp::Stamp;
 use crate::formats::error::excerpt;
 use crate::formats::{Reader, Result, Warnings, limits};
@@ -49,7 +51,68 @@ impl Rows {
         }
     }
 
-    #[inline]
+    /// Up to `most` rows through the buffer `values`. False if the next line is not plain.
+    fn read_plain(
+        &mut self,
+        values: &mut [f64],
+        most: usize,
+        warnings: &mut Warnings,
+    ) -> Result<bool> {
+        let width = self.parser.values.len();
+        let Some(values) = values.get_mut(..most * width) else { return Ok(false) };
+        let Some((first_line, text)) = self.lines.peek()? else { return Ok(false) };
+        let Some(plain) = self.parser.plain_from(first_line) else { return Ok(false) };
+        let (count, bytes) = plain.read_rows(text, width, values);
+        self.lines.pass(count as u64, bytes);
+        let rows = values[..count * width].chunks_exact(width);
+        match self.orderly_times(rows.clone()) {
+            Some(times) => {
+                for Output { column, conversion, block, .. } in &mut self.outputs {
+                    block.extend(&times, rows.clone().map(|row| conversion.apply(row[*column])));
+                }
+                self.times[0] = times.last().copied().or(self.times[0]);
+                self.count += count as u64;
+            }
+            None => {
+                for (line, row) in (first_line..).zip(rows) {
+                    self.parser.values.copy_from_slice(row);
+                    self.add_row(line, warnings)?;
+                }
+            }
+        }
+        Ok(count > 0)
+    }
+
+    /// The rows' times, if there is one axis and nothing to say about any of them.
+    fn orderly_times(&self, rows: ChunksExact<f64>) -> Option<Vec<Timestamp>> {
+        let seconds: Vec<f64> = match self.axes[..] {
+            [Axis::Numbers { column, to_seconds }] => {
+                rows.map(|row| to_seconds.apply(row[column])).collect()
+            }
+            [Axis::Regular { start_s, step_s }] => {
+                (self.count..).zip(rows).map(|(index, _)| start_s + index as f64 * step_s).collect()
+            }
+            _ => return None,
+        };
+        let is_plausible = seconds.iter().all(|seconds| seconds.abs() <= limits::TIME_S);
+        let times: Vec<_> = seconds.into_iter().map(Timestamp::from_secs).collect();
+        let rises = times.first().copied() > self.times[0] && times.is_sorted_by(|a, b| a < b);
+        (is_plausible && rises).then_some(times)
+    }
+
+    /// False at the end of the text.
+    fn read_line(&mut self, warnings: &mut Warnings) -> Result<bool> {
+        let Some(line) = self.lines.next_line()? else { return Ok(false) };
+        let (number, is_ended) = (line.number, line.is_ended);
+        if self.parser.read(&line, warnings)? {
+            match self.add_row(number, warnings) {
+                Err(_) if !is_ended && self.count > 0 => warnings.on_line(number, CUT_OFF),
+                added => added?,
+            }
+        }
+        Ok(true)
+    }
+
     fn add_row(&mut self, line: u64, warnings: &mut Warnings) -> Result<()> {
         for (axis, held) in self.axes.iter_mut().zip(&mut self.times) {
             let time = time_of(axis, &self.parser, self.count, line, warnings)?;
@@ -81,7 +144,6 @@ impl Rows {
     }
 }
 
-#[inline]
 fn time_of(
     axis: &mut Axis,
     row: &RowParser,
@@ -136,17 +198,10 @@ impl Reader for Rows {
             block.times.reserve(rows);
             block.values.reserve(rows);
         }
-        while self.count < first + rows as u64
-            && let Some(line) = self.lines.next_line()?
-        {
-            let (number, is_ended) = (line.number, line.is_ended);
-            if self.parser.read(&line, needs_text, warnings)? {
-                match self.add_row(number, warnings) {
-                    Err(_) if !is_ended && self.count > 0 => {
-                        warnings.on_line(number, super::row::CUT_OFF)
-                    }
-                    added => added?,
-                }
+        let mut plain = vec![0.0; if needs_text { 0 } else { rows * self.parser.values.len() }];
+        while let room @ 1.. = rows - (self.count - first) as usize {
+            if !self.read_plain(&mut plain, room, warnings)? && !self.read_line(warnings)? {
+                break;
             }
         }
         if self.count == first {
