@@ -85,11 +85,13 @@ fn of_rows(rows: &[[f64; LANES]]) -> Statistics {
     for row in rows {
         for lane in 0..LANES {
             // Plain comparisons map to one instruction; `f64::min` would also look for NaN.
-            min[lane] = if row[lane] < min[lane] { row[lane] } else { min[lane] };
-            max[lane] = if row[lane] > max[lane] { row[lane] } else { max[lane] };
+            min[lane] = if min[lane] < row[lane] { min[lane] } else { row[lane] };
+            max[lane] = if max[lane] > row[lane] { max[lane] } else { row[lane] };
             sum[lane] += row[lane];
         }
     }
+    // Where the compiler can see the folds below, it shuffles lanes in the loop and halves its speed.
+    let [min, max, sum] = std::hint::black_box([min, max, sum]);
     Statistics {
         extent: Extent {
             min: min.into_iter().fold(f64::MAX, f64::min),

@@ -89,22 +89,36 @@ def browse(bench: Bench, data: str, seconds: float) -> list[float]:
         pass
     opening = cpu_s(screen.process) + screen.work_s(" ")
     seeks = []
-    for share in (0.93, 0.11, 0.67, 0.29, 0.48):
+    for share in (
+        0.93,
+        0.11,
+        0.67,
+        0.29,
+        0.48,
+        0.82,
+        0.21,
+        0.57,
+        0.38,
+        0.74,
+        0.05,
+        0.88,
+    ):
         screen.work_s("g", *str(int(share * seconds)))
         seeks.append(screen.work_s("\r"))
     overview = screen.work_s("2")
-    return [
-        1000 * opening,
-        1000 * statistics.mean(seeks),
-        1000 * overview,
-        memory_mib(screen.process),
-    ]
+    memory = memory_mib(screen.process)
+    screen.process.kill()
+    return [1000 * opening, 1000 * statistics.mean(seeks), 1000 * overview, memory]
 
 
 def seek(bench: Bench) -> Iterator[Row]:
     holes = 10 if bench.quick else 56
     short_s, long_s = record(bench, holes, "short"), record(bench, 10 * holes, "long")
-    short, long = browse(bench, "short", short_s), browse(bench, "long", long_s)
+    runs = [
+        (browse(bench, "short", short_s), browse(bench, "long", long_s))
+        for _ in range(1 if bench.quick else 3)
+    ]
+    short, long = np.median(runs, axis=0)
     ratios = [ours / theirs for ours, theirs in zip(long, short)]
     figures = "{:.0f}, {:.0f} and {:.0f} ms of CPU, {:.0f} MiB".format
     yield Row(
@@ -112,7 +126,7 @@ def seek(bench: Bench) -> Iterator[Row]:
         figures(*long),
         f"a tenth as long: {figures(*short)}",
         "at most 1.5×: {:.2f}×, {:.2f}×, {:.2f}×; memory 1.2×: {:.2f}×".format(*ratios),
-        max(ratios[:3]) <= 1.5 and ratios[3] <= 1.2,
+        bool(max(ratios[:3]) <= 1.5 and ratios[3] <= 1.2),
     )
 
 
