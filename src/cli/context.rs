@@ -8,6 +8,9 @@ use anyhow::Context as _;
 use serde::Serialize;
 use unicode_width::UnicodeWidthStr;
 
+use crate::config::library;
+use crate::config::profile::Profile;
+use crate::service;
 use crate::signal::printable;
 
 #[derive(Debug, Clone, clap::Args)]
@@ -40,6 +43,12 @@ impl Context {
             .clone()
             .or_else(|| Some(shared()?.join("drillscope")))
             .context("this user has no home folder; give --data DIR")
+    }
+
+    /// By path or name. Saved ones come through the service, whose folder may be closed to this user.
+    pub fn profile(&self, name_or_path: &str) -> anyhow::Result<Profile> {
+        let data_dir = self.data_dir()?;
+        Ok(library::load_from(name_or_path, || service::profiles(&data_dir))?)
     }
 
     /// Prints `value` under `--json`, else `text`.

@@ -1,4 +1,4 @@
-//! The command line: one file per subcommand, grouped by what they are for.
+//! The command line: a file for each subcommand or pair of them, grouped by what they are for.
 
 mod context;
 mod control;
@@ -8,7 +8,6 @@ mod manual;
 mod models;
 mod screen;
 mod simulation;
-mod tuning;
 
 use std::process::ExitCode;
 
@@ -47,8 +46,6 @@ enum Command {
     #[command(flatten)]
     Models(models::Command),
     #[command(flatten)]
-    Tuning(tuning::Command),
-    #[command(flatten)]
     Manual(manual::Command),
 }
 
@@ -63,7 +60,6 @@ pub fn run() -> ExitCode {
         Some(Command::Devices(command)) => command.run(&context),
         Some(Command::Files(command)) => command.run(&context),
         Some(Command::Models(command)) => command.run(&context),
-        Some(Command::Tuning(command)) => command.run(&context),
         Some(Command::Manual(command)) => command.run(),
     };
     result.map_or_else(|error| context::report(&error), |()| ExitCode::SUCCESS)

@@ -66,6 +66,24 @@ impl Document {
         Self { origin: origin.into(), text: text.replace("\r\n", "\n").replace('\r', "\n") }
     }
 
+    /// The file at this path, or failing that the one of this name among those `known`.
+    pub fn find<T: AsRef<str>>(
+        kind: &str,
+        name_or_path: &str,
+        known: impl FnOnce() -> Vec<(T, T)>,
+    ) -> Result<Self, ConfigError> {
+        let path = Path::new(name_or_path);
+        if path.exists() && !path.is_dir() {
+            return Self::read(path);
+        }
+        let known = known();
+        let names: Vec<&str> = known.iter().map(|(name, _)| name.as_ref()).collect();
+        match names.iter().position(|name| *name == name_or_path) {
+            Some(index) => Ok(Self::new(name_or_path, known[index].1.as_ref())),
+            None => Err(ConfigError::not_found(kind, name_or_path, &names)),
+        }
+    }
+
     pub fn read(path: &Path) -> Result<Self, ConfigError> {
         let mut bytes = Vec::new();
         std::fs::File::open(path)

@@ -60,16 +60,8 @@ pub fn load_from(
     name_or_path: &str,
     entries: impl FnOnce() -> Vec<ProfileEntry>,
 ) -> Result<Profile, ConfigError> {
-    let path = Path::new(name_or_path);
-    if path.exists() && !path.is_dir() {
-        return Profile::parse(Document::read(path)?);
-    }
-    let entries = entries();
-    let Some(entry) = entries.iter().find(|entry| entry.name == name_or_path) else {
-        let names: Vec<&str> = entries.iter().map(|entry| entry.name.as_str()).collect();
-        return Err(ConfigError::not_found("profile", name_or_path, &names));
-    };
-    Profile::parse(Document::new(&entry.name, &entry.text))
+    let known = || entries().into_iter().map(|entry| (entry.name, entry.text)).collect();
+    Profile::parse(Document::find("profile", name_or_path, known)?)
 }
 
 /// Saves a valid profile under `name`, which also becomes its `name` key.

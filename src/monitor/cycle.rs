@@ -66,8 +66,10 @@ impl Cycle {
         let watched = forces::watched_role(profile, &self.inputs);
         let thrust_n = self.forces.tared(&self.inputs, watched);
         let measured_depth_mm = self.inputs.measured(Role::Depth).map(Statistics::mean);
-        let planned = self.planner.settings(profile, self.position(profile));
-        let point = self.operating_point(profile, planned, Inputs::known);
+        let position = self.position(profile);
+        let point =
+            self.operating_point(profile, self.planner.settings(profile, position), Inputs::known);
+        let planned = self.planner.least_settings(profile, position);
         let signs = Signs {
             depth_mm: measured_depth_mm,
             load_n: thrust_n.map(Statistics::mean).filter(|_| self.forces.level(watched).is_some()),
@@ -137,12 +139,10 @@ impl Cycle {
         let expected = self.tracker.step(process, &cut, elapsed_s);
         let separation =
             (cut.engaged && point.tells_separation()).then(|| process.separation(&cut.settings));
-        let engaged_fully =
-            process.point_length_mm().min(process.thickness_mm() / 2.0)..=process.thickness_mm();
         let slot = Slot {
             time: self.inputs.slot_time(),
             progress,
-            steady: cut.engaged && engaged_fully.contains(&cut.depth_mm),
+            steady: cut.engaged && process.is_engaged_fully(cut.depth_mm),
             thrust_n,
             torque_nm: cut.torque_nm,
             temperature_c: self
@@ -200,12 +200,18 @@ impl Cycle {
         let anchor = Anchor { ambient_c, gain: self.habit.heat_gain.unwrap_or(1.0) };
         self.forecast = forecast(profile, &self.tracker, cut, slot, anchor, plan_at)
             .map(|made| (slot.time, made));
-        // More flow through a blocked nozzle would only flood the part when it clears.
-        let mql_works = !self.alarms.is_present(AlarmKind::MqlFlowLost)
-            && !self.alarms.is_present(AlarmKind::MqlPressureLost);
-        if let Some((_, made)) = self.forecast.as_ref().filter(|_| mql_works) {
+        if let Some((_, made)) = self.forecast.as_ref().filter(|_| self.guard_may_act()) {
             self.planner.guard_forecast(profile, slot.time, made.peak_c);
         }
+    }
+
+    /// More flow through a blocked nozzle would only flood the part when it clears, and a unit
+    /// that reports nothing takes no command.
+    fn guard_may_act(&self) -> bool {
+        let reports = |role| self.inputs.known(role).fresh().is_some();
+        (reports(Role::MqlFlow) || reports(Role::MqlFlowSetpoint))
+            && !self.alarms.is_present(AlarmKind::MqlFlowLost)
+            && !self.alarms.is_present(AlarmKind::MqlPressureLost)
     }
 
     fn begin_hole(&mut self, profile: &Profile, progress: Progress, watched: Role) {
@@ -236,7 +242,7 @@ impl Cycle {
         hole.layers = self.identifier.final_layers(&profile.process, hole.layers);
         if !self.alarms.is_present(AlarmKind::ToolBroken) && tally.was_seen_whole() {
             self.habit.learn(&hole, tally.lightest_thrust_n());
-            if let Some(peak_c) = tally.peak_temperature_c {
+            if let Some(peak_c) = tally.peak_temperature_c.filter(|_| self.guard_may_act()) {
                 self.planner.guard_hole(profile, tally.span.end, peak_c);
             }
         }

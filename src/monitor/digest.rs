@@ -7,7 +7,7 @@ use crate::config::profile::Profile;
 use crate::record::Batch;
 use crate::signal::{Statistics, Timestamp};
 
-const SWEEP_S: f64 = 0.1;
+pub const SWEEP_S: f64 = 0.1;
 /// More than any terminal shows.
 const FRAME_SIZE: (u16, u16) = (96, 72);
 

@@ -36,7 +36,6 @@ impl Monitor {
             }
             EventKind::Acknowledge { alarm, .. } => alarms.acknowledge(alarm.as_deref(), time),
             EventKind::Shelve { alarm, seconds, .. } => alarms.shelve(alarm, time, *seconds),
-
             EventKind::Gap { source, .. } => {
                 if let Some(tally) = &mut self.cycle.tally {
                     tally.doubt(format!("{source} has a gap"));

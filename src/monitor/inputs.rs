@@ -19,6 +19,8 @@ const STALL_S: f64 = 2.0;
 const RUN_ON_S: f64 = 12.0;
 /// No shorter pause between samples counts as a gap.
 const JITTER_S: f64 = 0.3;
+/// A peak of force is over far sooner than one of heat.
+const FORCE_JITTER_S: f64 = 0.05;
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Inputs {
@@ -213,7 +215,9 @@ impl Inputs {
     /// only for a few of the channel's own intervals: longer is a gap, however soon it ends.
     pub fn measured(&self, role: Role) -> Option<Statistics> {
         let (lane, cell, age_s) = self.current(role)?;
-        let reach_s = lane.interval_s.map_or(f64::MAX, |usual| (4.0 * usual).max(JITTER_S));
+        let is_force = matches!(role, Role::Thrust | Role::ForceX | Role::ForceY);
+        let jitter_s = if is_force { FORCE_JITTER_S } else { JITTER_S };
+        let reach_s = lane.interval_s.map_or(f64::MAX, |usual| (4.0 * usual).max(jitter_s));
         if age_s == 0.0 {
             Some(cell.statistics)
         } else {

@@ -25,7 +25,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-pub use digest::Digest;
+pub use digest::{Digest, SWEEP_S};
 pub use events::applied;
 pub use state::*;
 pub use view::{Sweep, View};

@@ -74,6 +74,15 @@ impl Planner {
 
     /// What the devices should be delivering at a position.
     pub fn settings(&self, profile: &Profile, position: Position) -> Settings {
+        self.shifted_by(self.guard_shift, profile, position)
+    }
+
+    /// What they can be held to. More flow that the guard wants may never have been commanded.
+    pub fn least_settings(&self, profile: &Profile, position: Position) -> Settings {
+        self.shifted_by(self.guard_shift.min(0.0), profile, position)
+    }
+
+    fn shifted_by(&self, guard_shift: f64, profile: &Profile, position: Position) -> Settings {
         let mut settings = profile.schedule.apply(
             profile.settings,
             position.zone(profile),
@@ -81,9 +90,9 @@ impl Planner {
         );
         // Where the schedule turns the oil off, the guard leaves it off.
         if let Some([least, most]) =
-            profile.limits.mql_flow.filter(|_| self.guard_shift != 0.0 && settings.mql_flow > 0.0)
+            profile.limits.mql_flow.filter(|_| guard_shift != 0.0 && settings.mql_flow > 0.0)
         {
-            settings.mql_flow = (settings.mql_flow + self.guard_shift).clamp(least, most);
+            settings.mql_flow = (settings.mql_flow + guard_shift).clamp(least, most);
         }
         self.holds
             .iter()

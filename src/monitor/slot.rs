@@ -54,8 +54,7 @@ impl OperatingPoint {
 
     /// Whether separation can be told: none of its inputs is stale, and not all are assumed.
     pub fn tells_separation(&self) -> bool {
-        const INPUTS: [Role; 3] = [Role::Speed, Role::Feed, Role::Amplitude];
-        !INPUTS.iter().any(|role| self.stale.contains(role))
-            && !INPUTS.iter().all(|role| self.assumed.contains(role))
+        !SeparationState::INPUTS.iter().any(|role| self.stale.contains(role))
+            && !SeparationState::INPUTS.iter().all(|role| self.assumed.contains(role))
     }
 }

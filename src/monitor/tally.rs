@@ -51,10 +51,17 @@ pub struct Tally {
     /// Other reasons that the hole was not seen whole.
     doubts: BTreeSet<String>,
     faults: BTreeSet<AlarmKind>,
+    /// The lowest in force during the hole, so that raising one midway mends nothing.
+    temperature_limit_c: Option<f64>,
+    thrust_limit_n: Option<f64>,
 }
 
 pub fn raise_peak(peak: &mut Option<f64>, value: Option<f64>) {
     *peak = peak.iter().copied().chain(value).reduce(f64::max);
+}
+
+fn lower(limit: Option<f64>, other: Option<f64>) -> Option<f64> {
+    limit.into_iter().chain(other).reduce(f64::min)
 }
 
 impl Tally {
@@ -71,6 +78,9 @@ impl Tally {
         raise_peak(&mut self.peak_thrust_n, slot.thrust_n.map(|thrust| thrust.extent.max));
         raise_peak(&mut self.peak_temperature_c, slot.temperature_c);
         raise_peak(&mut self.predicted_peak_c, slot.predicted_temperature_c);
+        self.temperature_limit_c =
+            lower(self.temperature_limit_c, Some(profile.limits.temperature_c));
+        self.thrust_limit_n = lower(self.thrust_limit_n, profile.limits.thrust_n);
         // Also while paused: without thrust or depth, a pause may only be the data's.
         let measured = [
             (Role::Thrust, slot.thrust_n.is_some()),
@@ -124,6 +134,7 @@ impl Tally {
     pub fn was_seen_whole(&self) -> bool {
         let has_gap = |role, peak: Option<f64>| peak.is_some() && self.missing.contains(&role);
         self.doubts.is_empty()
+            && !self.faults.contains(&AlarmKind::ImagerSaturated)
             && !has_gap(Role::Thrust, self.peak_thrust_n)
             && !has_gap(Role::Temperature, self.peak_temperature_c)
     }
@@ -158,7 +169,12 @@ impl Tally {
         let settings = means.fold(profile.settings, |held, (role, mean)| {
             mean.get().map_or(held, |value| held.with(role, value))
         });
-        let findings = self.findings(profile);
+        let temperature_limit_c = self.temperature_limit_c.unwrap_or(profile.limits.temperature_c);
+        let findings = self.findings(temperature_limit_c);
+        let lasts = |(verdict, reason): &&(Verdict, String)| {
+            *verdict <= Verdict::Suspect && reason != Hole::NO_SEPARATION
+        };
+        let worst = |worst: Verdict, (verdict, _): &(Verdict, String)| worst.max(*verdict);
         let known = !self.separation_was_unknown;
         Hole {
             number: self.number,
@@ -166,7 +182,10 @@ impl Tally {
             part: None,
             tool: None,
             profile: profile.name.clone(),
-            verdict: findings.iter().map(|(verdict, _)| *verdict).max().unwrap_or(Verdict::Ok),
+            temperature_limit_c,
+            thrust_limit_n: self.thrust_limit_n,
+            verdict: findings.iter().fold(Verdict::Ok, worst),
+            lasting_verdict: findings.iter().filter(lasts).fold(Verdict::Ok, worst),
             reasons: findings.into_iter().map(|(_, reason)| reason).collect(),
             pecks: self.pecks,
             depth_mm: self.depth_measured.then_some(self.depth_mm),
@@ -193,17 +212,13 @@ impl Tally {
     }
 
     /// The worst first.
-    fn findings(&self, profile: &Profile) -> Vec<(Verdict, String)> {
-        let limits = &profile.limits;
+    fn findings(&self, limit_c: f64) -> Vec<(Verdict, String)> {
         let mut findings = Vec::new();
-        if let Some(peak) = self.peak_temperature_c.filter(|peak| *peak > limits.temperature_c) {
-            findings.push((
-                Verdict::Hot,
-                format!("{peak:.1} °C, over the limit of {}", limits.temperature_c),
-            ));
+        if let Some(peak) = self.peak_temperature_c.filter(|peak| *peak > limit_c) {
+            findings.push((Verdict::Hot, format!("{peak:.1} °C, over the limit of {limit_c}")));
         }
         if let Some((peak, limit)) =
-            self.peak_thrust_n.zip(limits.thrust_n).filter(|(peak, limit)| peak > limit)
+            self.peak_thrust_n.zip(self.thrust_limit_n).filter(|(peak, limit)| peak > limit)
         {
             findings.push((Verdict::Overload, format!("{peak:.1} N, over the limit of {limit}")));
         }

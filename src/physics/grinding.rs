@@ -115,7 +115,6 @@ pub fn friction_ratio(xi: f64) -> f64 {
 pub struct Grain {
     pub radius: f64,
     pub spin_rad_s: f64,
-    pub axial_feed_per_s: f64,
     pub amplitude_y: f64,
     pub amplitude_z: f64,
     pub vibration_rad_s: f64,
@@ -126,11 +125,7 @@ impl Grain {
     pub fn position(&self, time_s: f64) -> [f64; 3] {
         let (sin, cos) = (self.spin_rad_s * time_s).sin_cos();
         let swing = (self.vibration_rad_s * time_s + self.vibration_phase_rad).sin();
-        [
-            self.radius * cos,
-            self.radius * sin + self.amplitude_y * swing,
-            self.axial_feed_per_s * time_s + self.amplitude_z * swing,
-        ]
+        [self.radius * cos, self.radius * sin + self.amplitude_y * swing, self.amplitude_z * swing]
     }
 
     /// Good to 0.01 % over ten cycles of the vibration or fewer.

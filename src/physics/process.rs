@@ -107,6 +107,12 @@ impl Process {
         }
     }
 
+    /// Whether the whole point is inside the stack, or as much of it as a thin one takes.
+    pub fn is_engaged_fully(&self, depth_mm: f64) -> bool {
+        let thickness_mm = self.thickness_mm();
+        (self.point_length_mm().min(thickness_mm / 2.0)..=thickness_mm).contains(&depth_mm)
+    }
+
     /// The depth at which the tool has cut its last.
     pub fn travel_mm(&self) -> f64 {
         self.thickness_mm() + self.point_length_mm()

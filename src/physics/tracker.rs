@@ -73,9 +73,7 @@ impl Tracker {
         let loads = process.layer_loads(&cut.settings);
         let load = process.load_at(&loads, cut.depth_mm);
         // On the ramps a small error in depth is a large one in the ratio.
-        let is_engaged_fully = (process.point_length_mm().min(process.thickness_mm() / 2.0)
-            ..=process.thickness_mm())
-            .contains(&cut.depth_mm);
+        let is_engaged_fully = process.is_engaged_fully(cut.depth_mm);
         let pace = if is_engaged_fully { (dt_s / EFFORT_TIME_S).min(1.0) } else { 0.0 };
         let follow = |ratio: f64, measured: f64, modelled: f64| match measured / modelled {
             now if now.is_finite() => ratio + pace * (now.clamp(0.0, 10.0) - ratio),

@@ -14,7 +14,12 @@ pub struct Hole {
     pub part: Option<String>,
     pub tool: Option<String>,
     pub profile: String,
+    /// The lowest that were in force during the hole.
+    pub temperature_limit_c: f64,
+    pub thrust_limit_n: Option<f64>,
     pub verdict: Verdict,
+    /// What is left of it once all that other settings could cure is set aside.
+    pub lasting_verdict: Verdict,
     /// Why the verdict is not `ok`.
     pub reasons: Vec<String>,
     pub pecks: u32,
@@ -48,6 +53,7 @@ pub struct Hole {
 impl Hole {
     /// Reasons are stored as text, so those that are read back are worded here and stay so.
     pub const IMAGER_SATURATED: &str = "the imager was saturated";
+    pub const NO_SEPARATION: &str = "no separation";
 
     pub fn gap_reason(role: Role) -> String {
         format!("{role} has a gap")

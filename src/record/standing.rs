@@ -22,16 +22,15 @@ impl Standing {
             EventKind::Simulated => "simulated".to_owned(),
             EventKind::Part { .. } => "part".to_owned(),
             EventKind::Tool { .. } => "tool".to_owned(),
-            EventKind::Hole(hole) => return self.promote_waiting_profile(&hole.profile),
+            EventKind::Hole(_) => return self.promote_waiting_profile(),
             _ => return,
         };
         self.0.insert(subject, event.kind.clone());
     }
 
-    fn promote_waiting_profile(&mut self, drilled_with: &str) {
+    fn promote_waiting_profile(&mut self) {
         if let Some(EventKind::Profile { name, text, user, .. }) =
             self.0.get("profile to come").cloned()
-            && name == drilled_with
         {
             self.note(
                 &EventKind::Profile { name, text, timing: Timing::Now, user }.at(Timestamp::ZERO),

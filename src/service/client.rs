@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
-use super::protocol::{Reply, Request, Update};
+use super::protocol::{Issued, Reply, Request, Update};
 use super::wire;
 use crate::store::{self, Answer, Archive, Library, Query, Source, StoreError};
 
@@ -76,7 +76,8 @@ impl Client {
         patience: Option<Duration>,
     ) -> Result<Reply, ClientError> {
         // A service that refuses a connection says why and closes it, so read even if this fails.
-        let sent = request.map_or(Ok(()), |request| self.0.write_all(&wire::encode(request)?));
+        let issued = request.cloned().map(Issued::now);
+        let sent = issued.map_or(Ok(()), |issued| self.0.write_all(&wire::encode(&issued)?));
         match self.receive(patience) {
             Ok(Reply::Refused(reason)) => Err(ClientError::Refused(reason)),
             Ok(reply) => Ok(reply),

@@ -10,7 +10,7 @@ use crate::record::{Batch, Command, Outcome};
 use crate::signal::{Role, Setpoint, Timestamp};
 
 /// No device may act on a command older than this, nor older than half its time to confirm.
-const LIFETIME_S: f64 = 2.0;
+pub const LIFETIME_S: f64 = 2.0;
 /// A read-back that has kept still this long is where the device has settled.
 const SETTLED_S: f64 = 0.3;
 
@@ -154,6 +154,21 @@ impl Commander {
         self.controls.entry(setpoint).and_modify(|control| control.due = true);
     }
 
+    /// A manual value came to nothing. Going back to the target before it is no change to act on.
+    pub fn return_to(&mut self, setpoint: Setpoint, target: f64) {
+        self.controls.entry(setpoint).and_modify(|control| control.followed = Some(target));
+    }
+
+    /// Whether a change is within bounds whether or not the pending command takes effect first.
+    pub fn could_supersede(&self, setpoint: Setpoint, (old, new): (Option<f64>, f64)) -> bool {
+        self.controls.get(&setpoint).is_some_and(|control| {
+            let pending = control.pending.as_ref().map(|pending| pending.command.new);
+            [old, pending]
+                .into_iter()
+                .all(|from| control.check_bounds(setpoint, (from, new)).is_ok())
+        })
+    }
+
     /// Stops waiting for the set-point's pending command, if it is one for which `should` holds.
     pub fn give_up(
         &mut self,
@@ -208,15 +223,24 @@ fn refuse(command: Command, detail: String) -> Command {
 
 impl Control {
     fn check(&self, command: &Command) -> Result<(), String> {
+        self.check_bounds(command.setpoint, (command.old, command.new))?;
+        match self.pending {
+            Some(_) => Err("the command before is still pending; wait for its outcome".to_owned()),
+            None => Ok(()),
+        }
+    }
+
+    fn check_bounds(
+        &self,
+        setpoint: Setpoint,
+        (old, new): (Option<f64>, f64),
+    ) -> Result<(), String> {
         let SetpointLimits { min, max, max_step, tolerance, ref device, .. } = self.limits;
-        let (new, unit) = (command.new, command.setpoint.role().unit());
+        let unit = setpoint.role().unit();
         if !(min..=max).contains(&new) {
             return Err(format!("the cell's limits are {min} to {max} {unit}"));
         }
-        if self.pending.is_some() {
-            return Err("the command before is still pending; wait for its outcome".to_owned());
-        }
-        match command.old {
+        match old {
             None => Err(format!(
                 "{device} has not reported its value lately, so nothing could be confirmed; check its link"
             )),

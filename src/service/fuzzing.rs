@@ -1,6 +1,6 @@
 //! What any local user can send to the socket.
 
-use super::protocol::Request;
+use super::protocol::{Issued, Request};
 use super::wire;
 use crate::config::document::Document;
 use crate::config::profile::{BUILT_IN, Profile};
@@ -11,7 +11,7 @@ use crate::store::Query;
 type Parser = fn(&[u8]);
 
 pub const PARSERS: &[(&str, Parser)] =
-    &[("request", |body| drop(wire::decode::<Request>(body))), ("profile", profile)];
+    &[("request", |body| drop(wire::decode::<Issued>(body))), ("profile", profile)];
 
 fn profile(bytes: &[u8]) {
     if let Ok(profile) = Profile::parse(Document::new("", &String::from_utf8_lossy(bytes))) {
@@ -26,5 +26,10 @@ pub fn seeds(parser: &str) -> Vec<Vec<u8>> {
     let event = EventKind::Bookmark { user: "root".to_owned() }.at(Timestamp::ZERO);
     let requests =
         [Request::Status, Request::Store(Query::Annotate { id: "last".to_owned(), event })];
-    requests.iter().flat_map(wire::encode).map(|message| message[4..].to_vec()).collect()
+    requests
+        .map(Issued::now)
+        .iter()
+        .flat_map(wire::encode)
+        .map(|message| message[4..].to_vec())
+        .collect()
 }

@@ -30,7 +30,7 @@ use tokio::sync::{mpsc, oneshot};
 
 pub use access::{Access, Principal, user_name};
 pub use client::{Client, ClientError, archive};
-pub use log::log_to_stderr;
+pub use log::start_log;
 pub use profiles::{profiles, save_profile};
 pub use recording::Keeping;
 
@@ -153,7 +153,7 @@ impl Prepared {
     }
 
     fn run(self, stop: impl Future<Output = ()>) {
-        let Options { data_dir, access, cell, .. } = &self.options;
+        let Options { data_dir, cell, .. } = &self.options;
         tracing::info!(
             "recording cell {} as session {} in {}",
             cell.name,
@@ -161,12 +161,7 @@ impl Prepared {
             data_dir.display()
         );
         let (calls, queued) = mpsc::channel(QUEUED_CALLS);
-        let server = Server {
-            access: access.clone(),
-            library: self.library,
-            data_dir: data_dir.clone(),
-            calls,
-        };
+        let server = Server::new(&self.options, self.library, calls);
         self.runtime.spawn(server.accept_all(self.listener));
         self.runtime.block_on(async {
             Core::new(&self.options, self.clock, self.recording).run(queued, stop).await

@@ -1,7 +1,9 @@
 //! What the service and its clients say to each other over the Unix socket.
 
 use std::collections::BTreeMap;
+use std::time::Duration;
 
+use nix::time::ClockId;
 use serde::{Deserialize, Serialize};
 
 pub use crate::config::library::ProfileEntry;
@@ -10,6 +12,28 @@ use crate::monitor::View;
 use crate::record::{Command, DiskState, Timing};
 use crate::signal::Setpoint;
 use crate::store::{Answer, Query};
+
+/// A request as it travels. It may wait in the socket while the service is held up.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Issued {
+    pub request: Request,
+    uptime: Duration,
+}
+
+impl Issued {
+    pub fn now(request: Request) -> Self {
+        Self { request, uptime: uptime() }
+    }
+
+    pub fn age_s(&self) -> f64 {
+        uptime().saturating_sub(self.uptime).as_secs_f64()
+    }
+}
+
+/// The one clock that all of a host's processes share and that nobody can set.
+fn uptime() -> Duration {
+    ClockId::CLOCK_MONOTONIC.now().map_or(Duration::ZERO, Duration::from)
+}
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub enum Request {
@@ -63,6 +87,19 @@ pub enum Request {
     NewSession,
     Store(Query),
     Stop,
+}
+
+impl Request {
+    /// Whether a device may be commanded because of it.
+    pub fn drives_devices(&self) -> bool {
+        matches!(
+            self,
+            Self::Set { .. }
+                | Self::Release { .. }
+                | Self::ApplyProfile { .. }
+                | Self::RevertProfile
+        )
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

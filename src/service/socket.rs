@@ -11,21 +11,23 @@ use tokio::sync::{Semaphore, broadcast, mpsc, oneshot};
 use tokio::task::spawn_blocking;
 
 use super::access::{Access, Peer, Right};
-use super::protocol::{Reply, Request};
-use super::wire;
+use super::protocol::{Issued, Reply, Request};
+use super::{Options, wire};
 use crate::config::library;
 use crate::record::EventKind;
 use crate::store::{Library, Query, Source};
 
 /// A dashboard uses three.
 const MAX_CONNECTIONS: usize = 512;
+/// So that watchers cannot take the operators' places.
+const MAX_WATCHING_CONNECTIONS: usize = 384;
 
 /// An encoded [`Reply::Update`], shared by all who watch.
 pub type Encoded = Arc<Vec<u8>>;
 
 /// What a connection needs of the core.
 pub enum Call {
-    Request(Peer, Request, oneshot::Sender<Reply>),
+    Request(Peer, Issued, oneshot::Sender<Reply>),
     /// Answered with the whole view and the updates that follow it.
     Watch(oneshot::Sender<(Encoded, broadcast::Receiver<Encoded>)>),
     Closed {
@@ -34,13 +36,25 @@ pub enum Call {
 }
 
 pub struct Server {
-    pub access: Access,
-    pub library: Library,
-    pub data_dir: PathBuf,
-    pub calls: mpsc::Sender<Call>,
+    access: Access,
+    library: Library,
+    data_dir: PathBuf,
+    calls: mpsc::Sender<Call>,
+    watching_room: Semaphore,
 }
 
 impl Server {
+    pub fn new(options: &Options, library: Library, calls: mpsc::Sender<Call>) -> Self {
+        let (access, data_dir) = (options.access.clone(), options.data_dir.clone());
+        Self {
+            access,
+            library,
+            data_dir,
+            calls,
+            watching_room: Semaphore::new(MAX_WATCHING_CONNECTIONS),
+        }
+    }
+
     pub async fn accept_all(self, listener: UnixListener) {
         let (server, room) = (Arc::new(self), Arc::new(Semaphore::new(MAX_CONNECTIONS)));
         for connection in 0.. {
@@ -53,9 +67,7 @@ impl Server {
             tokio::spawn(async move {
                 let served = match &place {
                     Ok(_) => server.serve(&mut stream, connection).await,
-                    Err(_) => Err(refusal(format!(
-                        "the service has {MAX_CONNECTIONS} connections; close some dashboards"
-                    ))),
+                    Err(_) => Err(no_room()),
                 };
                 if let Some(error) =
                     served.err().filter(|error| error.kind() == io::ErrorKind::InvalidData)
@@ -76,21 +88,24 @@ impl Server {
                 "{user} may not use this service; it must be started with --watchers or --operators naming you"
             )));
         }
+        let watching = (right != Right::Control).then(|| self.watching_room.try_acquire());
+        let _place = watching.transpose().map_err(|_| no_room())?;
         let peer = Peer { connection, user, pid: credentials.pid().unwrap_or(0) as u32, right };
         loop {
             let mut prefix = [0; 4];
             stream.read_exact(&mut prefix).await?;
             let mut body = vec![0; wire::length(prefix, wire::MAX_REQUEST_BYTES)?];
             stream.read_exact(&mut body).await?;
-            match wire::decode(&body)? {
-                Request::Watch => return self.stream_updates(stream).await,
-                request => send(stream, &self.answer(&peer, request).await?).await?,
+            let issued: Issued = wire::decode(&body)?;
+            if issued.request == Request::Watch {
+                return self.stream_updates(stream).await;
             }
+            send(stream, &self.answer(&peer, issued).await?).await?;
         }
     }
 
-    async fn answer(self: &Arc<Self>, peer: &Peer, request: Request) -> io::Result<Reply> {
-        if peer.right != Right::Control && !only_reads(&request) {
+    async fn answer(self: &Arc<Self>, peer: &Peer, issued: Issued) -> io::Result<Reply> {
+        if peer.right != Right::Control && !only_reads(&issued.request) {
             let user = &peer.user;
             return Ok(Reply::Refused(format!(
                 "{user} may only watch; the service must be started with --operators naming you"
@@ -99,7 +114,7 @@ impl Server {
         let server = Arc::clone(self);
         let refused = |error: &dyn std::fmt::Display| Reply::Refused(error.to_string());
         // Whatever waits on the disk stays off the core's thread.
-        let task = match request {
+        let task = match issued.request {
             Request::Store(mut query) => {
                 sign(&mut query, &peer.user);
                 spawn_blocking(move || {
@@ -113,7 +128,7 @@ impl Server {
                 library::save(&server.data_dir, &name, &text)
                     .map_or_else(|error| refused(&error), |_| Reply::Done)
             }),
-            request => return self.call(|reply| Call::Request(peer.clone(), request, reply)).await,
+            _ => return self.call(|reply| Call::Request(peer.clone(), issued, reply)).await,
         };
         Ok(task.await?)
     }
@@ -152,6 +167,10 @@ fn sign(query: &mut Query, author: &str) {
     {
         author.clone_into(user);
     }
+}
+
+fn no_room() -> io::Error {
+    refusal("the service has too many connections; close some dashboards".to_owned())
 }
 
 /// An error that the client is told before its connection closes.

@@ -15,5 +15,5 @@ pub use extent::{Extent, Statistics, median};
 pub use frame::*;
 pub use process::{Material, SeparationState, Setpoint, Settings};
 pub use text::{nearest, printable};
-pub use time::{Span, Timestamp};
+pub use time::{Span, Timestamp, duration};
 pub use unit::*;

@@ -125,6 +125,11 @@ pub enum SeparationState {
     Unknown,
 }
 
+impl SeparationState {
+    /// The settings that it depends on.
+    pub const INPUTS: [Role; 3] = [Role::Speed, Role::Feed, Role::Amplitude];
+}
+
 impl fmt::Display for SeparationState {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.serialize(f)

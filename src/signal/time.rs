@@ -54,6 +54,12 @@ impl Timestamp {
     }
 }
 
+/// As `h:mm:ss`.
+pub fn duration(seconds: f64) -> String {
+    let whole = seconds.max(0.0) as u64;
+    format!("{}:{:02}:{:02}", whole / 3600, whole / 60 % 60, whole % 60)
+}
+
 /// Seconds from `earlier` to `self`.
 impl Sub for Timestamp {
     type Output = f64;

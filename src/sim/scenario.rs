@@ -1,10 +1,9 @@
 //! What the simulated cell makes, and what goes wrong. Every default is the set-up of Dong et al.
 
-use std::fmt;
-use std::path::Path;
-
 use serde::{Deserialize, Serialize};
+use std::fmt;
 
+use super::simulation::STEPS_PER_S;
 use crate::config::document::{ConfigError, Document};
 use crate::signal::{Material, Setpoint, Settings};
 
@@ -188,11 +187,7 @@ impl Default for Sensors {
 impl Scenario {
     /// A built-in scenario by name, or a file.
     pub fn load(name: &str) -> Result<Self, ConfigError> {
-        match BUILT_IN.iter().find(|(known, _)| *known == name) {
-            Some((_, text)) => Self::parse(&Document::new(name, text)),
-            None if Path::new(name).exists() => Self::parse(&Document::read(Path::new(name))?),
-            None => Err(ConfigError::not_found("scenario", name, &Self::names())),
-        }
+        Self::parse(&Document::find("scenario", name, || BUILT_IN.to_vec())?)
     }
 
     pub fn names() -> Vec<&'static str> {
@@ -229,13 +224,20 @@ impl Scenario {
             return Err(document.error_at("layer", "there is nothing to cut; add a [[layer]]"));
         }
         let outside = |(_, value, [low, high]): &Bounded| !(low..=high).contains(&value);
-        match scenario.bounded_values().into_iter().find(outside) {
-            Some((key, value, [low, high])) => {
-                let problem = format!("{value} cannot be simulated; give {low} to {high}");
-                Err(document.error_at(&key, problem))
-            }
-            None => Ok(scenario),
+        if let Some((key, value, [low, high])) = scenario.bounded_values().into_iter().find(outside)
+        {
+            let problem = format!("{value} cannot be simulated; give {low} to {high}");
+            return Err(document.error_at(&key, problem));
         }
+        if !scenario.sensors.force_rate_hz.is_multiple_of(STEPS_PER_S) {
+            let problem = format!("give a multiple of {STEPS_PER_S}, the messages in a second");
+            return Err(document.error_at("sensors.force_rate_hz", problem));
+        }
+        if !STEPS_PER_S.is_multiple_of(scenario.sensors.frame_rate_hz) {
+            let problem = format!("give a divisor of {STEPS_PER_S}, the messages in a second");
+            return Err(document.error_at("sensors.frame_rate_hz", problem));
+        }
+        Ok(scenario)
     }
 
     fn bounded_values(&self) -> Vec<Bounded> {

@@ -44,6 +44,16 @@ pub struct App {
     jobs: Vec<Task<Handled>>,
 }
 
+/// Only a key that was typed, just now, may commit anything.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Arrival {
+    Typed,
+    /// Another came too soon after it, as in a paste that the terminal does not mark.
+    OpeningBurst,
+    InBurst,
+    Late,
+}
+
 /// Stands in the hint line until the next key. Good news also goes by itself.
 pub struct Notice {
     pub text: String,
@@ -106,18 +116,24 @@ impl App {
         cursor.into_iter().chain(rest.iter().copied()).chain([Place::Anywhere]).collect()
     }
 
-    /// `in_burst` marks a key that came too soon after the last to have been typed.
-    pub fn press(&mut self, key: KeyEvent, in_burst: bool) {
+    pub fn press(&mut self, key: KeyEvent, arrival: Arrival) {
         self.notice = None;
         let modal = self.dialog.as_ref().map(Dialog::place).or(self.help.then_some(Place::Manual));
         // A barcode scanner fills a box that is already open in one burst, Enter and all.
-        self.was_prompting = (self.was_prompting || !in_burst) && modal == Some(Place::Prompt);
+        self.was_prompting =
+            (self.was_prompting || arrival != Arrival::InBurst) && modal == Some(Place::Prompt);
         let anywhere = keys::find(&[Place::Anywhere], key).filter(|found| found.1 == Action::Abort);
         let found = keys::find(&modal.map_or_else(|| self.places(), |place| vec![place]), key);
         let handled = match (anywhere.or(found), &mut self.dialog, key.code) {
-            (Some((_, action)), ..) if in_burst && action.commits() && !self.was_prompting => {
-                Err("That key came too fast to be typed, so nothing was done; press it again"
-                    .into())
+            (Some((_, action)), ..)
+                if arrival != Arrival::Typed && action.commits() && !self.was_prompting =>
+            {
+                let cause = if arrival == Arrival::Late {
+                    "while the terminal was stalled"
+                } else {
+                    "too fast to be typed"
+                };
+                Err(format!("That key came {cause}, so nothing was done; press it again").into())
             }
             (Some((place, action)), ..) => self.act(place, action),
             (None, Some(dialog), KeyCode::Char(c))

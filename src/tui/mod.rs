@@ -12,6 +12,7 @@ mod keys;
 mod live;
 mod pages;
 mod panels;
+mod picker;
 mod review;
 mod run;
 mod scene;

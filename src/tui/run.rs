@@ -6,19 +6,19 @@ use std::time::{Duration, Instant};
 use crossterm::event::{Event, KeyEventKind};
 
 use super::Error;
-use super::app::App;
+use super::app::{App, Arrival};
 use super::live::connection::{Connection, News};
 use super::terminal::Terminal;
 
 const IDLE_TURN: Duration = Duration::from_millis(100);
 const BUSY_TURN: Duration = Duration::from_millis(20);
-/// No hand presses two keys this close together, so the second one was pasted.
-const BURST: Duration = Duration::from_millis(15);
+/// After a turn this long, the keys that come may have been pressed at any time in it.
+const STALL: Duration = Duration::from_secs(1);
 /// A stalled terminal holds back the service's updates, rather than piling them up here.
 const BACKLOG: usize = 64;
 
 pub enum Input {
-    Terminal(Event, Instant),
+    Terminal(Event, Arrival),
     Service(News),
     End,
 }
@@ -44,16 +44,28 @@ pub fn run(mut app: App) -> Result<(), Error> {
     let mut terminal = Terminal::open(&sender)?;
     let mut connection = Connection::open(&app.data_dir, sender);
     let budget = if app.look.frugal { Budget::FRUGAL } else { Budget::NORMAL };
-    let (mut next_frame, mut last_key, mut was_busy) = (Instant::now(), None, true);
+    let (mut next_frame, mut was_busy) = (Instant::now(), true);
+    let (mut last_turn, mut wary_until) = (next_frame, next_frame);
     while !app.quit && !Terminal::hung_up() {
         let first = inputs.recv_timeout(if was_busy { BUSY_TURN } else { IDLE_TURN }).ok();
+        let now = Instant::now();
+        if now - std::mem::replace(&mut last_turn, now) > STALL {
+            wary_until = now + STALL;
+        }
         // What the user asked for is drawn at once, whatever the budget.
         let mut awaited = false;
         for input in first.into_iter().chain(inputs.try_iter().take(BACKLOG)) {
             awaited |= matches!(input, Input::Terminal(..));
             match input {
-                Input::Terminal(Event::Key(key), at) if key.kind == KeyEventKind::Press => {
-                    app.press(key, last_key.replace(at).is_some_and(|last| at - last < BURST));
+                Input::Terminal(Event::Key(key), arrival) if key.kind == KeyEventKind::Press => {
+                    app.press(
+                        key,
+                        if now < wary_until && arrival == Arrival::Typed {
+                            Arrival::Late
+                        } else {
+                            arrival
+                        },
+                    );
                 }
                 Input::Terminal(Event::Paste(text), _) => app.paste(&text),
                 Input::Terminal(..) => {}

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::mpsc::SyncSender;
 use std::sync::{Arc, Weak};
 use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use crossterm::event::{self, DisableBracketedPaste, EnableBracketedPaste};
 use crossterm::terminal::{EnterAlternateScreen, enable_raw_mode};
@@ -16,8 +16,11 @@ use ratatui::backend::CrosstermBackend;
 use ratatui::buffer::Buffer;
 use tokio::signal::unix::{SignalKind, signal};
 
+use super::app::Arrival;
 use super::run::Input;
 
+/// No hand presses two keys this close together.
+const BURST: Duration = Duration::from_millis(15);
 /// How long a dashboard that is blocked on a stalled terminal may outlive a signal.
 const GRACE: Duration = Duration::from_millis(1500);
 
@@ -121,11 +124,21 @@ fn restore_on_panic(shared: Weak<Shared>) {
 
 fn forward_keys(shared: Weak<Shared>, inputs: SyncSender<Input>) {
     thread::spawn(move || {
+        let mut was_followed = false;
         while shared.strong_count() > 0 {
             let waiting = event::poll(Duration::from_millis(100));
             let input = match waiting.and_then(|waiting| waiting.then(event::read).transpose()) {
                 Ok(None) => continue,
-                Ok(Some(event)) => Input::Terminal(event, Instant::now()),
+                Ok(Some(event)) => {
+                    let is_followed = event.is_key() && event::poll(BURST).unwrap_or(false);
+                    let arrival =
+                        match (std::mem::replace(&mut was_followed, is_followed), is_followed) {
+                            (true, _) => Arrival::InBurst,
+                            (false, true) => Arrival::OpeningBurst,
+                            (false, false) => Arrival::Typed,
+                        };
+                    Input::Terminal(event, arrival)
+                }
                 Err(_) => Input::End,
             };
             if inputs.send(input).is_err() {

@@ -5,7 +5,7 @@ use serde_json::json;
 use super::{Context, Control, connect, done};
 use crate::cli::context::table;
 use crate::config::document::Document;
-use crate::config::library::{self, ProfileEntry};
+use crate::config::library::ProfileEntry;
 use crate::config::{edit, profile::Profile};
 use crate::record::Timing;
 use crate::service::{self, protocol::Request};
@@ -89,11 +89,11 @@ impl Profiles {
                 let text = text_of(context, profile.as_deref())?;
                 context.print(&text.parse::<toml::Table>()?, || text.clone())
             }
-            Action::Check { profile } => check(context, &load(context, &profile)?),
+            Action::Check { profile } => check(context, &context.profile(&profile)?),
             Action::Diff { first, second: Some(second) } => diff(context, Some(&first), &second),
             Action::Diff { first, second: None } => diff(context, None, &first),
             Action::Apply { profile, next_hole, control } => {
-                let Profile { name, document, .. } = load(context, &profile)?;
+                let Profile { name, document, .. } = context.profile(&profile)?;
                 let (timing, when) = if next_hole {
                     (Timing::NextHole, "from the next hole")
                 } else {
@@ -120,15 +120,10 @@ impl Profiles {
     }
 }
 
-fn load(context: &Context, name_or_path: &str) -> anyhow::Result<Profile> {
-    let data_dir = context.data_dir()?;
-    Ok(library::load_from(name_or_path, || service::profiles(&data_dir))?)
-}
-
 /// Without a name, of the profile in force.
 fn text_of(context: &Context, name_or_path: Option<&str>) -> anyhow::Result<String> {
     match name_or_path {
-        Some(name) => Ok(load(context, name)?.document.text),
+        Some(name) => Ok(context.profile(name)?.document.text),
         None => Ok(connect(context)?.status()?.view.profile_text.unwrap_or_default()),
     }
 }

@@ -1,5 +1,9 @@
 //! `serve` and `stop`.
 
+use std::path::PathBuf;
+
+use anyhow::Context as _;
+
 use super::{Context, connect, done};
 use crate::config::cell::Cell;
 use crate::config::{library, profile};
@@ -37,6 +41,9 @@ pub struct Serve {
     /// Delete unnamed live sessions this long after their end [default: never]
     #[arg(long, value_name = "DAYS", value_parser = positive_days)]
     keep_days: Option<f64>,
+    /// Log to this file, which becomes FILE.1 at 16 MiB [default: stderr]
+    #[arg(long, value_name = "FILE")]
+    log: Option<PathBuf>,
 }
 
 fn positive_days(text: &str) -> Result<f64, &'static str> {
@@ -57,7 +64,12 @@ impl Serve {
                 keep_days: self.keep_days,
             },
         };
-        service::log_to_stderr();
+        if let Some(path) = &self.log {
+            let opened = std::fs::File::options().create(true).append(true).open(path);
+            opened
+                .with_context(|| format!("cannot write {}; give another --log", path.display()))?;
+        }
+        service::start_log(self.log);
         Ok(service::serve(options)?)
     }
 }

@@ -22,7 +22,7 @@ pub struct Holes {
 #[command(next_help_heading = "Choosing holes")]
 pub struct HoleFilter {
     /// Only these numbers, such as 3,10-20
-    #[arg(long = "holes", value_name = "LIST", value_delimiter = ',', value_parser = numbers)]
+    #[arg(long = "holes", value_name = "LIST", value_delimiter = ',', value_parser = hole_numbers)]
     numbers: Vec<RangeInclusive<u32>>,
     /// Only these verdicts: ok, unverified, suspect, overload, hot
     #[arg(long = "verdict", value_name = "LIST", value_delimiter = ',', value_parser = verdict)]
@@ -44,7 +44,7 @@ impl HoleFilter {
     }
 }
 
-fn numbers(text: &str) -> Result<RangeInclusive<u32>, &'static str> {
+pub fn hole_numbers(text: &str) -> Result<RangeInclusive<u32>, &'static str> {
     let (first, last) = text.split_once('-').unwrap_or((text, text));
     match (first.trim().parse(), last.trim().parse()) {
         (Ok(first), Ok(last)) if first <= last => Ok(first..=last),

@@ -10,6 +10,7 @@ mod recording;
 mod report;
 mod sessions;
 
+pub use holes::hole_numbers;
 pub use recording::{RecordingArgs, open_recording};
 
 use super::Context;

@@ -9,7 +9,6 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use super::interrupt::Interrupt;
 use crate::cli::Context;
 use crate::cli::context::warn;
-use crate::config::library;
 use crate::config::profile::{DEFAULT, Profile};
 use crate::formats::export::with_events;
 use crate::formats::{self, ImportOptions, Source};
@@ -24,10 +23,10 @@ use crate::store::Session;
 pub struct RecordingArgs {
     /// A session's id or name, `last`, or a file
     #[arg(value_name = "REC")]
-    pub recording: String,
+    recording: String,
     /// Judge it by this profile [default: its own, or for a plain file cfrp-4.5mm]
     #[arg(long, value_name = "P")]
-    pub profile: Option<String>,
+    profile: Option<String>,
     #[command(flatten)]
     pub options: ImportOptions,
 }
@@ -52,9 +51,14 @@ impl RecordingArgs {
         Ok((self.describe(found.0), found.1))
     }
 
-    /// What was not read from the store as it stands has no id.
+    /// Whether it is read into a temporary store, rather than from the user's as it stands.
+    pub fn is_copy(&self) -> bool {
+        is_file(&self.recording) || self.profile.is_some()
+    }
+
+    /// A copy has no id.
     pub(super) fn describe(&self, mut info: SessionInfo) -> SessionInfo {
-        if is_file(&self.recording) || self.profile.is_some() {
+        if self.is_copy() {
             info.id.clear();
         }
         info
@@ -181,11 +185,11 @@ pub(super) fn load_profile(
     name: Option<&str>,
     context: &Context,
 ) -> anyhow::Result<Option<Profile>> {
-    name.map(|name| Ok(library::load(name, &context.data_dir()?)?)).transpose()
+    name.map(|name| context.profile(name)).transpose()
 }
 
 fn or_default(profile: Option<&Profile>, context: &Context) -> anyhow::Result<Profile> {
-    profile.cloned().map_or_else(|| Ok(library::load(DEFAULT, &context.data_dir()?)?), Ok)
+    profile.cloned().map_or_else(|| context.profile(DEFAULT), Ok)
 }
 
 /// `last` is always the last session; write `./last` for a file of that name.

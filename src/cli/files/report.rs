@@ -8,12 +8,9 @@ use super::RecordingArgs;
 use super::holes::HoleFilter;
 use super::output::Output;
 use crate::cli::{Context, Misuse};
-use crate::config::document::Document;
-use crate::config::limits::Limits;
-use crate::config::profile::Profile;
-use crate::formats::report::{self, Detail, JudgedHole, Point};
+use crate::formats::report::{self, Detail, Point};
 use crate::monitor::TracePoint;
-use crate::record::{Event, EventKind, Hole};
+use crate::record::Hole;
 use crate::replay;
 use crate::signal::{Span, Timestamp};
 use crate::store::Session;
@@ -41,9 +38,9 @@ impl Report {
         self.output.check()?;
         let session = self.recording.open(context)?;
         let (info, events) = (self.recording.describe(session.info().clone()), session.events()?);
-        let mut holes = judged_holes(&events);
-        holes.retain(|judged| self.filter.admits(&judged.hole));
-        let worst = holes.iter().max_by(|a, b| report::severity(&a.hole, &b.hole));
+        let holes = events.iter().filter_map(|event| event.kind.as_hole());
+        let holes: Vec<_> = holes.filter(|hole| self.filter.admits(hole)).cloned().collect();
+        let worst = holes.iter().max_by(|a, b| report::severity(a, b));
         let worst = worst.map(|worst| detail(&session, worst)).transpose()?;
         let report = report::Report {
             info: &info,
@@ -56,42 +53,19 @@ impl Report {
     }
 }
 
-/// Each hole's limits are those of the last profile of its name that was applied before it.
-fn judged_holes(events: &[Event]) -> Vec<JudgedHole> {
-    let limits_in =
-        |name: &String, text| Some(Profile::parse(Document::new(name, text)).ok()?.limits);
-    let profiles = events.iter().filter_map(|event| match &event.kind {
-        EventKind::Profile { name, text, .. } => Some((event.time, name, limits_in(name, text))),
-        _ => None,
-    });
-    let profiles: Vec<(Timestamp, &String, Option<Limits>)> = profiles.collect();
-    let judge = |hole: &Hole| {
-        let mut named = profiles.iter().filter(|(_, name, _)| **name == hole.profile);
-        let applied = named.clone().rfind(|(time, ..)| *time <= hole.span.start).or(named.next());
-        let limits = applied.and_then(|(.., limits)| limits.as_ref());
-        JudgedHole {
-            hole: hole.clone(),
-            thrust_limit_n: limits.and_then(|limits| limits.thrust_n),
-            temperature_limit_c: limits.map(|limits| limits.temperature_c),
-        }
-    };
-    events.iter().filter_map(|event| event.kind.as_hole()).map(judge).collect()
-}
-
-fn detail<'a>(session: &Session, judged: &'a JudgedHole) -> anyhow::Result<Detail<'a>> {
-    let JudgedHole { hole, thrust_limit_n, temperature_limit_c } = judged;
+fn detail<'a>(session: &Session, hole: &'a Hole) -> anyhow::Result<Detail<'a>> {
     let span = Span::new(hole.span.start.plus_secs(-MARGIN_S), hole.span.end.plus_secs(MARGIN_S));
     let trace = replay::trace(session, span)?;
     let thrust = |it: &TracePoint| Point {
         x: it.time - hole.span.start,
         measured: it.thrust_n.map(|extent| extent.max),
         predicted: it.predicted_thrust_n,
-        limit: *thrust_limit_n,
+        limit: hole.thrust_limit_n,
     };
     let temperature = |it: &TracePoint| Point {
         measured: it.temperature_c,
         predicted: it.predicted_temperature_c,
-        limit: *temperature_limit_c,
+        limit: Some(hole.temperature_limit_c),
         ..thrust(it)
     };
     Ok(Detail {

@@ -11,6 +11,7 @@ use crate::formats::export::utc;
 use crate::formats::finite;
 use crate::record::SessionInfo;
 use crate::service;
+use crate::signal::duration;
 
 /// List the stored sessions, or rename, split or delete one
 #[derive(Debug, clap::Args)]
@@ -123,11 +124,10 @@ fn print_list(sessions: &[SessionInfo], context: &Context) -> anyhow::Result<()>
 
 pub fn list(sessions: &[SessionInfo]) -> String {
     let row = |info: &SessionInfo| {
-        let seconds = info.span.seconds().round() as u64;
         [
             info.id.clone(),
             if info.span.start.is_calendar() { info.span.start.to_string() } else { "-".into() },
-            format!("{}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60),
+            duration(info.span.seconds()),
             info.holes.to_string(),
             format!("{}{}", info.source, if info.simulated { " (SIMULATED)" } else { "" }),
             info.name.clone(),

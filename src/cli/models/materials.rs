@@ -10,7 +10,6 @@ use super::save;
 use crate::cli::Context;
 use crate::cli::context::table;
 use crate::cli::files::open_recording;
-use crate::config::library;
 use crate::config::profile::Profile;
 use crate::fit::map;
 use crate::formats::ImportOptions;
@@ -60,7 +59,7 @@ struct Report {
 
 impl Materials {
     pub fn run(self, context: &Context) -> anyhow::Result<()> {
-        let mut profile = library::load(&self.profile, &context.data_dir()?)?;
+        let mut profile = context.profile(&self.profile)?;
         let operation = profile.process.operation;
         ensure!(
             matches!(operation, Operation::Drill | Operation::Orbital),

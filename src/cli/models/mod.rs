@@ -7,16 +7,17 @@ mod point;
 mod predict;
 mod svr;
 mod trials;
+mod tune;
 mod validate;
 
-pub(super) use point::{PointArgs, describe, save};
-
 use super::Context;
+use point::{PointArgs, describe, save};
 
 #[derive(Debug, clap::Subcommand)]
 pub enum Command {
     Predict(predict::Predict),
     Calibrate(Box<calibrate::Calibrate>),
+    Tune(tune::Tune),
     Validate(validate::Validate),
     Svr(Box<svr::Svr>),
     Materials(Box<materials::Materials>),
@@ -28,6 +29,7 @@ impl Command {
         match self {
             Self::Predict(command) => command.run(context),
             Self::Calibrate(command) => command.run(context),
+            Self::Tune(command) => command.run(context),
             Self::Validate(command) => command.run(context),
             Self::Svr(command) => command.run(context),
             Self::Materials(command) => command.run(context),

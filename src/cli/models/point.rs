@@ -41,7 +41,7 @@ impl PointArgs {
 
     /// The profile as it is written, and its settings with those given in their place.
     pub fn load(&self, context: &Context) -> anyhow::Result<(Profile, Settings)> {
-        let profile = library::load(&self.profile, &context.data_dir()?)?;
+        let profile = context.profile(&self.profile)?;
         let settings = self
             .given()
             .fold(profile.settings, |settings, (role, value)| settings.with(role, value));

@@ -243,7 +243,6 @@ fn grain(process: &Process, settings: &Settings) -> Grain {
     Grain {
         radius: process.tool.radius_mm(),
         spin_rad_s: TAU * settings.speed / 60.0,
-        axial_feed_per_s: 0.0,
         amplitude_y: 0.0,
         amplitude_z: settings.amplitude / 1000.0,
         vibration_rad_s: TAU * settings.frequency,

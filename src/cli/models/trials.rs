@@ -6,8 +6,7 @@ use std::path::Path;
 use anyhow::{Context as _, bail, ensure};
 
 use crate::cli::Context;
-use crate::cli::files::open_recording;
-use crate::config::library;
+use crate::cli::files::{hole_numbers, open_recording};
 use crate::config::profile::{DEFAULT, Profile};
 use crate::fit::calibration::Observation;
 use crate::formats::{ImportOptions, Table};
@@ -31,7 +30,7 @@ pub struct TrialArgs {
     #[arg(long, value_name = "P")]
     profile: Option<String>,
     /// Take only these holes of each recording, such as 1-20,25
-    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = numbers)]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = hole_numbers)]
     holes: Vec<RangeInclusive<u32>>,
     #[command(flatten)]
     options: ImportOptions,
@@ -45,23 +44,10 @@ pub struct Trials {
     pub notes: Vec<String>,
 }
 
-fn numbers(text: &str) -> Result<RangeInclusive<u32>, String> {
-    let (first, last) = text.split_once('-').unwrap_or((text, text));
-    let range = first
-        .trim()
-        .parse()
-        .ok()
-        .zip(last.trim().parse().ok())
-        .filter(|(first, last)| first <= last);
-    range
-        .map(|(first, last)| first..=last)
-        .ok_or_else(|| "give a hole's number, or a range such as 1-20".to_owned())
-}
-
 impl TrialArgs {
     /// Each of `sources` is a table of trials or a recording.
     pub fn read(&self, sources: &[String], context: &Context) -> anyhow::Result<(Profile, Trials)> {
-        let load = |name: &str| anyhow::Ok(library::load(name, &context.data_dir()?)?);
+        let load = |name: &str| context.profile(name);
         let given = self.profile.as_deref().map(load).transpose()?;
         let (mut profile, mut tables, mut trials) = (given.clone(), Vec::new(), Trials::default());
         for source in sources {

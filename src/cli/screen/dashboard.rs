@@ -70,7 +70,13 @@ impl Dashboard {
             .with_context(|| format!("cannot write {}; give another --data", log_path.display()))?;
         let logged_before = log.metadata()?.len() as usize;
         let mut serve = Command::new(std::env::current_exe()?);
-        serve.arg("serve").arg("--data").arg(data_dir).args(["--cell", cell]);
+        serve
+            .arg("serve")
+            .arg("--data")
+            .arg(data_dir)
+            .args(["--cell", cell])
+            .arg("--log")
+            .arg(&log_path);
         serve.args(self.profile.iter().flat_map(|profile| ["--profile", profile]));
         serve.args(self.broker.iter().flat_map(|broker| ["--broker", broker]));
         serve.args(self.allow_control.then_some("--allow-control"));

@@ -1,7 +1,5 @@
 //! `replay`.
 
-use std::path::Path;
-
 use crate::cli::Context;
 use crate::cli::files::RecordingArgs;
 use crate::tui;
@@ -29,8 +27,12 @@ fn pace(text: &str) -> Result<f64, String> {
 impl Replay {
     pub fn run(self, context: &Context) -> anyhow::Result<()> {
         let session = self.recording.open(context)?;
-        let is_copy =
-            Path::new(&self.recording.recording).is_file() || self.recording.profile.is_some();
-        Ok(tui::replay(&context.data_dir()?, session, !is_copy, self.pace, self.screen)?)
+        Ok(tui::replay(
+            &context.data_dir()?,
+            session,
+            !self.recording.is_copy(),
+            self.pace,
+            self.screen,
+        )?)
     }
 }

@@ -4,7 +4,6 @@ mod demo;
 mod sim;
 
 use super::Context;
-use crate::config::library;
 use crate::config::profile::Profile;
 use crate::sim::Scenario;
 
@@ -45,7 +44,7 @@ impl Choice {
     fn load(&self, context: &Context) -> anyhow::Result<(Scenario, Profile)> {
         let scenario = Scenario::load(&self.scenario)?;
         let name = self.profile.as_ref().unwrap_or(&scenario.profile);
-        let profile = library::load(name, &context.data_dir()?)?;
+        let profile = context.profile(name)?;
         match self.profile {
             Some(_) => Ok((scenario.run_at(profile.settings), profile)),
             None => Ok((scenario, profile)),

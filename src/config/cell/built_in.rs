@@ -9,19 +9,11 @@ macro_rules! files {
     };
 }
 
-const CELLS: &[(&str, &str)] = files!("cells": "mqtt");
+pub const CELLS: &[(&str, &str)] = files!("cells": "mqtt");
 const PRESETS: &[(&str, &str)] = files!("presets":
     "alicat" "ati-axia" "bota" "flir-linear" "ft300" "ft300-stream" "kuka-varproxy" "mlx90640"
     "ne1000" "optris-ct" "pdus210" "skf-ufd10" "sonaer"
 );
-
-pub fn cell(name: &str) -> Option<&'static str> {
-    CELLS.iter().find(|(known, _)| *known == name).map(|(_, text)| *text)
-}
-
-pub fn cell_names() -> Vec<&'static str> {
-    CELLS.iter().map(|(name, _)| *name).collect()
-}
 
 pub fn preset_names() -> Vec<&'static str> {
     PRESETS.iter().map(|(name, _)| *name).collect()

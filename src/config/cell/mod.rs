@@ -18,7 +18,6 @@ mod transport;
 mod value;
 
 use std::collections::BTreeSet;
-use std::path::Path;
 use std::sync::Arc;
 
 use serde::Deserialize;
@@ -86,15 +85,10 @@ struct DeviceTables {
 
 impl Cell {
     pub fn load(name_or_path: &str, broker_override: Option<&str>) -> Result<Self, ConfigError> {
-        let path = Path::new(name_or_path);
-        let document = match built_in::cell(name_or_path) {
-            Some(text) if !path.is_file() => Document::new(name_or_path, text),
-            None if !path.exists() => {
-                return Err(ConfigError::not_found("cell", name_or_path, &built_in::cell_names()));
-            }
-            _ => Document::read(path)?,
-        };
-        Self::parse(document, broker_override)
+        Self::parse(
+            Document::find("cell", name_or_path, || built_in::CELLS.to_vec())?,
+            broker_override,
+        )
     }
 
     pub fn parse(document: Document, broker_override: Option<&str>) -> Result<Self, ConfigError> {

@@ -1,7 +1,5 @@
 //! A profile as it is written, and what stands in for the parts left out.
 
-use std::path::Path;
-
 use serde::Deserialize;
 
 use super::{DEFAULT, Profile, built_in_document};
@@ -104,9 +102,8 @@ pub(super) fn read(document: Document) -> Result<Profile, ConfigError> {
             document.error_at("thrust_model", problem)
         })?),
     };
-    let stem = || Path::new(&document.origin).file_stem().unwrap_or_default().display().to_string();
     Ok(Profile {
-        name: file.name.unwrap_or_else(stem),
+        name: file.name.unwrap_or_default(),
         description: file.description,
         process: Process {
             operation: file.operation,

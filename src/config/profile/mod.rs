@@ -5,7 +5,10 @@ mod file;
 #[cfg(test)]
 mod tests;
 
+use std::path::Path;
+
 use super::document::{ConfigError, Document};
+use super::edit;
 use super::limits::{self, Detection, Guard, Limits, Reference};
 use super::schedule::Schedule;
 use crate::physics::{Effort, Prediction, Process, bounds};
@@ -44,7 +47,7 @@ pub struct Profile {
 
 impl Profile {
     pub fn parse(document: Document) -> Result<Self, ConfigError> {
-        let profile = file::read(document)?;
+        let mut profile = file::read(document)?;
         let Self { document, process, settings, limits, .. } = &profile;
         (process.check().and_then(|()| bounds::check_settings(settings)))
             .map_err(|impossible| document.error_at(&impossible.key, impossible.problem))?;
@@ -56,7 +59,18 @@ impl Profile {
             profile.reference.as_ref(),
         )?;
         profile.schedule.check(document, limits, process.layers.len())?;
+        if profile.name.is_empty() {
+            profile.name_after_file()?;
+        }
         Ok(profile)
+    }
+
+    /// In the text too, which is all that travels to the service and into a recording.
+    fn name_after_file(&mut self) -> Result<(), ConfigError> {
+        let Document { origin, text } = &mut self.document;
+        self.name = Path::new(origin).file_stem().unwrap_or_default().display().to_string();
+        *text = edit::set(text, "name", toml_edit::Value::from(&self.name))?;
+        Ok(())
     }
 
     pub fn built_in(name: &str) -> Result<Self, ConfigError> {

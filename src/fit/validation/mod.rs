@@ -160,7 +160,6 @@ fn xie(sheet: &mut Sheet, process: &Process, settings: Settings) {
         Grain {
             radius: 1.0,
             spin_rad_s,
-            axial_feed_per_s: 0.0,
             amplitude_y,
             amplitude_z,
             vibration_rad_s,

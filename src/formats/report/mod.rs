@@ -17,17 +17,10 @@ const MOST_NAMES: usize = 12;
 
 pub struct Report<'a> {
     pub info: &'a SessionInfo,
-    pub holes: &'a [JudgedHole],
+    pub holes: &'a [Hole],
     pub events: &'a [Event],
     pub worst: Option<Detail<'a>>,
     pub written: Timestamp,
-}
-
-/// A hole with the limits that were in force for it.
-pub struct JudgedHole {
-    pub hole: Hole,
-    pub thrust_limit_n: Option<f64>,
-    pub temperature_limit_c: Option<f64>,
 }
 
 /// One hole from start to end.
@@ -87,17 +80,13 @@ impl Report<'_> {
         )
     }
 
-    fn holes(&self) -> impl Iterator<Item = &Hole> + Clone {
-        self.holes.iter().map(|judged| &judged.hole)
-    }
-
     fn facts(&self) -> String {
         let info = self.info;
         let named = |of_hole: fn(&Hole) -> Option<&String>,
                      of_event: fn(&EventKind) -> Option<&String>| {
             let announced = self.events.iter().filter(|_| self.holes.is_empty());
             let announced = announced.filter_map(|event| of_event(&event.kind));
-            distinct(self.holes().filter_map(of_hole).chain(announced))
+            distinct(self.holes.iter().filter_map(of_hole).chain(announced))
         };
         let shown = match (self.holes.len(), info.holes as usize) {
             (shown, all) if shown < all => format!("{shown} chosen of the session's {all}"),
@@ -135,7 +124,7 @@ impl Report<'_> {
 
     fn verdicts(&self) -> String {
         let tile = |verdict: Verdict| {
-            let count = self.holes().filter(|hole| hole.verdict == verdict).count();
+            let count = self.holes.iter().filter(|hole| hole.verdict == verdict).count();
             let class = if count > 0 { verdict.to_string() } else { "aside".to_owned() };
             format!("<div class=\"{class}\"><b>{count}</b>{verdict}</div>")
         };
@@ -149,7 +138,8 @@ impl Report<'_> {
     fn caveats(&self) -> String {
         let mut caveats = Vec::new();
         let mut count = |what: &str, applies: &dyn Fn(&Hole) -> bool| match self
-            .holes()
+            .holes
+            .iter()
             .filter(|it| applies(it))
             .count()
         {
@@ -184,18 +174,23 @@ impl Report<'_> {
 
     fn peaks(&self) -> String {
         let (mut thrust, mut temperature) = (Vec::new(), Vec::new());
-        for JudgedHole { hole, thrust_limit_n, temperature_limit_c } in self.holes {
+        for hole in self.holes {
             let x = hole.number.into();
             // The model predicts a hole's mean thrust, which would mislead beside its peak.
             thrust.push(Point {
                 x,
                 measured: hole.peak_thrust_n,
                 predicted: None,
-                limit: *thrust_limit_n,
+                limit: hole.thrust_limit_n,
             });
             let (measured, predicted) =
                 (hole.peak_temperature_c, hole.predicted_peak_temperature_c);
-            temperature.push(Point { x, measured, predicted, limit: *temperature_limit_c });
+            temperature.push(Point {
+                x,
+                measured,
+                predicted,
+                limit: Some(hole.temperature_limit_c),
+            });
         }
         pair(Across::Holes, &thrust, &temperature)
     }

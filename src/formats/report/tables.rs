@@ -13,7 +13,8 @@ const KEY: &str =
 
 impl Report<'_> {
     pub(super) fn faulty_holes(&self) -> String {
-        let mut faulty: Vec<_> = self.holes().filter(|hole| hole.verdict != Verdict::Ok).collect();
+        let mut faulty: Vec<_> =
+            self.holes.iter().filter(|hole| hole.verdict != Verdict::Ok).collect();
         faulty.sort_by(|a, b| severity(b, a));
         let lead = match faulty.len() {
             0 => return String::new(),
@@ -24,11 +25,11 @@ impl Report<'_> {
     }
 
     pub(super) fn hole_table(&self) -> String {
-        let link = |(part, holes): (usize, &[super::JudgedHole])| {
+        let link = |(part, holes): (usize, &[Hole])| {
             format!(
                 "<a href=\"#holes-{part}\">{}–{}</a>",
-                holes[0].hole.number,
-                holes[holes.len() - 1].hole.number
+                holes[0].number,
+                holes[holes.len() - 1].number
             )
         };
         let parts =
@@ -37,7 +38,7 @@ impl Report<'_> {
             "{}<nav>{}</nav>{}",
             aside(KEY),
             parts.map(link).collect::<String>(),
-            holes("holes", self.holes())
+            holes("holes", self.holes.iter())
         )
     }
 

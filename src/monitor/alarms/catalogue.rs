@@ -70,7 +70,7 @@ pub fn effect_on_hole(kind: AlarmKind) -> Option<(Verdict, &'static str)> {
     Some(match kind {
         OutsideReference => (Verdict::Suspect, "outside the reference band"),
         ModelDrift => (Verdict::Suspect, "far from the prediction"),
-        SeparationLost => (Verdict::Suspect, "no separation"),
+        SeparationLost => (Verdict::Suspect, Hole::NO_SEPARATION),
         MqlFlowLost => (Verdict::Suspect, "MQL flow was lost"),
         MqlPressureLost => (Verdict::Suspect, "MQL pressure was lost"),
         GeneratorFault => (Verdict::Suspect, "the generator had a fault"),

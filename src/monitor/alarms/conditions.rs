@@ -54,6 +54,7 @@ pub fn judge_slot(panel: &mut Panel, evidence: &Evidence<'_>) {
     let mut judge = Judge { panel, evidence };
     judge.mql();
     judge.generator();
+    judge.imager();
     judge.thrust();
     judge.temperature();
     judge.separation();
@@ -161,6 +162,9 @@ impl Judge<'_> {
                 )
             },
         );
+    }
+
+    fn imager(&mut self) {
         self.rule(ImagerSaturated, self.is_flagged(Role::ImagerSaturated), || {
             "the imager is saturated: the hole is hotter than shown".to_owned()
         });

@@ -50,7 +50,7 @@ fn with_depth_a_withdrawal_halfway_is_a_peck() {
 
 #[test]
 fn a_gap_in_the_cut_is_never_ok() {
-    let interrupted = |t| if (3.0..3.6).contains(&t) { f64::NAN } else { thrust(t) };
+    let interrupted = |t| if (3.0..3.08).contains(&t) { f64::NAN } else { thrust(t) };
     let found = holes(&run(
         &mut monitor(""),
         &batches(0.0..7.0, &[SOUND[0], (Role::Thrust, &interrupted), SOUND[2]]),
@@ -59,6 +59,26 @@ fn a_gap_in_the_cut_is_never_ok() {
         (found[0].verdict, found[0].reasons[0].as_str()),
         (Verdict::Unverified, "thrust has a gap")
     );
+}
+
+#[test]
+fn raising_the_limit_after_the_peak_does_not_mend_the_hole() {
+    let mut monitor = monitor("limits.temperature_c = 100");
+    run(&mut monitor, &batches(0.0..5.5, &SOUND));
+    tell(&mut monitor, applied(&Profile::built_in(DEFAULT).unwrap(), Timing::Now, "root"));
+    let found = holes(&run(&mut monitor, &batches(5.5..14.0, &SOUND)));
+    let judged: Vec<_> =
+        found.iter().map(|hole| (hole.verdict, hole.temperature_limit_c)).collect();
+    assert_eq!(judged, [(Verdict::Hot, 100.0), (Verdict::Ok, 150.0)]);
+}
+
+#[test]
+fn no_setting_could_cure_a_gap() {
+    let mut monitor = monitor("limits = { temperature_c = 100, separation_wanted = true }");
+    let signals = [SOUND[0], SOUND[2], (Role::Amplitude, &|_| 1.0)];
+    let hole = holes(&run(&mut monitor, &batches(0.0..7.0, &signals))).remove(0);
+    assert!(hole.reasons.iter().any(|reason| reason == Hole::NO_SEPARATION), "{:?}", hole.reasons);
+    assert_eq!((hole.verdict, hole.lasting_verdict), (Verdict::Hot, Verdict::Unverified));
 }
 
 #[test]

@@ -65,6 +65,29 @@ fn a_profile_for_the_next_hole_waits_for_this_one() {
 }
 
 #[test]
+fn the_guard_saves_oil_only_on_a_peak_that_was_seen() {
+    for (saturated, flow) in [(0.0, 1.0), (1.0, 1.5)] {
+        let mut monitor = monitor(
+            "guard = { enabled = true, raise_within_c = 1 }\nlimits = { temperature_c = 175, mql_flow = [0, 5] }",
+        );
+        let signals: [Signal; 2] =
+            [(Role::MqlFlow, &|_| 1.5), (Role::ImagerSaturated, &|_| saturated)];
+        run(&mut monitor, &batches(0.0..7.0, &[&SOUND[..], &signals].concat()));
+        assert_eq!(monitor.target(Setpoint::MqlFlow).value, flow);
+    }
+}
+
+#[test]
+fn flow_that_only_the_guard_wanted_is_not_missed() {
+    let mut monitor =
+        monitor("guard.enabled = true\nlimits = { temperature_c = 131, mql_flow = [0, 5] }");
+    let signals = [SOUND[0], SOUND[1], SOUND[2], (Role::MqlFlow, &|_| 1.5)];
+    let found = holes(&run(&mut monitor, &batches(0.0..14.0, &signals)));
+    assert!(monitor.target(Setpoint::MqlFlow).value > 3.0);
+    assert_eq!(found.iter().map(|hole| hole.verdict).collect::<Vec<_>>(), [Verdict::Ok; 2]);
+}
+
+#[test]
 fn a_checkpoint_taken_mid_hole_carries_on_exactly() {
     let input = batches(0.0..14.0, &SOUND);
     let mut original = monitor(SCHEDULE);

@@ -276,7 +276,6 @@ fn grain_paths_lengthen_with_vibration() {
         let grain = grinding::Grain {
             radius: 1.0,
             spin_rad_s: 1.0,
-            axial_feed_per_s: 0.0,
             amplitude_y,
             amplitude_z,
             vibration_rad_s: 5.0,

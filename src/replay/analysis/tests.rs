@@ -25,6 +25,9 @@ fn hole(peak_temperature_c: f64, peak_thrust_n: f64) -> Hole {
         part: None,
         tool: None,
         profile: DEFAULT.into(),
+        temperature_limit_c: 150.0,
+        thrust_limit_n: None,
+        lasting_verdict: Verdict::Ok,
         verdict: if is_hot { Verdict::Hot } else { Verdict::Ok },
         reasons: is_hot.then(|| "too hot".to_owned()).into_iter().collect(),
         pecks: 1,
@@ -79,12 +82,11 @@ fn half_the_feed_cures_a_hot_hole_at_twice_the_time_and_oil() {
 
 #[test]
 fn other_settings_cure_no_fault_and_a_lower_limit_condemns() {
-    let faulty =
-        Hole { reasons: vec!["too hot".into(), "MQL flow was lost".into()], ..hole(163.7, 91.3) };
-    assert_eq!(
-        what_if(&faulty, &profile(), &profile(), &[(Role::Feed, 40.0)]).verdict,
-        Verdict::Suspect
-    );
+    for lasting_verdict in [Verdict::Suspect, Verdict::Unverified] {
+        let faulty = Hole { lasting_verdict, ..hole(163.7, 91.3) };
+        let cooled = what_if(&faulty, &profile(), &profile(), &[(Role::Feed, 40.0)]);
+        assert_eq!(cooled.verdict, lasting_verdict);
+    }
     assert_eq!(
         what_if(&hole(137.0, 85.0), &profile(), &limited("temperature_c", 130.0), &[]).verdict,
         Verdict::Hot

@@ -4,6 +4,7 @@
 //! recorded hole, such as wear, is carried over, so that changing nothing changes nothing.
 
 use super::followed_course;
+use crate::config::limits::Limits;
 use crate::config::profile::Profile;
 use crate::physics::Process;
 use crate::record::{Hole, Verdict};
@@ -98,34 +99,23 @@ pub fn what_if(
         oil_ml: scaled(hole.oil_ml, before.oil_ml, after.oil_ml),
     };
     if is_changed || trial.limits != recorded.limits {
-        found.verdict = verdict(hole, recorded, trial, &found);
+        found.verdict = verdict(hole, &trial.limits, &found);
     }
     found
 }
 
-fn verdict(hole: &Hole, recorded: &Profile, trial: &Profile, found: &WhatIf) -> Verdict {
-    let breaches =
-        |profile: &Profile, temperature_c: Option<f64>, thrust_n: Option<f64>, separation| {
-            let limits = &profile.limits;
-            let has_lifted =
-                matches!(separation, SeparationState::Separating | SeparationState::Unknown);
-            let breaches = [
-                (Verdict::Hot, temperature_c.is_some_and(|peak| peak > limits.temperature_c)),
-                (
-                    Verdict::Overload,
-                    thrust_n.zip(limits.thrust_n).is_some_and(|(peak, limit)| peak > limit),
-                ),
-                (Verdict::Suspect, limits.separation_wanted && !has_lifted),
-            ];
-            breaches.into_iter().filter(|(_, is_breached)| *is_breached).map(|(verdict, _)| verdict)
-        };
-    // Other settings cure no gap in the data and no broken device.
-    let curable =
-        breaches(recorded, hole.peak_temperature_c, hole.peak_thrust_n, hole.separation).count();
-    let lasting =
-        if hole.reasons.len() > curable { hole.verdict.min(Verdict::Suspect) } else { Verdict::Ok };
-    let unknown =
-        if found.peak_temperature_c.is_none() { Verdict::Unverified } else { Verdict::Ok };
-    breaches(trial, found.peak_temperature_c, found.peak_thrust_n, found.separation)
-        .fold(lasting.max(unknown), Verdict::max)
+fn verdict(hole: &Hole, limits: &Limits, found: &WhatIf) -> Verdict {
+    let has_lifted =
+        matches!(found.separation, SeparationState::Separating | SeparationState::Unknown);
+    let findings = [
+        (Verdict::Hot, found.peak_temperature_c.is_some_and(|peak| peak > limits.temperature_c)),
+        (
+            Verdict::Overload,
+            found.peak_thrust_n.zip(limits.thrust_n).is_some_and(|(peak, limit)| peak > limit),
+        ),
+        (Verdict::Suspect, limits.separation_wanted && !has_lifted),
+        (Verdict::Unverified, found.peak_temperature_c.is_none()),
+    ];
+    let held = findings.into_iter().filter(|(_, holds)| *holds).map(|(verdict, _)| verdict);
+    held.fold(hole.lasting_verdict, Verdict::max)
 }

@@ -97,6 +97,24 @@ fn the_schedule_sends_nothing_at_start_and_then_ramps_within_the_step_limit() {
 }
 
 #[test]
+fn a_manual_value_that_is_refused_sets_off_no_other_command() {
+    let mut commander = commander();
+    commander.follow(SETPOINT, &scheduled(6.0), Some(3.0));
+    let held = Target { value: 4.0, source: TargetSource::Manual("root".into()) };
+    assert_eq!(commander.follow(SETPOINT, &held, Some(3.0)), None);
+    commander.return_to(SETPOINT, 6.0);
+    assert_eq!(commander.follow(SETPOINT, &scheduled(6.0), Some(3.0)), None);
+}
+
+#[test]
+fn a_pending_command_is_superseded_only_by_one_within_a_step_of_it() {
+    let mut commander = commander();
+    send(&mut commander, 6.0, 8.0);
+    let could = [7.0, 4.0, 99.0].map(|new| commander.could_supersede(SETPOINT, (Some(6.0), new)));
+    assert_eq!(could, [true, false, false]);
+}
+
+#[test]
 fn a_change_missed_while_the_link_was_down_is_not_sent_later() {
     let mut commander = commander();
     commander.follow(SETPOINT, &scheduled(6.0), Some(6.0));

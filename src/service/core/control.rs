@@ -8,7 +8,7 @@ use crate::monitor::{Target, TargetSource};
 use crate::record::{Command, EventKind, Outcome};
 use crate::service::access::Peer;
 use crate::service::protocol::Reply;
-use crate::signal::Setpoint;
+use crate::signal::{Setpoint, Timestamp};
 
 /// A client that waits for the outcome of its command.
 pub struct Waiter {
@@ -45,6 +45,7 @@ impl Core {
         peer: &Peer,
         setpoint: Setpoint,
         value: f64,
+        issued: Timestamp,
         reply: oneshot::Sender<Reply>,
     ) {
         let allowed = if !self.allow_control {
@@ -60,13 +61,14 @@ impl Core {
         }
         // A technician does not wait for the schedule.
         let is_automatic = |command: &Command| !self.waiters.contains_key(&command.id);
-        if let Some(superseded) =
-            self.commander.give_up(setpoint, "a manual command took its place", is_automatic)
+        if self.commander.could_supersede(setpoint, (self.read_back(setpoint), value))
+            && let Some(superseded) =
+                self.commander.give_up(setpoint, "a manual command took its place", is_automatic)
         {
             self.conclude(superseded);
         }
         let before = self.monitor.target(setpoint);
-        let command = self.command(setpoint, value, &peer.user);
+        let command = self.command(setpoint, value, &peer.user, issued);
         if command.outcome == Outcome::Pending {
             self.record(EventKind::Hold { setpoint, value: Some(value), user: peer.user.clone() });
             self.waiters.insert(command.id, Waiter { reply, before });
@@ -98,6 +100,7 @@ impl Core {
                     .held_by()
                     .map_or((None, user), |holder| (Some(before.value), holder.to_owned()));
                 self.record(EventKind::Hold { setpoint, value, user });
+                self.commander.return_to(setpoint, before.value);
             }
             Outcome::Confirmed | Outcome::Unknown | Outcome::Pending => {}
         }
@@ -120,6 +123,7 @@ impl Core {
                     setpoint,
                     value,
                     if target.source == TargetSource::Guard { "guard" } else { "schedule" },
+                    self.clock.now(),
                 );
             }
         }
@@ -127,9 +131,14 @@ impl Core {
 
     /// Finds before the first hole what would otherwise be refused in the middle of one.
     pub(super) fn check_profile_against_cell(&self, profile: &Profile) -> Result<(), String> {
+        if !self.allow_control {
+            return Ok(());
+        }
         for (setpoint, limits) in self.commander.status(|_| None) {
             let scheduled = profile.schedule.steps.iter().filter_map(|step| step.value(setpoint));
-            let mut values = scheduled.chain(profile.settings.get(setpoint.role()));
+            let is_guarded = profile.guard.enabled && setpoint == Setpoint::MqlFlow;
+            let guarded = profile.limits.mql_flow.filter(|_| is_guarded).into_iter().flatten();
+            let mut values = scheduled.chain(guarded).chain(profile.settings.get(setpoint.role()));
             if let Some(value) = values.find(|value| !(limits.min..=limits.max).contains(value)) {
                 let (min, max) = (limits.min, limits.max);
                 return Err(format!(
@@ -144,10 +153,16 @@ impl Core {
         self.monitor.latest(self.commander.read_back_role(setpoint))
     }
 
-    fn command(&mut self, setpoint: Setpoint, value: f64, user: &str) -> Command {
+    fn command(
+        &mut self,
+        setpoint: Setpoint,
+        value: f64,
+        user: &str,
+        issued: Timestamp,
+    ) -> Command {
         let change = (self.read_back(setpoint), value);
         let send = |write| self.links.write(write).map_err(|refusal| refusal.to_string());
-        let command = self.commander.command(setpoint, change, user, self.clock.now(), send);
+        let command = self.commander.command(setpoint, change, user, issued, send);
         self.record(EventKind::Command(command.clone()));
         command
     }

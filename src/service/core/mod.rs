@@ -95,6 +95,10 @@ impl Core {
         if cell.simulated {
             core.record(EventKind::Simulated);
         }
+        // No reason to leave the cell unrecorded: each command is checked in any case.
+        if let Err(problem) = core.check_profile_against_cell(&options.profile) {
+            tracing::warn!("{problem}");
+        }
         core
     }
 
@@ -168,8 +172,9 @@ impl Core {
         }
         if (self.wants_new_session || self.recording.is_a_day_long(now))
             && !self.monitor.is_in_hole()
+            && let Err(problem) = self.begin_session(now)
         {
-            self.begin_session(now);
+            tracing::error!("{problem}");
         }
         self.step();
         let view = self.digest.take(&self.monitor);
@@ -184,14 +189,11 @@ impl Core {
         self.view.apply(view);
     }
 
-    fn begin_session(&mut self, now: Timestamp) {
+    fn begin_session(&mut self, now: Timestamp) -> Result<(), String> {
         self.wants_new_session = false;
-        match self.recording.begin_next(now) {
-            Ok(standing) => drop(self.events.splice(..0, standing)),
-            Err(error) => {
-                tracing::error!("cannot start a new session, so this one goes on: {error}")
-            }
-        }
+        let failed = |error| format!("cannot start a new session, so this one goes on: {error}");
+        self.events.splice(..0, self.recording.begin_next(now).map_err(failed)?);
+        Ok(())
     }
 
     fn announce_changes(&mut self) {

@@ -8,6 +8,7 @@ use crate::config::profile::Profile;
 use crate::monitor::{self, View};
 use crate::record::{EventKind, Timing};
 use crate::service::access::Peer;
+use crate::service::commander::LIFETIME_S;
 use crate::service::protocol::{Reply, Request, Update};
 use crate::service::socket::Call;
 
@@ -24,11 +25,23 @@ impl Core {
                 let _ = reply.send((encode(whole), self.updates.subscribe()));
             }
             Call::Closed { connection } => self.release_control(connection),
-            Call::Request(peer, Request::Set { setpoint, value }, reply) => {
-                self.set(&peer, setpoint, value, reply)
-            }
-            Call::Request(peer, request, reply) => {
-                let _ = reply.send(self.carry_out(&peer, request).unwrap_or_else(Reply::Refused));
+            Call::Request(peer, issued, reply) => {
+                let age_s = issued.age_s();
+                match issued.request {
+                    request if request.drives_devices() && age_s > LIFETIME_S => {
+                        let reason = format!(
+                            "the service was held up for {age_s:.0} s, so nothing was done; try again"
+                        );
+                        let _ = reply.send(Reply::Refused(reason));
+                    }
+                    Request::Set { setpoint, value } => {
+                        self.set(&peer, setpoint, value, self.clock.now().plus_secs(-age_s), reply);
+                    }
+                    request => {
+                        let _ = reply
+                            .send(self.carry_out(&peer, request).unwrap_or_else(Reply::Refused));
+                    }
+                }
             }
         }
         // Whatever the client asks next sees what this did.
@@ -88,7 +101,7 @@ impl Core {
             Request::Part { id } => self.record(EventKind::Part { id: checked_identifier(id)? }),
             Request::Tool { id } => self.record(EventKind::Tool { id: checked_identifier(id)? }),
             Request::NewSession if self.monitor.is_in_hole() => self.wants_new_session = true,
-            Request::NewSession => self.begin_session(self.clock.now()),
+            Request::NewSession => self.begin_session(self.clock.now())?,
             Request::Stop => {
                 tracing::info!("{user} stopped the service");
                 self.wants_to_stop = true;
@@ -110,10 +123,10 @@ impl Core {
         profile: &Profile,
         timing: Timing,
     ) -> Result<(), String> {
-        if self.allow_control {
-            self.check_profile_against_cell(profile)?;
-        }
+        self.check_profile_against_cell(profile)?;
         self.take_control(peer, false)?;
+        // Between holes nothing waits, and the record should say what happened.
+        let timing = if self.monitor.is_in_hole() { timing } else { Timing::Now };
         self.record(monitor::applied(profile, timing, &peer.user));
         // Applying the profile that is in force is how the devices are brought into line with it.
         if profile.document.text == self.monitor.profile().document.text

@@ -10,7 +10,7 @@ use super::sensors::{Dynamometer, Imager, Noise};
 use crate::record::{Batch, EventKind, LinkState};
 use crate::signal::{Channel, Setpoint, Timestamp};
 
-const STEPS_PER_S: u32 = 50;
+pub const STEPS_PER_S: u32 = 50;
 pub const STEP_S: f64 = 1.0 / STEPS_PER_S as f64;
 /// The plant moves, and the robot reports, this many times in a step.
 const TICKS: u32 = 2;

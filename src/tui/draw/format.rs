@@ -2,6 +2,7 @@
 
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
+pub use crate::signal::duration;
 use crate::signal::{Role, Timestamp};
 
 /// About three significant figures, and a dash for what is unknown.
@@ -64,12 +65,6 @@ pub fn setting(role: Role, value: impl Into<Option<f64>>) -> String {
 pub fn parse_number(typed: &str) -> Result<f64, String> {
     let value = typed.trim().replace(',', ".").parse().ok().filter(|value: &f64| value.is_finite());
     value.ok_or_else(|| format!("`{typed}` is not a number; type one such as 6.5"))
-}
-
-/// `h:mm:ss`
-pub fn duration(seconds: f64) -> String {
-    let whole = seconds.max(0.0) as u64;
-    format!("{}:{:02}:{:02}", whole / 3600, whole / 60 % 60, whole % 60)
 }
 
 /// Seconds, `m:ss` or `h:mm:ss`, in seconds.

@@ -84,15 +84,8 @@ fn watch(data_dir: &Path, inputs: &SyncSender<Input>) -> Result<(), SendError<()
 }
 
 fn needs_control(request: &Request) -> bool {
-    matches!(
-        request,
-        Request::TakeControl { .. }
-            | Request::ReleaseControl
-            | Request::Set { .. }
-            | Request::Release { .. }
-            | Request::ApplyProfile { .. }
-            | Request::RevertProfile
-    )
+    request.drives_devices()
+        || matches!(request, Request::TakeControl { .. } | Request::ReleaseControl)
 }
 
 fn tell(request: &Request, reply: Reply) -> Handled {

@@ -2,18 +2,18 @@
 
 use ratatui::prelude::*;
 
+use crate::monitor::SWEEP_S;
 use crate::monitor::View;
 use crate::signal::{Channel, Extent, Timestamp};
 use crate::tui::draw::{self, format, theme};
 use crate::tui::effect::{Handled, nothing};
 use crate::tui::keys::Action;
-use crate::tui::panels::lanes::{self, Axis, Lane, Picker};
+use crate::tui::panels::lanes::{self, Axis, Lane};
+use crate::tui::picker::Picker;
 use crate::tui::scene::Scene;
 
 const LENGTHS_S: [f64; 5] = [120.0, 60.0, 20.0, 10.0, 4.0];
 const USUAL: usize = 2;
-/// The service sums up every channel this often.
-const SWEEP_S: f64 = 0.1;
 
 #[derive(Default)]
 pub struct Channels {

@@ -3,6 +3,7 @@
 pub mod banner;
 pub mod events;
 pub mod header;
+pub mod headline;
 pub mod holes;
 pub mod keys;
 pub mod lanes;

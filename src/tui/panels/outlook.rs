@@ -71,7 +71,7 @@ pub fn lines(headings: [&str; 2], before: &Outlook<'_>, after: &Outlook<'_>) -> 
         lines.push(Line::from_iter([theme::muted(format!("{label:<11}")), old, new]));
     }
     let limit = after.profile.limits.temperature_c;
-    if after.prediction.peak_temperature_c.is_some_and(|peak| peak >= limit) {
+    if after.prediction.peak_temperature_c.is_some_and(|peak| peak > limit) {
         lines.push(Line::styled(format!("! over the limit of {limit:.0} °C"), theme::DANGER));
     }
     if before.prediction.extrapolated || after.prediction.extrapolated {

@@ -3,12 +3,9 @@
 use ratatui::prelude::*;
 
 use crate::physics::{Operation, Separation, milling};
-use crate::signal::{Role, SeparationState, Settings};
+use crate::signal::{SeparationState, Settings};
 use crate::tui::draw::{self, format, theme};
 use crate::tui::scene::Scene;
-
-/// The settings that separation depends on.
-const INPUTS: [Role; 3] = [Role::Speed, Role::Feed, Role::Amplitude];
 
 pub fn draw(buffer: &mut Buffer, area: Rect, scene: Scene<'_>) {
     let state = &scene.view.state;
@@ -31,7 +28,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, scene: Scene<'_>) {
         }
     }
     let is_assumed = state.separation != SeparationState::Unknown
-        && INPUTS.iter().any(|role| state.assumed.contains(role));
+        && SeparationState::INPUTS.iter().any(|role| state.assumed.contains(role));
     draw::panel(
         buffer,
         area,

@@ -2,7 +2,8 @@
 
 use ratatui::prelude::*;
 
-use super::window::{Headline, MAX_GAP_S, Window};
+use super::headline::Headline;
+use super::window::{MAX_GAP_S, Window};
 use crate::config::limits::Limits;
 use crate::monitor::TracePoint;
 use crate::signal::{Extent, Role};
@@ -59,8 +60,8 @@ pub fn glass_transition(plot: &mut Plot<'_>, x: f64, limits: &Limits) {
 
 pub fn style(celsius: Option<f64>, limits: &Limits) -> Style {
     match celsius {
-        Some(celsius) if celsius >= limits.temperature_c => theme::DANGER,
-        Some(celsius) if celsius >= limits.temperature_c - limits.temperature_margin_c => {
+        Some(celsius) if celsius > limits.temperature_c => theme::DANGER,
+        Some(celsius) if celsius > limits.temperature_c - limits.temperature_margin_c => {
             theme::CAUTION
         }
         _ => theme::STRONG,

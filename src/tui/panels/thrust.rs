@@ -2,7 +2,8 @@
 
 use ratatui::prelude::*;
 
-use super::window::{Headline, MAX_GAP_S, Window};
+use super::headline::Headline;
+use super::window::{MAX_GAP_S, Window};
 use crate::monitor::TracePoint;
 use crate::physics::Operation;
 use crate::signal::{Extent, Role, Statistics};

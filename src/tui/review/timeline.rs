@@ -14,8 +14,9 @@ use crate::tui::draw::{self, format, theme};
 use crate::tui::effect::{Effect, Handled, nothing};
 use crate::tui::keys::Action;
 use crate::tui::pages::Page;
-use crate::tui::panels::lanes::{self, Axis, Lane, Picker};
+use crate::tui::panels::lanes::{self, Axis, Lane};
 use crate::tui::panels::spectrum;
+use crate::tui::picker::Picker;
 use crate::tui::task::Derived;
 
 const COLUMNS: usize = 800;

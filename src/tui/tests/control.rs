@@ -7,9 +7,23 @@ use crate::monitor::{Target, TargetSource};
 use crate::record::{Command, EventKind, Outcome, Timing};
 use crate::service::protocol::{Controller, Request};
 use crate::signal::Setpoint;
+use crate::tui::app::Arrival;
 
 fn set(value: f64) -> Request {
     Request::Set { setpoint: Setpoint::Amplitude, value }
+}
+
+fn in_burst(index: usize) -> Arrival {
+    if index == 0 { Arrival::OpeningBurst } else { Arrival::InBurst }
+}
+
+#[test]
+fn neither_the_first_key_of_a_paste_nor_one_that_waited_confirms() {
+    for arrival in [Arrival::OpeningBurst, Arrival::Late] {
+        let mut rig = Rig::live(fixture::mid_hole());
+        rig.keys("u ↑").app.press(KeyCode::Enter.into(), arrival);
+        assert_eq!(rig.shows("nothing was done").sent(), []);
+    }
 }
 
 #[test]
@@ -37,7 +51,7 @@ fn no_two_stray_keys_command_anything() {
     for first in keys.iter().filter(|key| !"rb\"".contains(*key)) {
         for second in keys.iter().filter(|key| !"rbo\"".contains(*key)) {
             for key in [first, second, "Esc", "Esc", "1"].into_iter().flat_map(key_events) {
-                rig.app.press(key, false);
+                rig.app.press(key, Arrival::Typed);
             }
         }
     }
@@ -59,7 +73,7 @@ fn a_paste_commands_nothing_whether_or_not_the_terminal_brackets_it() {
     for (index, code) in
         [KeyCode::Char('u'), KeyCode::Char('7'), KeyCode::Enter].into_iter().enumerate()
     {
-        rig.app.press(code.into(), index > 0);
+        rig.app.press(code.into(), in_burst(index));
     }
     assert_eq!(rig.shows("too fast").sent(), []);
 }
@@ -68,7 +82,7 @@ fn a_paste_commands_nothing_whether_or_not_the_terminal_brackets_it() {
 fn a_scanner_fills_an_open_box_but_a_paste_cannot_open_and_answer_one() {
     let burst = |rig: &mut Rig, keys: &str| {
         for (index, key) in keys.split(' ').flat_map(key_events).enumerate() {
-            rig.app.press(key, index > 0);
+            rig.app.press(key, in_burst(index));
         }
         rig.sent()
     };

@@ -62,7 +62,10 @@ pub fn hole(number: u32, verdict: Verdict, peak_c: f64) -> Hole {
         part: Some(format!("rib-{}", number.div_ceil(2))),
         tool: Some("T7".to_owned()),
         profile: "wing".to_owned(),
+        temperature_limit_c: 150.0,
+        thrust_limit_n: None,
         verdict,
+        lasting_verdict: Verdict::Ok,
         reasons: Vec::from_iter(
             (verdict == Verdict::Hot).then(|| format!("{peak_c} °C, over 150")),
         ),

@@ -11,7 +11,7 @@ use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 
-use super::app::App;
+use super::app::{App, Arrival};
 use super::draw::Look;
 use super::review::Review;
 use crate::service::protocol::{Request, Update};
@@ -47,7 +47,7 @@ impl Rig {
     /// Presses each key, named as in the key table; a word in quotes is typed.
     fn keys(&mut self, keys: &str) -> &mut Self {
         for key in keys.split(' ').flat_map(key_events) {
-            self.app.press(key, false);
+            self.app.press(key, Arrival::Typed);
             self.settle();
         }
         self

@@ -8,6 +8,7 @@ use super::{Rig, fixture, key_events};
 use crate::record::EventKind;
 use crate::service::protocol::Request;
 use crate::store::Archive;
+use crate::tui::app::Arrival;
 
 fn rig() -> Rig {
     Rig::replay(fixture::session)
@@ -123,7 +124,7 @@ fn no_key_in_a_replay_reaches_the_cell() {
     for key in ('!'..='~').filter(|key| !"LANctlodxbw".contains(*key)) {
         for page in '1'..='9' {
             for key in format!("{page} {key} 7 Enter y Esc").split(' ').flat_map(key_events) {
-                rig.app.press(key, false);
+                rig.app.press(key, Arrival::Typed);
             }
         }
     }

@@ -104,7 +104,8 @@ fn in_the_demo_a_keyed_amplitude_is_confirmed_by_read_back() {
     let sandbox = Sandbox::new();
     let mut pty = Pty::spawn(sandbox.command(&["demo"]), 80, 24);
     pty.until("SIMULATED").until("CONTINUOUS").until("amp 6.0");
-    pty.press("u").until("Set amplitude").press("7").until("separating");
+    pty.press("Check").until("control: free");
+    pty.press("\x1b").press("u").until("Set amplitude").press("7").until("separating");
     pty.press("\r").until("HELD").until("amp 7.0").until("SEPARATING").until("control: you");
     assert!(pty.press("q").wait().success());
 }

@@ -1,5 +1,10 @@
+use std::process::Stdio;
+use std::time::Duration;
+
+use nix::sys::signal::Signal;
+
 use super::{Cell, serve_without_devices};
-use crate::support::Sandbox;
+use crate::support::{Process, Sandbox, wait_for};
 
 #[test]
 fn without_the_flag_devices_are_read_only() {
@@ -27,6 +32,22 @@ fn a_malformed_change_is_misuse() {
     ] {
         assert!(sandbox.fails(2, &["set", change]).contains(hint), "{change}");
     }
+}
+
+#[test]
+fn a_change_that_waited_for_a_stalled_service_is_never_sent() {
+    let cell = Cell::start("healthy", &["--allow-control"]);
+    cell.service.signal(Signal::SIGSTOP);
+    let mut set =
+        Process::spawn(cell.sandbox.command(&["set", "mql_flow=2"]).stderr(Stdio::piped()));
+    let is_waiting =
+        || std::fs::read_to_string(format!("/proc/{}/stat", set.0.id())).unwrap().contains(") S ");
+    wait_for("the request", || is_waiting().then_some(()));
+    std::thread::sleep(Duration::from_secs(3));
+    cell.service.signal(Signal::SIGCONT);
+    assert_eq!(set.wait().code(), Some(1));
+    assert!(std::io::read_to_string(set.0.stderr.take().unwrap()).unwrap().contains("held up"));
+    assert!(!cell.log().contains(" set "));
 }
 
 #[test]

@@ -1,6 +1,6 @@
 use serde_json::json;
 
-use super::Cell;
+use super::{Cell, serve_without_devices};
 use crate::support::Sandbox;
 
 #[test]
@@ -23,6 +23,17 @@ fn profiles_are_saved_listed_compared_and_checked_without_a_service() {
         message.contains("bad.toml, line") && message.contains("did you mean `mql_pressure`?"),
         "{message}"
     );
+}
+
+#[test]
+fn a_profile_keeps_its_files_name_and_its_place_through_a_new_session() {
+    let sandbox = Sandbox::new();
+    let _service = serve_without_devices(&sandbox, &[]);
+    let nameless = sandbox.ok(&["profile", "show"]).replace("\nname = \"cfrp-4.5mm\"", "");
+    sandbox.ok(&["profile", "apply", &sandbox.write("wing.toml", nameless), "--next-hole"]);
+    sandbox.ok(&["new-session"]);
+    assert_eq!(sandbox.json(&["status"])["profile"], "wing");
+    assert_eq!(sandbox.ok(&["profile", "revert"]), "cfrp-4.5mm is in force\n");
 }
 
 #[test]

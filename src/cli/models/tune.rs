@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use anyhow::ensure;
 use serde::Serialize;
 
+use super::{PointArgs, describe, save};
 use crate::cli::context::{figure, table};
-use crate::cli::models::{PointArgs, describe, save};
 use crate::cli::{Context, Misuse};
 use crate::config::cell::Cell;
 use crate::config::profile::Profile;
