@@ -77,11 +77,11 @@ pub fn save(data_dir: &Path, name: &str, text: &str) -> Result<PathBuf, ConfigEr
         &edit::set(text, "name", toml_edit::Value::from(name))?,
     ))?;
     let path = folder(data_dir).join(format!("{name}.toml"));
-    write(&path, &profile.document.text).map(|()| path)
+    write(&path, &profile.document.text).map(|_| path)
 }
 
-/// Replaces a file in one step. What it held goes to `earlier/NAME.N.toml` beside it.
-pub fn write(path: &Path, text: &str) -> Result<(), ConfigError> {
+/// Replaces a file in one step. What it held goes to `earlier/NAME.N.toml` beside it, which is given.
+pub fn write(path: &Path, text: &str) -> Result<Option<PathBuf>, ConfigError> {
     let replace = || {
         let dir = path.parent().filter(|dir| *dir != Path::new("")).unwrap_or(Path::new("."));
         fs::create_dir_all(dir)?;
@@ -89,24 +89,24 @@ pub fn write(path: &Path, text: &str) -> Result<(), ConfigError> {
         let mut file = builder.permissions(Permissions::from_mode(0o666)).tempfile_in(dir)?;
         file.write_all(text.as_bytes())?;
         file.as_file().sync_all()?;
-        if let Some(old) = fs::read(path).ok().filter(|old| old != text.as_bytes()) {
-            keep_earlier(&dir.join("earlier"), path, &old)?;
-        }
+        let old = fs::read(path).ok().filter(|old| old != text.as_bytes());
+        let earlier = old.map(|old| keep_earlier(&dir.join("earlier"), path, &old)).transpose()?;
         file.persist(path)?;
-        io::Result::Ok(())
+        io::Result::Ok(earlier)
     };
     replace()
         .map_err(|error| ConfigError::whole(path.display(), format!("cannot write it: {error}")))
 }
 
-fn keep_earlier(dir: &Path, path: &Path, old: &[u8]) -> io::Result<()> {
+fn keep_earlier(dir: &Path, path: &Path, old: &[u8]) -> io::Result<PathBuf> {
     fs::create_dir_all(dir)?;
     let stem = path.file_stem().unwrap_or_default().display();
     let free = (1..u32::MAX)
         .map(|version| dir.join(format!("{stem}.{version}.toml")))
-        .find(|path| !path.exists());
-    let mut file = fs::File::create_new(free.unwrap_or_default())?;
-    file.write_all(old).and_then(|()| file.sync_all())
+        .find(|path| !path.exists())
+        .unwrap_or_default();
+    let mut file = fs::File::create_new(&free)?;
+    file.write_all(old).and_then(|()| file.sync_all()).map(|()| free)
 }
 
 #[cfg(test)]

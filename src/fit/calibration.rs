@@ -7,11 +7,11 @@ use super::course::Course;
 use super::{Miss, group, mean, rounded};
 use crate::physics::calibration::{Force, Range, is_near};
 use crate::physics::{Effort, Process};
-use crate::signal::{Role, Settings};
+use crate::signal::{Role, Settings, median};
 
 const MAX_FOLDS: usize = 10;
 /// Holes at one feed agree closely, which says nothing of the model at another. Assumed.
-const UNTESTED_THRUST_BAND: f64 = 0.15;
+pub const UNTESTED_THRUST_BAND: f64 = 0.15;
 
 static THRUST: [Constant; 2] = [
     Constant {
@@ -326,8 +326,14 @@ fn range(prior: &Process, fit: &Fit, cases: &[Case]) -> Range {
         stretches.sort_by(|a, b| a[0].total_cmp(&b[0]));
         stretches
     };
+    let vibrating = visited.iter().filter(|settings| !is_near(settings.amplitude, 0.0));
     Range {
         diameter_mm: prior.tool.diameter_mm,
+        flutes: prior.tool.flutes,
+        point_angle_deg: prior.tool.point_angle_deg,
+        conductivity_w_m_k: prior.laminate.conductivity_w_m_k,
+        frequency: median(vibrating.map(|settings| settings.frequency))
+            .map_or(prior.thermal.range.frequency, |hz| rounded(hz, 3)),
         thickness_mm: prior.thickness_mm(),
         materials: prior.layers.iter().map(|layer| layer.material).collect(),
         speed: stretches(Role::Speed, "friction", 2),

@@ -38,9 +38,8 @@ impl Milling {
     /// A slot's mean force is flutes·depth·K·f_z/4 plus an edge force that feed does not change,
     /// so the slope over two feeds or more gives K free of that force.
     pub fn by_mean_force(self, slots: &[Slot]) -> Option<Coefficients> {
-        let coefficient = |force: fn(&Slot) -> &[f64]| {
-            let point = |slot: &Slot| (slot.feed_per_flute_mm, mean(force(slot).iter().copied()));
-            let line = Line::through(&slots.iter().map(point).collect::<Vec<_>>())?;
+        let coefficient = |force| {
+            let line = over_feed(slots, force)?;
             Some(4.0 * line.slope.abs() / (f64::from(self.flutes) * self.depth_mm))
         };
         Some(Coefficients {
@@ -81,6 +80,16 @@ impl Milling {
             kr: mean(peaks.iter().map(|peak| peak.1)) / section_mm2,
         })
     }
+}
+
+fn over_feed(slots: &[Slot], force: fn(&Slot) -> &[f64]) -> Option<Line> {
+    let point = |slot: &Slot| (slot.feed_per_flute_mm, mean(force(slot).iter().copied()));
+    Line::through(&slots.iter().map(point).collect::<Vec<_>>())
+}
+
+/// False if the slope that gives K_c is lost in the scatter.
+pub fn force_follows_feed(slots: &[Slot]) -> bool {
+    over_feed(slots, |slot| &slot.across_n).is_none_or(|line| line.slope_margin < line.slope.abs())
 }
 
 /// Stands in for an encoder, given (angle by the clock, x, y) over whole turns. Two flutes in a slot

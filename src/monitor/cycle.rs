@@ -25,6 +25,8 @@ const FORECAST_EVERY_S: f64 = 0.1;
 const UNSEEN_SHARE: f64 = 0.15;
 /// The ambient is the median of this many slots, the last of which may already feel the cut.
 const IDLE_SLOTS: usize = 31;
+/// A slot may fall wholly between two flutes of a mill.
+const SMOOTHING_S: f64 = 0.15;
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Cycle {
@@ -45,6 +47,7 @@ pub struct Cycle {
     early_peak_n: Option<f64>,
     /// Speed and feed of the last cut, which stand for the next while the robot travels.
     last_cut: Option<(f64, f64)>,
+    smoothed_n: Option<(f64, f64)>,
     pub habit: Habit,
 }
 
@@ -139,11 +142,20 @@ impl Cycle {
         let expected = self.tracker.step(process, &cut, elapsed_s);
         let separation =
             (cut.engaged && point.tells_separation()).then(|| process.separation(&cut.settings));
+        let pace = (elapsed_s / SMOOTHING_S).min(1.0);
+        self.smoothed_n = cut.thrust_n.map(|measured| {
+            let (held, expected_before) = self.smoothed_n.unwrap_or((measured, expected.thrust_n));
+            (
+                held + pace * (measured - held),
+                expected_before + pace * (expected.thrust_n - expected_before),
+            )
+        });
         let slot = Slot {
             time: self.inputs.slot_time(),
             progress,
             steady: cut.engaged && process.is_engaged_fully(cut.depth_mm),
             thrust_n,
+            smoothed_n: self.smoothed_n,
             torque_nm: cut.torque_nm,
             temperature_c: self
                 .inputs

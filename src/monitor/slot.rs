@@ -12,6 +12,8 @@ pub struct Slot {
     pub steady: bool,
     /// Tared.
     pub thrust_n: Option<Statistics>,
+    /// Measured and predicted thrust, both smoothed over the passes of several flutes.
+    pub smoothed_n: Option<(f64, f64)>,
     pub torque_nm: Option<f64>,
     pub temperature_c: Option<f64>,
     pub predicted_thrust_n: f64,

@@ -10,6 +10,11 @@ use crate::config::profile::Profile;
 use crate::record::{AlarmKind, CutLayer, Hole, Verdict};
 use crate::signal::{Role, SeparationState, Settings, Span, Statistics, Timestamp};
 
+/// A peak that gained this many kelvin in the hole's last so many seconds was still rising.
+const RISING: (f64, f64) = (1.0, 0.5);
+/// Further under the limit than this, what is still to come does not matter.
+const WITHIN_REACH_K: f64 = 50.0;
+
 #[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
 struct Mean(Option<Statistics>);
 
@@ -33,6 +38,9 @@ pub struct Tally {
     pub peak_temperature_c: Option<f64>,
     pub ambient_c: Option<f64>,
     predicted_peak_c: Option<f64>,
+    /// When the peak last gained a step, and what it was then.
+    last_rise: Option<(Timestamp, f64)>,
+    is_heating: bool,
     depth_mm: f64,
     depth_measured: bool,
     pecks: u32,
@@ -77,6 +85,7 @@ impl Tally {
         let Some(progress) = slot.progress else { return };
         raise_peak(&mut self.peak_thrust_n, slot.thrust_n.map(|thrust| thrust.extent.max));
         raise_peak(&mut self.peak_temperature_c, slot.temperature_c);
+        self.follow_heating(slot);
         raise_peak(&mut self.predicted_peak_c, slot.predicted_temperature_c);
         self.temperature_limit_c =
             lower(self.temperature_limit_c, Some(profile.limits.temperature_c));
@@ -113,6 +122,15 @@ impl Tally {
         if slot.steady {
             self.add_steady(slot, progress.depth_mm, profile);
         }
+    }
+
+    fn follow_heating(&mut self, slot: &Slot) {
+        let Some((now_c, peak_c)) = slot.temperature_c.zip(self.peak_temperature_c) else { return };
+        let (rose, rose_to_c) = self.last_rise.get_or_insert((Timestamp(i64::MIN), now_c));
+        if now_c >= *rose_to_c + RISING.0 {
+            (*rose, *rose_to_c) = (slot.time, now_c);
+        }
+        self.is_heating = slot.time - *rose < RISING.1 && now_c > peak_c - RISING.0;
     }
 
     fn add_steady(&mut self, slot: &Slot, depth_mm: f64, profile: &Profile) {
@@ -226,6 +244,9 @@ impl Tally {
             let (verdict, reason) = super::alarms::effect_on_hole(*fault)?;
             Some((verdict, reason.to_owned()))
         }));
+        if self.is_heating && self.peak_temperature_c > Some(limit_c - WITHIN_REACH_K) {
+            findings.push((Verdict::Unverified, Hole::STILL_HEATING.to_owned()));
+        }
         let gaps = self.missing.iter().map(|role| match role {
             Role::Thrust if self.peak_thrust_n.is_none() => "thrust was not measured".to_owned(),
             Role::Temperature if self.peak_temperature_c.is_none() => {

@@ -29,6 +29,8 @@ pub fn within<'a>(
             let is_unset = value == 0.0 && ["cut", "tool"].contains(&table);
             let fault = if is_unset {
                 "it is missing or 0".into()
+            } else if value.abs() >= 1e15 {
+                format!("{value:e} is impossible")
             } else {
                 format!("{value} is impossible")
             };

@@ -102,6 +102,11 @@ impl Force {
 #[serde(deny_unknown_fields)]
 pub struct Range {
     pub diameter_mm: f64,
+    pub flutes: u32,
+    pub point_angle_deg: f64,
+    pub conductivity_w_m_k: f64,
+    /// Counts only with vibration.
+    pub frequency: f64,
     pub thickness_mm: f64,
     pub materials: Vec<Material>,
     pub speed: Vec<[f64; 2]>,
@@ -125,17 +130,23 @@ impl Range {
 
     pub fn covers_geometry(&self, process: &Process) -> bool {
         is_near(process.tool.diameter_mm, self.diameter_mm)
+            && process.tool.flutes == self.flutes
+            && is_near(process.tool.point_angle_deg, self.point_angle_deg)
+            && is_near(process.laminate.conductivity_w_m_k, self.conductivity_w_m_k)
             && is_near(process.thickness_mm(), self.thickness_mm)
             && process.layers.iter().map(|layer| &layer.material).eq(&self.materials)
     }
 
     /// The settings that lie outside.
     pub fn exceeded_by(&self, settings: &Settings) -> impl Iterator<Item = Role> {
-        Self::ROLES.into_iter().filter(|role| {
+        let is_retuned =
+            !is_near(settings.amplitude, 0.0) && !is_near(settings.frequency, self.frequency);
+        let outside = Self::ROLES.into_iter().filter(|role| {
             let value = settings.get(*role).unwrap_or_default();
             let mut stretches = self.stretches(*role).iter();
             !stretches.any(|[low, high]| is_near(value, value.max(*low).min(*high)))
-        })
+        });
+        outside.chain(is_retuned.then_some(Role::Frequency))
     }
 }
 

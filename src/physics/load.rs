@@ -36,6 +36,8 @@ fn typical(material: Material) -> Typical {
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub(super) struct Load {
     pub thrust_n: f64,
+    /// How far above that mean the force peaks as each flute of a mill passes.
+    pub ripple_n: f64,
     /// Drilling only, like the rest.
     pub torque_nm: f64,
     /// Heat inputs, as the source that `Heat::advance` takes: from making chips,
@@ -92,16 +94,18 @@ impl Process {
         let settings = nearest_possible(settings);
         let force = self.force.as_ref().unwrap_or(&Force::UNCALIBRATED);
         let of_layer = |layer| {
-            let (chip_n, rubbing_n) = match self.operation {
+            let [mean, peak] = match self.operation {
                 Operation::Drill => return self.drilled(layer, &settings, force),
                 Operation::Mill | Operation::Orbital => self.milled_n(layer, &settings),
                 Operation::Grind => {
                     let ground = self.wheel.grind(&self.tool, &self.cut, &settings);
-                    (ground.chip_n, ground.rubbing_n)
+                    [(ground.chip_n, ground.rubbing_n); 2]
                 }
             };
-            let thrust_n = force.scale * (chip_n + force.rubbing * rubbing_n);
-            LayerLoad { full: Load { thrust_n, ..Load::default() }, chisel_n: 0.0 }
+            let [thrust_n, peak_n] = [mean, peak]
+                .map(|(chip_n, rubbing_n)| force.scale * (chip_n + force.rubbing * rubbing_n));
+            let ripple_n = (peak_n - thrust_n).max(0.0);
+            LayerLoad { full: Load { thrust_n, ripple_n, ..Load::default() }, chisel_n: 0.0 }
         };
         self.layers.iter().map(of_layer).collect()
     }
@@ -117,6 +121,7 @@ impl Process {
             let area = outer * outer - inner * inner;
             sum.thrust_n += (full.thrust_n - chisel_n) * (outer - inner)
                 + chisel_n * (past(front, CHISEL_RAMP) - past(back, CHISEL_RAMP));
+            sum.ripple_n += full.ripple_n * (outer - inner);
             sum.torque_nm += full.torque_nm * area;
             sum.cutting_k += full.cutting_k * area;
             sum.friction_k += full.friction_k * area;
@@ -184,6 +189,7 @@ impl Process {
         LayerLoad {
             full: Load {
                 thrust_n: force.scale * thrust_n,
+                ripple_n: 0.0,
                 torque_nm: force.torque_scale.unwrap_or(1.0) * torque_nm,
                 cutting_k: kelvin_per_watt
                     * cutting_nm(self::typical(Material::Cfrp).kc)
@@ -195,15 +201,14 @@ impl Process {
         }
     }
 
-    /// The mean resultant in the plane: the part that makes chips, and the part that rubs.
-    fn milled_n(&self, layer: &Layer, settings: &Settings) -> (f64, f64) {
+    /// The resultant in the plane, as a mean and at one flute's thickest chip. Each has a part that
+    /// makes chips, and one that rubs.
+    fn milled_n(&self, layer: &Layer, settings: &Settings) -> [(f64, f64); 2] {
         let (kc, kr) = layer.specific_forces();
-        let (chip_mm2, edge_mm) = milling::mean_engagement(
-            &self.tool,
-            self.feed_per_flute_mm(settings),
-            self.cut.axial_depth_mm,
-            self.swept_angle_rad(),
-        );
+        let (feed_mm, depth_mm, swept_rad) =
+            (self.feed_per_flute_mm(settings), self.cut.axial_depth_mm, self.swept_angle_rad());
+        let mean = milling::mean_engagement(&self.tool, feed_mm, depth_mm, swept_rad);
+        let thickest = (depth_mm * feed_mm * swept_rad.min(PI / 2.0).sin(), depth_mm);
         let separation = self.separation(settings);
         let kept = if separation.state == SeparationState::Off {
             1.0
@@ -211,6 +216,8 @@ impl Process {
             let [along, across] = milling::force_reduction(separation.contact_ratio);
             1.0 - f64::midpoint(along.percent, across.percent) / 100.0
         };
-        (kept * kc.hypot(kr) * chip_mm2, kept * typical(layer.material).edge * edge_mm)
+        [mean, thickest].map(|(chip_mm2, edge_mm)| {
+            (kept * kc.hypot(kr) * chip_mm2, kept * typical(layer.material).edge * edge_mm)
+        })
     }
 }

@@ -15,7 +15,7 @@ const STEPS: u32 = 40;
 pub struct Prediction {
     /// The mean with the point fully engaged.
     pub thrust_n: f64,
-    /// In the hardest layer; once calibrated, with the ripple that a sensor sees.
+    /// In the hardest layer, and for a mill as a flute passes; once calibrated, as a sensor sees it.
     pub peak_thrust_n: f64,
     pub thrust_calibrated: bool,
     /// The held-out error of a calibrated peak thrust, as ± newtons.
@@ -91,7 +91,7 @@ impl Process {
         let stages = self.stages(Heat::default(), 0.0, STEPS, &settings_at, effort);
         let peak = |value: fn(&Stage) -> f64| stages.iter().map(value).fold(0.0, f64::max);
         let crest = self.force.as_ref().map_or(1.0, |force| force.crest);
-        let peak_thrust_n = crest * peak(|stage| stage.load.thrust_n);
+        let peak_thrust_n = crest * peak(|stage| stage.load.thrust_n + stage.load.ripple_n);
         let body =
             self.point_length_mm() + self.thickness_mm() / f64::from(STEPS)..=self.thickness_mm();
         let engaged = || stages.iter().filter(|stage| body.contains(&stage.depth_mm));

@@ -1,13 +1,14 @@
 //! A trained support-vector regression, after Xu, Yao, Wang, Wang and Xu (2021). `fit::svr` trains it.
 
 use std::fmt;
+use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 
-use super::Process;
-use super::bounds::Impossible;
+use super::bounds::{Impossible, of_setting};
 use super::calibration::is_near;
-use crate::signal::Settings;
+use super::{Process, Tool};
+use crate::signal::{Role, Settings};
 
 /// The paper's six inputs, and two more that recorded holes vary.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -42,6 +43,20 @@ impl Factor {
     pub fn set(self, mut point: Point, value: f64) -> Point {
         point[self as usize] = value;
         point
+    }
+
+    pub fn possible(self) -> RangeInclusive<f64> {
+        match self {
+            Self::Diameter => Tool::DIAMETERS_MM,
+            Self::PointAngle => Tool::POINT_ANGLES_DEG,
+            Self::ReliefAngle => Tool::RELIEF_ANGLES_DEG,
+            // No vacuum is deeper than the air's pressure.
+            Self::Suction => 0.0..=110.0,
+            Self::Speed => of_setting(Role::Speed),
+            Self::Feed => of_setting(Role::Feed),
+            Self::Amplitude => of_setting(Role::Amplitude),
+            Self::MqlFlow => of_setting(Role::MqlFlow),
+        }
     }
 
     pub fn unit(self) -> &'static str {

@@ -2,6 +2,8 @@
 
 use std::f64::consts::PI;
 
+use std::ops::RangeInclusive;
+
 use serde::Deserialize;
 
 use super::bounds::{Impossible, within};
@@ -46,6 +48,10 @@ impl Default for Tool {
 }
 
 impl Tool {
+    pub(super) const DIAMETERS_MM: RangeInclusive<f64> = 0.05..=1000.0;
+    pub(super) const POINT_ANGLES_DEG: RangeInclusive<f64> = 30.0..=179.0;
+    pub(super) const RELIEF_ANGLES_DEG: RangeInclusive<f64> = 0.0..=40.0;
+
     pub fn radius_mm(&self) -> f64 {
         self.diameter_mm / 2.0
     }
@@ -67,12 +73,12 @@ impl Tool {
         within(
             "tool",
             [
-                ("diameter_mm", self.diameter_mm, 0.05..=1000.0),
+                ("diameter_mm", self.diameter_mm, Self::DIAMETERS_MM),
                 ("flutes", self.flutes.into(), 1.0..=64.0),
-                ("point_angle_deg", self.point_angle_deg, 30.0..=179.0),
+                ("point_angle_deg", self.point_angle_deg, Self::POINT_ANGLES_DEG),
                 ("helix_angle_deg", self.helix_angle_deg, 0.0..=80.0),
                 ("rake_angle_deg", self.rake_angle_deg, -45.0..=45.0),
-                ("relief_angle_deg", self.relief_angle_deg, 0.0..=40.0),
+                ("relief_angle_deg", self.relief_angle_deg, Self::RELIEF_ANGLES_DEG),
                 ("web_share", self.web_share, 0.01..=0.45),
                 ("chisel_angle_deg", self.chisel_angle_deg, 30.0..=150.0),
                 ("chisel_rake_deg", self.chisel_rake_deg, 0.0..=80.0),

@@ -53,16 +53,19 @@ pub struct Hole {
 impl Hole {
     /// Reasons are stored as text, so those that are read back are worded here and stay so.
     pub const IMAGER_SATURATED: &str = "the imager was saturated";
+    pub const STILL_HEATING: &str = "temperature was still rising when the hole ended";
     pub const NO_SEPARATION: &str = "no separation";
 
     pub fn gap_reason(role: Role) -> String {
         format!("{role} has a gap")
     }
 
-    /// Whether the true peak may have fallen in a gap, or have been beyond the imager.
+    /// Whether the true peak may have fallen in a gap or after the end, or have been beyond the imager.
     pub fn peak_temperature_is_doubtful(&self) -> bool {
         let gap = Self::gap_reason(Role::Temperature);
-        self.reasons.iter().any(|reason| *reason == gap || reason == Self::IMAGER_SATURATED)
+        self.reasons.iter().any(|reason| {
+            [&gap, Self::IMAGER_SATURATED, Self::STILL_HEATING].contains(&reason.as_str())
+        })
     }
 }
 

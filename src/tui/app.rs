@@ -160,6 +160,9 @@ impl App {
     /// Moves along whatever takes time. True while the user is waiting for some of it.
     pub fn tick(&mut self, now: Instant) -> bool {
         self.notice.take_if(|notice| !notice.is_problem && now > notice.since + NOTICE_TIME);
+        if let Some(user) = self.live.usurper.take() {
+            self.notify(format!("{user} has taken control from you"), true);
+        }
         for job in std::mem::take(&mut self.jobs) {
             match job.poll() {
                 Some(handled) => self.perform(handled),

@@ -1,14 +1,17 @@
 //! `profile` and its subcommands.
 
+use anyhow::bail;
 use serde_json::json;
 
 use super::{Context, Control, connect, done};
-use crate::cli::context::table;
+use crate::cli::context::{table, warn};
 use crate::config::document::Document;
+use crate::config::edit;
 use crate::config::library::ProfileEntry;
-use crate::config::{edit, profile::Profile};
+use crate::config::profile::{BUILT_IN, Profile};
 use crate::record::Timing;
 use crate::service::{self, protocol::Request};
+use crate::signal::Settings;
 
 /// List, show, check, compare, apply, revert and save process profiles
 #[derive(Debug, clap::Args)]
@@ -99,9 +102,11 @@ impl Profiles {
                 } else {
                     (Timing::Now, "now")
                 };
-                control
-                    .connect(context)?
-                    .request(&Request::ApplyProfile { text: document.text, timing })?;
+                let mut client = control.connect(context)?;
+                client.request(&Request::ApplyProfile { text: document.text, timing })?;
+                if !client.status()?.service.allow_control {
+                    warn("the service is read-only: limits and models change, but no device does");
+                }
                 done(context, &format!("{name} is in force {when}"))
             }
             Action::Revert { control } => {
@@ -114,6 +119,9 @@ impl Profiles {
                     |text: String, (key, value): &(String, String)| edit::set(&text, key, value);
                 let text = changes.iter().try_fold(text_of(context, from.as_deref())?, change)?;
                 service::save_profile(&context.data_dir()?, name.clone(), text)?;
+                if BUILT_IN.iter().any(|(built_in, _)| *built_in == name) {
+                    warn(format_args!("this now stands in for the built-in {name}"));
+                }
                 done(context, &format!("saved as {name}"))
             }
         }
@@ -147,6 +155,21 @@ fn list(context: &Context) -> anyhow::Result<()> {
 }
 
 fn check(context: &Context, profile: &Profile) -> anyhow::Result<()> {
+    let (Settings { speed, feed, amplitude, mql_flow, .. }, limits) =
+        (profile.settings, &profile.limits);
+    for (name, value, range) in [
+        ("speed", speed, limits.speed),
+        ("feed", feed, limits.feed),
+        ("amplitude", amplitude, limits.amplitude),
+        ("mql_flow", mql_flow, limits.mql_flow),
+    ] {
+        if let Some([low, high]) = range.filter(|[low, high]| !(*low..=*high).contains(&value)) {
+            bail!(profile.document.error_at(
+                &format!("settings.{name}"),
+                format!("{value} is outside `limits.{name}`, {low} to {high}; change either")
+            ));
+        }
+    }
     let prediction = profile.predict(profile.settings);
     let (thrust_n, peak_c, limit_c) =
         (prediction.thrust_n, prediction.peak_temperature_c, profile.limits.temperature_c);

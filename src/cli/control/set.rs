@@ -1,12 +1,12 @@
 //! `set` and `release`.
 
-use anyhow::bail;
+use anyhow::{bail, ensure};
 
 use super::{Context, Control, done};
 use crate::config::document::did_you_mean;
 use crate::record::{Command, Outcome};
-use crate::service::ClientError;
-use crate::service::protocol::{Reply, Request};
+use crate::service::protocol::{Reply, Request, SetpointStatus};
+use crate::service::{Client, ClientError};
 use crate::signal::Setpoint;
 
 /// Change set-points and hold them against the schedule; succeeds only if all are read back
@@ -47,6 +47,9 @@ fn assignment(text: &str) -> Result<(Setpoint, f64), String> {
 impl Set {
     pub fn run(self, context: &Context) -> anyhow::Result<()> {
         let mut client = self.control.connect(context)?;
+        if self.changes.len() > 1 {
+            self.check_all(&mut client)?;
+        }
         let mut commands: Vec<Command> = Vec::new();
         for &(setpoint, value) in &self.changes {
             let Reply::Command(command) = client.request(&Request::Set { setpoint, value })? else {
@@ -76,6 +79,20 @@ impl Set {
             }
             None => Ok(()),
         }
+    }
+
+    /// So that a slip in one value does not leave the others half done.
+    fn check_all(&self, client: &mut Client) -> anyhow::Result<()> {
+        let setpoints = client.status()?.service.setpoints;
+        for (setpoint, value) in &self.changes {
+            if let Some(SetpointStatus { min, max, .. }) = setpoints.get(setpoint) {
+                ensure!(
+                    (min..=max).contains(&value),
+                    "{setpoint} cannot be {value}, as the cell's limits are {min} to {max}; nothing was sent"
+                );
+            }
+        }
+        Ok(())
     }
 }
 

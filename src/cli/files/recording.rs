@@ -16,7 +16,7 @@ use crate::monitor::Monitor;
 use crate::record::{Batch, Event, EventKind, Hole, SessionInfo};
 use crate::replay::{self, Destination};
 use crate::service;
-use crate::signal::{Span, printable};
+use crate::signal::{Extent, Role, Span, printable};
 use crate::store::Session;
 
 #[derive(Debug, Clone, clap::Args)]
@@ -161,6 +161,7 @@ impl Recording {
                 let mut batches = source.batches()?;
                 progress
                     .suspend(|| source.info().warnings.iter().for_each(|it| warn(printable(it))));
+                progress.suspend(|| remark_on_sign(source.info()));
                 progress.reset();
                 progress.set_message("finding holes");
                 Box::new(std::iter::from_fn(move || {
@@ -178,6 +179,18 @@ impl Recording {
             batch.events.retain(|it| keeps_own || !matches!(it.kind, EventKind::Profile { .. }));
             Ok(batch)
         })))
+    }
+}
+
+/// Pauses would be taken for holes.
+fn remark_on_sign(info: &SessionInfo) {
+    let thrust = info.channels.iter().find(|held| held.channel.role == Some(Role::Thrust));
+    let is_inverted = |extent: Extent| -extent.min > 3.0 * extent.max.abs().max(1.0);
+    if let Some(thrust) = thrust.filter(|thrust| is_inverted(thrust.statistics.extent)) {
+        let name = printable(&thrust.channel.name);
+        warn(format_args!(
+            "thrust goes negative; if cutting makes it so, give --scale '{name}=-1'"
+        ));
     }
 }
 

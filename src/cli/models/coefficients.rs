@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use crate::cli::context::{figure, table, warn};
 use crate::cli::{Context, Misuse};
-use crate::fit::coefficients::{Coefficients, Milling, Slot};
+use crate::fit::coefficients::{Coefficients, Milling, Slot, force_follows_feed};
 use crate::formats::{self, ImportOptions, finite};
 use crate::signal::{Block, Role};
 
@@ -72,6 +72,9 @@ impl SlotCoefficients {
         let milling = Milling { speed: self.speed, flutes: self.flutes, depth_mm: self.depth };
         let slots = self.files.iter().zip(&self.feed).map(|(path, feed)| self.read(path, *feed));
         let slots: Vec<Slot> = slots.collect::<anyhow::Result<_>>()?;
+        if !force_follows_feed(&slots) {
+            warn("force does not follow feed; check that --feed is in the order of the files");
+        }
         let of_slot = |(path, slot): (&PathBuf, &Slot)| SlotReport {
             file: path.display().to_string(),
             feed_per_flute_mm: slot.feed_per_flute_mm,

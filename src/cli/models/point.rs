@@ -4,6 +4,7 @@ use std::path::Path;
 
 use anyhow::ensure;
 
+use crate::cli::context::warn;
 use crate::cli::{Context, Misuse};
 use crate::config::document::Document;
 use crate::config::library;
@@ -63,7 +64,10 @@ pub fn save(profile: &Profile, path: &Path) -> anyhow::Result<()> {
         path.display()
     );
     let name = path.file_stem().map(|stem| stem.to_string_lossy());
-    Ok(library::write(path, &profile.with("name", name)?.document.text)?)
+    if let Some(earlier) = library::write(path, &profile.with("name", name)?.document.text)? {
+        warn(format_args!("what {} held before is kept as {}", path.display(), earlier.display()));
+    }
+    Ok(())
 }
 
 pub fn describe(Settings { speed, feed, amplitude, mql_flow, .. }: &Settings) -> String {

@@ -14,6 +14,7 @@ use crate::config::profile::Profile;
 use crate::fit::svr::{Trained, train};
 use crate::fit::{papers, rounded};
 use crate::formats::finite;
+use crate::physics::bounds::within;
 use crate::physics::calibration::Force;
 use crate::physics::svr::{Factor, Point};
 
@@ -53,8 +54,9 @@ fn factor(name: &str) -> Result<Factor, String> {
 
 fn placed(text: &str) -> Result<(Factor, f64), String> {
     let (name, value) = text.split_once('=').ok_or("give a factor, `=` and a value")?;
-    let value = Some(finite(value)?).filter(|value| *value >= 0.0).ok_or("give 0 or more")?;
-    Ok((factor(name)?, value))
+    let (factor, value) = (factor(name)?, finite(value)?);
+    let possible = within("", [(name, value, factor.possible())]);
+    possible.map(|()| (factor, value)).map_err(|impossible| impossible.problem)
 }
 
 #[derive(Serialize)]

@@ -156,7 +156,7 @@ impl Report {
             row("separation", &|it| it.separation.state.to_string()),
             row("cycle s", &|it| figure(Some(it.prediction.cycle_s), 2)),
             row("oil ml", &|it| figure(Some(it.prediction.oil_ml), 3)),
-            row("limits passed", &|it| {
+            row("limits exceeded", &|it| {
                 if it.breaches.is_empty() { "none".to_owned() } else { listed(&it.breaches) }
             }),
         ];

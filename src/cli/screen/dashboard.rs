@@ -41,6 +41,7 @@ impl Dashboard {
         let wanted =
             self.cell.as_ref().map(|cell| Cell::load(cell, self.broker.as_deref())).transpose()?;
         let running = Client::connect(&data_dir).and_then(|mut client| client.status());
+        let was_running = running.is_ok();
         match (running, self.cell.as_deref().zip(wanted)) {
             (Err(ClientError::NotRunning(_)), Some((cell, _))) => {
                 tui::require_terminal()?;
@@ -55,6 +56,9 @@ impl Dashboard {
             (running, _) => drop(running?),
         }
         tui::live(&data_dir, self.screen)?;
+        if was_running && (self.allow_control || self.broker.is_some() || self.profile.is_some()) {
+            warn("a service was running already, and kept its own options; stop it to change them");
+        }
         if self.cell.is_some() && Client::connect(&data_dir).is_ok() {
             warn("the service goes on recording; `drillscope stop` ends it");
         }

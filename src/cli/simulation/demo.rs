@@ -44,7 +44,10 @@ impl Demo {
         drop((service, simulator));
 
         if let (Some(given), None) = (given, kept) {
-            warn(format_args!("{} is a real cell's, so the demo left it alone", given.display()));
+            warn(format_args!(
+                "{} is in use or holds a real cell's sessions, so the demo left it alone",
+                given.display()
+            ));
         }
         Ok(())
     }

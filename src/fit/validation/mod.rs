@@ -135,13 +135,13 @@ fn zhang(sheet: &mut Sheet, small: &Tool, settings: Settings) {
         let ours = milling::force_reduction(0.3)[axis];
         let spread = mean(points.iter().map(|(x, y)| (table.at(*x) - y).powi(2))).sqrt();
         sheet.equal(
-            format!("Table 2: {name} reduction at duty cycle 0.3, %"),
+            format!("line fitted to Table 2: {name} reduction at duty 0.3, %"),
             rounded(table.at(0.3), 4),
             ours.percent,
             0.5,
         );
         sheet.equal(
-            format!("Table 2: spread of {name} reduction, %"),
+            format!("line fitted to Table 2: spread of {name}, %"),
             rounded(spread, 2),
             ours.spread_percent,
             0.5,

@@ -16,10 +16,10 @@ pub fn definition(kind: AlarmKind) -> Definition {
     use Priority::{High, Low, Medium};
     let (priority, on_delay_s, off_delay_s, remedy) = match kind {
         TemperatureOver => {
-            (High, 0.0, 0.5, "inspect the hole for resin burn; raise MQL or lower speed")
+            (High, 0.0, 0.5, "inspect the hole for resin burn; raise MQL, or lower speed or feed")
         }
-        TemperatureForecast => (Medium, 0.2, 0.5, "raise MQL or lower feed"),
-        TemperatureNear => (Low, 0.1, 0.5, "raise MQL or lower speed before the next hole"),
+        TemperatureForecast => (Medium, 0.2, 0.5, "raise MQL, or lower speed or feed"),
+        TemperatureNear => (Low, 0.1, 0.5, "raise MQL, or lower speed or feed"),
         ThrustOver => {
             (High, 0.0, 1.0, "inspect the exit for delamination; change the tool or lower feed")
         }

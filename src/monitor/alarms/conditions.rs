@@ -42,11 +42,12 @@ pub fn judge_arrival(panel: &mut Panel, profile: &Profile, role: Role, time: Tim
     };
     if let Some(limit) = limit.filter(|limit| peak > *limit) {
         panel.judge(kind, time, Some(true), || over(role, peak, limit));
+        panel.follow_peak(kind, peak, || over(role, peak, limit));
     }
 }
 
 fn over(role: Role, value: f64, limit: f64) -> String {
-    format!("{role} {value:.1} {}, over the limit of {limit}", role.unit())
+    format!("{role} reached {value:.1} {}, over the limit of {limit}", role.unit())
 }
 
 /// Causes come before their consequences, so that these are never raised first.
@@ -79,12 +80,15 @@ impl Judge<'_> {
         value: Option<f64>,
         threshold: f64,
         dead_band: f64,
-        message: impl FnOnce(f64) -> String,
+        message: impl Fn(f64) -> String,
     ) {
         let threshold = if self.panel.is_present(kind) { threshold - dead_band } else { threshold };
         self.rule(kind, value.map(|value| value > threshold), || {
             message(value.unwrap_or_default())
         });
+        if let (Some(value), ThrustOver | TemperatureOver) = (value, kind) {
+            self.panel.follow_peak(kind, value, || message(value));
+        }
     }
 
     fn fresh(&self, role: Role) -> Option<f64> {
@@ -225,9 +229,9 @@ impl Judge<'_> {
         let gain =
             self.evidence.thrust_gain.filter(|_| slot.steady && profile.process.layers.len() == 1);
         let force = slot
-            .thrust_n
+            .smoothed_n
             .zip(gain)
-            .map(|(thrust, gain)| (thrust.mean(), gain * slot.predicted_thrust_n));
+            .map(|((measured, predicted), gain)| (measured, gain * predicted));
         let heat_strays =
             heat.map(|(measured, predicted)| (measured - predicted).abs() > profile.limits.drift_c);
         let force_strays = force.map(|(measured, predicted)| {

@@ -26,6 +26,8 @@ struct Point {
     evident: bool,
     /// Since when the raw condition has disagreed with `present`.
     disagreeing_since: Option<Timestamp>,
+    /// The highest value since it was raised.
+    peak: Option<f64>,
     shelved_until: Option<Timestamp>,
     shown: Option<Alarm>,
 }
@@ -45,6 +47,15 @@ impl Panel {
     pub fn reword(&mut self, kind: AlarmKind, message: String) {
         if let Some(alarm) = self.points.get_mut(&kind).and_then(|point| point.shown.as_mut()) {
             alarm.message = message;
+        }
+    }
+
+    /// Has the message tell of the highest value so far, and not of the first over the limit.
+    pub fn follow_peak(&mut self, kind: AlarmKind, value: f64, message: impl FnOnce() -> String) {
+        let point = self.points.get_mut(&kind).filter(|point| point.present);
+        if let Some(point) = point.filter(|point| point.peak < Some(value)) {
+            point.peak = Some(value);
+            self.reword(kind, message());
         }
     }
 
@@ -116,7 +127,7 @@ impl Panel {
     /// One that is `superseded` needs no acknowledging: the alarm that took its place does.
     pub fn end(&mut self, kind: AlarmKind, time: Timestamp, superseded: bool) {
         let Some(point) = self.points.get_mut(&kind).filter(|point| point.present) else { return };
-        (point.present, point.disagreeing_since) = (false, None);
+        (point.present, point.disagreeing_since, point.peak) = (false, None, None);
         self.move_state(kind, time, |state| match state {
             AlarmState::Active if !superseded => AlarmState::Returned,
             AlarmState::Shelved => AlarmState::Shelved,

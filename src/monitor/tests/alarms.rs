@@ -81,3 +81,28 @@ fn a_temperature_that_hovers_at_a_threshold_is_one_alarm() {
         matches!(&events[..], [Event { kind: EventKind::Alarm(alarm), .. }] if alarm.cause == AlarmKind::TemperatureNear)
     );
 }
+
+#[test]
+fn a_force_that_comes_flute_by_flute_is_no_drift() {
+    // Of three slots in turn, one holds all of the force.
+    let pulsing =
+        |t: f64| 12.0 + (thrust(t) - 12.0) * if (t + 1e-6) % 0.03 < 0.01 { 2.0 } else { 0.5 };
+    let events = run(
+        &mut monitor("[limits]"),
+        &batches(0.0..21.0, &[SOUND[0], (Role::Thrust, &pulsing), SOUND[2]]),
+    );
+    assert_eq!(
+        holes(&events).iter().map(|hole| hole.verdict).collect::<Vec<_>>(),
+        [Verdict::Ok; 3]
+    );
+}
+
+#[test]
+fn an_alarm_over_a_limit_tells_of_the_peak() {
+    let mut monitor = monitor("limits.temperature_c = 100");
+    run(&mut monitor, &batches(0.0..7.0, &SOUND));
+    assert_eq!(
+        monitor.state().alarms[0].message,
+        "temperature reached 130.0 °C, over the limit of 100"
+    );
+}

@@ -351,3 +351,26 @@ fn a_signature_away_from_every_cluster_is_unknown() {
         [Material::Aluminium, Material::Titanium, Material::Unknown, Material::Unknown]
     );
 }
+
+#[test]
+fn a_mills_peak_is_that_of_one_flute_at_its_thickest_chip() {
+    let (process, settings) = built_in("cfrp-mill-6mm");
+    // 0.5 mm into a radius of 3 sweeps 33.56°, so h = 0.025·sin 33.56° = 0.01382 mm, and the
+    // force is 4.3 mm · (500·√2 N/mm² · h + 11 N/mm).
+    let peak_n = process.predict(&settings.with(Role::Amplitude, 0.0)).peak_thrust_n;
+    assert_abs_diff_eq!(peak_n, 89.3, epsilon = 0.1);
+}
+
+#[test]
+fn another_tool_laminate_or_frequency_is_extrapolated() {
+    let profile = Profile::built_in(DEFAULT).unwrap();
+    for (key, value) in [
+        ("tool.flutes", 6),
+        ("tool.point_angle_deg", 90),
+        ("laminate.conductivity_w_m_k", 5),
+        ("settings.frequency", 25),
+    ] {
+        let other = profile.with(key, Some(value)).unwrap();
+        assert!(other.predict(other.settings).extrapolated, "{key}");
+    }
+}

@@ -46,7 +46,10 @@ pub fn calibrate_on(
         if after.worst_percent > POOR_PERCENT {
             notes.push(format!("the {model} model fits some of these data badly; look for a wrong value, unit or profile"));
         } else if after.mean > before.mean {
-            notes.push(format!("the old {model} constants miss these data by less, as they would if they had been fitted to them"));
+            notes.push(format!(
+                "the old {model} constants miss by less: keep them if they were fitted to these data \
+                 or more, and otherwise add holes at other settings"
+            ));
         }
     }
     let mut profile = profile.with("calibration.thrust", process.force.as_ref())?;

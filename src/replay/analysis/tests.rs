@@ -95,7 +95,7 @@ fn other_settings_cure_no_fault_and_a_lower_limit_condemns() {
 
 #[test]
 fn no_point_of_a_fine_grid_is_faster_than_the_tuned_one() {
-    let profile = limited("temperature_c", 125.0);
+    let profile = limited("temperature_c", 125.0).with("limits.thrust_n", Some(200.0)).unwrap();
     let tuned = tune(&profile, &Goal::default()).unwrap();
     let Judged { settings, prediction, .. } = &tuned.best;
     assert!(

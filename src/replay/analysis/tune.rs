@@ -6,6 +6,7 @@ use serde::Serialize;
 
 use super::AnalysisError;
 use crate::config::profile::Profile;
+use crate::fit::calibration::UNTESTED_THRUST_BAND;
 use crate::fit::search::{self, Space};
 use crate::physics::calibration::Range;
 use crate::physics::{Prediction, Separation, bounds};
@@ -15,6 +16,7 @@ use crate::signal::{Role, Settings};
 const MAX_CONTACT_RATIO: f64 = 0.97;
 /// A limit binds if it is passed by a step towards the objective of this share of the range.
 const BINDING_STEP: f64 = 0.02;
+const OR_EXTRAPOLATE: &str = "or allow extrapolation (--extrapolate, or e in the dashboard)";
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
@@ -64,11 +66,16 @@ pub struct Judged {
     excess: f64,
 }
 
+/// An uncalibrated model has no band of its own, and is not therefore exact.
+fn thrust_margin_n(prediction: &Prediction) -> f64 {
+    prediction.thrust_band_n.unwrap_or(UNTESTED_THRUST_BAND * prediction.peak_thrust_n)
+}
+
 pub fn judge(profile: &Profile, settings: Settings) -> Judged {
     let (limits, prediction) = (&profile.limits, profile.predict(settings));
     let in_body = profile.settings_at(settings, profile.process.thickness_mm() / 2.0);
     let separation = profile.process.separation(&in_body);
-    let thrust_n = prediction.peak_thrust_n + prediction.thrust_band_n.unwrap_or(0.0);
+    let thrust_n = prediction.peak_thrust_n + thrust_margin_n(&prediction);
     let loads = [
         (
             Breach::Temperature,
@@ -145,8 +152,10 @@ pub fn tune(profile: &Profile, goal: &Goal) -> Result<Tuned, AnalysisError> {
     });
     let best = judge(profile, best);
     if best.prediction.extrapolated && !goal.extrapolate {
-        let problem = "the profile's schedule or SVR lies outside the calibrated range; calibrate on holes drilled by it, or allow extrapolation";
-        return Err(AnalysisError::Refused(problem.to_owned()));
+        return Err(AnalysisError::Refused(format!(
+            "the profile's schedule, frequency or SVR lies outside the calibrated range; calibrate on \
+             holes drilled by it, {OR_EXTRAPOLATE}"
+        )));
     }
     if !best.breaches.is_empty() {
         return Err(AnalysisError::Refused(infeasible(profile, goal, &best)));
@@ -169,13 +178,27 @@ fn space(profile: &Profile, goal: &Goal) -> Result<Space, AnalysisError> {
     let (process, refuse) = (&profile.process, |problem| Err(AnalysisError::Refused(problem)));
     let is_confined = !goal.extrapolate && process.predicts_temperature();
     if is_confined && !process.thermal.range.covers_geometry(process) {
-        return refuse("the temperature model is not calibrated for this tool and stack; calibrate it, or allow extrapolation".into());
+        return refuse(format!(
+            "the temperature model is not calibrated for this tool and stack; calibrate it, {OR_EXTRAPOLATE}"
+        ));
     }
     let mut space = Space::default();
     for ((role, [low, high]), stretches) in allowed(profile, goal).into_iter().zip(&mut space) {
         if low > high {
+            let given = goal.bounds.iter().filter(|(bounded, _)| *bounded == role);
+            let all = ranges(profile)
+                .into_iter()
+                .filter(|(ranged, _)| *ranged == role)
+                .chain(given.copied());
+            let all =
+                all.map(
+                    |(_, [low, high])| {
+                        if low == high { low.to_string() } else { format!("{low} to {high}") }
+                    },
+                );
             return refuse(format!(
-                "the limits on {role} have no value in common; widen them under [limits]"
+                "{role} cannot be both {}; widen `limits.{role}` in the profile",
+                all.collect::<Vec<_>>().join(" and ")
             ));
         }
         let calibrated =
@@ -185,7 +208,7 @@ fn space(profile: &Profile, goal: &Goal) -> Result<Space, AnalysisError> {
         );
         if stretches.is_empty() {
             return refuse(format!(
-                "no {role} from {low} to {high} is calibrated; calibrate there, or allow extrapolation"
+                "no {role} from {low} to {high} is calibrated; calibrate there, {OR_EXTRAPOLATE}"
             ));
         }
     }
@@ -220,6 +243,18 @@ fn binding(profile: &Profile, goal: &Goal, space: &Space, best: Settings) -> Vec
     }
     binding.sort();
     binding.dedup();
+    // What had to give way for the objective is held there by a limit too.
+    for (role, [low, high]) in
+        allowed(profile, goal).into_iter().filter(|(role, _)| *role != Role::Feed)
+    {
+        let [was, is] =
+            [profile.settings, best].map(|settings| settings.get(role).unwrap_or_default());
+        let step = BINDING_STEP * (high - low);
+        let back = judge(profile, best.with(role, is + (was - is).max(-step).min(step)));
+        let unnamed: Vec<_> =
+            back.breaches.iter().filter(|breach| !binding.contains(&breach.to_string())).collect();
+        binding.extend(unnamed.iter().map(|breach| format!("{breach} (through {role})")));
+    }
     binding
 }
 
@@ -233,8 +268,9 @@ fn infeasible(profile: &Profile, goal: &Goal, nearest: &Judged) -> String {
             limits.temperature_c
         ),
         Breach::Thrust => format!(
-            "a thrust of {:.0} N against a limit of {}",
+            "a thrust of {:.0} ± {:.0} N against a limit of {}",
             prediction.peak_thrust_n,
+            thrust_margin_n(prediction),
             limits.thrust_n.unwrap_or_default()
         ),
         Breach::Separation => "no separation".to_owned(),
@@ -247,9 +283,9 @@ fn infeasible(profile: &Profile, goal: &Goal, nearest: &Judged) -> String {
         settings.mql_flow,
         nearest.breaches.iter().map(describe).collect::<Vec<_>>().join(" and "),
         if goal.extrapolate || !profile.process.predicts_temperature() {
-            ""
+            String::new()
         } else {
-            ", or allow extrapolation"
+            format!(", {OR_EXTRAPOLATE}")
         }
     )
 }

@@ -14,6 +14,8 @@ pub struct Wear {
     /// In newtons and in kelvin.
     pub thrust: Trend,
     pub temperature: Trend,
+    /// Without a model, the trend is that of the rise itself.
+    pub is_heat_modelled: bool,
 }
 
 /// Peaks less the model's for a sharp tool, so that a change of settings does not pass for wear.
@@ -52,15 +54,18 @@ pub fn wear(profile: &Profile, holes: &[Hole]) -> Vec<Wear> {
             holes.iter().map(|hole| profile.process.predict(&hole.settings)).collect();
         let pairs = || holes.iter().zip(&sharp);
         let thrusts = pairs().map(|(hole, sharp)| (hole.peak_thrust_n, sharp.peak_thrust_n));
-        // Where there is no temperature model, the trend is that of the peak itself.
         let temperatures = pairs().map(|(hole, sharp)| {
             let warmer_k =
                 hole.ambient_c.map_or(0.0, |ambient_c| ambient_c - profile.process.ambient_c);
-            (hole.peak_temperature_c, sharp.peak_temperature_c.unwrap_or(0.0) + warmer_k)
+            (
+                hole.peak_temperature_c,
+                sharp.peak_temperature_c.unwrap_or(profile.process.ambient_c) + warmer_k,
+            )
         });
         Wear {
             tool: holes[0].tool.clone(),
             holes: holes.len(),
+            is_heat_modelled: profile.process.predicts_temperature(),
             thrust: trend(&thrusts.collect::<Vec<_>>(), profile.limits.thrust_n),
             temperature: trend(
                 &temperatures.collect::<Vec<_>>(),

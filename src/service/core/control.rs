@@ -23,7 +23,7 @@ impl Core {
             Some(holder) if holder.connection == peer.connection => {}
             Some(Peer { user, pid, .. }) if !take_over => {
                 return Err(format!(
-                    "{user} (process {pid}) holds control; ask them, or take it over"
+                    "{user} (process {pid}) holds control; ask them, or give --take-over"
                 ));
             }
             _ => {

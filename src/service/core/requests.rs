@@ -142,7 +142,7 @@ impl Core {
         let names: Vec<&str> = alarms.iter().map(|alarm| alarm.name.as_str()).collect();
         match names.as_slice() {
             names if names.contains(&name) => Ok(()),
-            [] => Err(format!("there is no alarm `{name}`, nor any other")),
+            [] => Err(format!("there is no alarm `{name}`; none is standing")),
             names => Err(format!("there is no alarm `{name}`; {}", did_you_mean(name, names))),
         }
     }

@@ -110,9 +110,14 @@ impl Adjust {
         choice.extend(self.entry.spans(10));
         choice.extend([format!("{}   ", role.unit()).into(), theme::muted(self.range())]);
         let chosen = self.value().ok().filter(|_| self.touched);
+        let is_astray = self.touched && chosen.is_none();
+        let objection = Line::styled(
+            if is_astray { "That is out of reach, and is not predicted." } else { "" },
+            theme::CAUTION,
+        );
         let after = chosen.map_or(self.settings, |value| self.settings.with(role, value));
         let [before, after] = [self.settings, after].map(|at| Outlook::at(&self.profile, &at));
-        let mut lines = vec![choice, Line::default()];
+        let mut lines = vec![choice, objection];
         lines.extend(outlook::lines(["now", "after"], &before, &after));
         // The box keeps its height as the warnings under the prediction come and go.
         lines.resize(11, Line::default());

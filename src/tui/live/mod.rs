@@ -1,32 +1,26 @@
 //! The running cell: what the service says, and everything that can be asked of it.
 
 pub mod adjust;
+mod apply;
 pub mod connection;
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::time::{Duration, Instant};
-
-use ratatui::text::Line;
 
 use super::dialog::{Dialog, prose};
 use super::draw::theme;
 use super::effect::{Effect, Handled, Problem, nothing};
 use super::keys::Action;
-use super::panels::outlook::{self, Outlook};
 use super::review::{self, Review};
 use super::scene::Feed;
 use crate::config::document::ConfigError;
-use crate::config::profile::Profile;
-use crate::record::{Alarm, AlarmState, Timing};
+use crate::record::{Alarm, AlarmState};
 use crate::service::protocol::{Request, ServiceStatus, Update};
 use crate::signal::SeparationState;
 use crate::store::{self, Session};
 
 /// Updates come ten times a second; after this long without one, nothing shown is the present.
 const SILENCE: Duration = Duration::from_secs(3);
-/// The robot's speed or feed may differ from a profile's by this share without remark.
-const PROGRAM_TOLERANCE: f64 = 0.05;
 
 /// Needed to send anything to the service. Only [`Live`] can make one.
 #[derive(Clone, Copy)]
@@ -47,13 +41,23 @@ pub struct Live {
     pub lost: Option<String>,
     /// An alarm has come, or the service has gone, and the bell has not been rung.
     pub bell: bool,
+    /// Who has just taken control from this dashboard.
+    pub usurper: Option<String>,
     heard: Instant,
 }
 
 impl Live {
     pub fn new(data_dir: &Path) -> Result<Self, ConfigError> {
         let (data_dir, feed) = (data_dir.to_owned(), Feed::empty()?);
-        Ok(Self { data_dir, feed, service: None, lost: None, bell: false, heard: Instant::now() })
+        Ok(Self {
+            data_dir,
+            feed,
+            service: None,
+            lost: None,
+            bell: false,
+            usurper: None,
+            heard: Instant::now(),
+        })
     }
 
     pub fn update(&mut self, update: Update) {
@@ -68,7 +72,11 @@ impl Live {
             self.feed.view.apply(update.view);
         }
         self.feed.follow_profile();
+        let (held_control, holder) = (self.holds_control(), update.service.controller.clone());
         (self.service, self.lost, self.heard) = (Some(update.service), None, Instant::now());
+        if held_control && !self.holds_control() {
+            self.usurper = holder.map(|holder| holder.user);
+        }
     }
 
     /// What was last heard stays on the screen, as the stale values that it now is.
@@ -154,40 +162,6 @@ impl Live {
             _ => return nothing(),
         }
         .alone()
-    }
-
-    /// The question, with the prediction, that stands between a profile and the cell.
-    pub fn offer_to_apply(&self, draft: &Arc<Profile>, timing: Timing) -> Result<Effect, Problem> {
-        let permit =
-            self.permit().map_err(|away| format!("{away}; w saves the profile for later"))?;
-        self.check_control()?;
-        let (view, in_force) = (&self.feed.view, &self.feed.profile);
-        let mut lines =
-            outlook::lines(["in force", "new"], &Outlook::of(in_force), &Outlook::of(draft));
-        lines.push(Line::default());
-        let mut remark = |text: &str| lines.extend(prose(text, theme::CAUTION.not_bold()));
-        let (running, wanted) =
-            (view.holes.back().map_or(in_force.settings, |hole| hole.settings), draft.settings);
-        let differ = |a: f64, b: f64| (a - b).abs() > PROGRAM_TOLERANCE * b;
-        if differ(running.speed, wanted.speed) || differ(running.feed, wanted.feed) {
-            remark(&format!(
-                "Speed and feed are only recommended to the robot, which runs {:.0} r/min and {:.0} \
-                 mm/min. This prediction needs {:.0} and {:.0}.",
-                running.speed, running.feed, wanted.speed, wanted.feed
-            ));
-        }
-        if !self.status()?.allow_control {
-            remark("The service is read-only: limits and models change, but no device does.");
-        } else if let Some((setpoint, _)) = adjust::holds(&view.state).next() {
-            remark(&format!("{setpoint} is held by hand, and stays so until it is released."));
-        }
-        let when = if timing == Timing::Now { "now" } else { "from the next hole" };
-        let request = Request::ApplyProfile { text: draft.document.text.clone(), timing };
-        Ok(Dialog::question(
-            format!("Apply {} {when}?", draft.name),
-            lines,
-            vec![permit.send(request)],
-        ))
     }
 
     fn status(&self) -> Result<&ServiceStatus, Problem> {

@@ -48,7 +48,7 @@ fn details(scene: Scene<'_>, settings: &Settings, width: u16) -> Vec<Line<'stati
             Some(per_flute),
             Some(fact("stroke 2A", format!("{:.1} µm", 2.0 * settings.amplitude))),
             needed,
-            found.separating_share.map(|share| fact("at phases", percent(share))),
+            found.separating_share.map(|share| fact("lift chance", percent(share))),
         ],
         (_, Some(ratio)) => vec![
             Some(gauge("friction", ratio, width)),

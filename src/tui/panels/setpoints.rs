@@ -3,6 +3,7 @@
 use ratatui::prelude::*;
 
 use crate::monitor::TargetSource;
+use crate::physics::calibration::is_near;
 use crate::record::{EventKind, Outcome};
 use crate::signal::{Role, Setpoint};
 use crate::tui::draw::{self, format, theme};
@@ -29,7 +30,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, scene: Scene<'_>) {
         .map(|(setpoint, brief)| row(setpoint.role(), brief, remark(scene, setpoint, is_wide)))
         .collect();
     let others = [(Role::Speed, "speed"), (Role::Feed, "feed"), (Role::Frequency, "freq")];
-    lines.extend(others.map(|(role, brief)| row(role, brief, None)));
+    lines.extend(others.map(|(role, brief)| row(role, brief, recommendation(scene, role))));
     let zone = theme::muted(scene.view.state.zone.to_string());
     let inner = draw::frame(buffer, area, "Set-points", zone);
     Text::from(lines).render(if is_wide { draw::padded(inner) } else { inner }, buffer);
@@ -52,6 +53,15 @@ fn reading(scene: Scene<'_>, role: Role) -> (Span<'static>, Span<'static>) {
             (theme::muted(figure(assumed)), theme::muted("assumed"))
         }
     }
+}
+
+/// The profile's speed or feed, if the robot drilled the last hole at another.
+fn recommendation(scene: Scene<'_>, role: Role) -> Option<Span<'static>> {
+    let (profile, last) = (scene.profile, scene.view.holes.back()?);
+    let wanted = profile.settings.get(role).filter(|_| profile.process.layers.len() == 1)?;
+    let is_fresh = scene.view.state.reading(role).is_some_and(|at| !at.stale);
+    (role != Role::Frequency && is_fresh && !is_near(last.settings.get(role)?, wanted))
+        .then(|| Span::styled(format!("≠ {wanted:.0}"), theme::CAUTION))
 }
 
 fn remark(scene: Scene<'_>, setpoint: Setpoint, is_wide: bool) -> Option<Span<'static>> {

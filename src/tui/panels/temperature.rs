@@ -81,7 +81,7 @@ fn headline<'a>(scene: Scene<'a>, window: &Window) -> Headline<'a> {
     let mut legend = vec![row(Pen::MEASURED, "peak ", figure(peak))];
     legend.push(match last.filter(|_| open.is_none() && window.cursor.is_none()) {
         _ if !scene.profile.process.predicts_temperature() => {
-            Line::from_iter(["   ".into(), theme::muted("no model for this")])
+            Line::from_iter(["   ".into(), theme::muted("no model")])
         }
         Some(last) => predicted(last.predicted_peak_temperature_c),
         None => predicted(shown.and_then(|point| point.predicted_temperature_c)),

@@ -245,6 +245,7 @@ fn search(profile: Arc<Profile>, goal: Goal) -> impl FnOnce() -> Handled {
             .bold()
             .into(),
             format!("Bound by {}.", tuned.binding.join("; ")).into(),
+            theme::muted("That is for the tool as calibrated; the what-if adds each hole's own wear and scatter.").into(),
         ];
         Ok(vec![
             Effect::Draft(Arc::new(tuned.profile)),

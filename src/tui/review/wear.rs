@@ -80,7 +80,8 @@ impl Wear {
         });
         let [left, right] = charts.layout(&Layout::horizontal([Constraint::Fill(1); 2]));
         chart(buffer, left, "Thrust over the model, N", &tool.thrust, tool.holes);
-        chart(buffer, right, "Temperature over the model, K", &tool.temperature, tool.holes);
+        let base = if tool.is_heat_modelled { "the model" } else { "ambient" };
+        chart(buffer, right, &format!("Temperature over {base}, K"), &tool.temperature, tool.holes);
     }
 }
 

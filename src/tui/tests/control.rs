@@ -39,7 +39,11 @@ fn a_set_point_is_predicted_before_it_is_sent() {
 #[test]
 fn a_value_beyond_the_cells_step_is_not_sent_and_stays_to_be_corrected() {
     let mut rig = Rig::live(fixture::mid_hole());
-    rig.keys("u \"65\" Enter").shows("6.0 → 65").shows("The cell allows 4.0 to 8.0 in one step");
+    rig.keys("u \"65\"")
+        .shows("out of reach")
+        .keys("Enter")
+        .shows("6.0 → 65")
+        .shows("The cell allows 4.0 to 8.0 in one step");
     assert_eq!(rig.sent(), []);
 }
 
@@ -106,6 +110,19 @@ fn a_read_only_service_and_anothers_control_are_explained() {
 }
 
 #[test]
+fn whoever_loses_control_is_told() {
+    let held_by = |user: &str, pid| {
+        let mut update = fixture::mid_hole();
+        update.service.controller = Some(Controller { user: user.to_owned(), pid });
+        update
+    };
+    let mut rig = Rig::live(held_by("shift-a", std::process::id()));
+    rig.app.live.update(held_by("shift-b", 0));
+    rig.settle();
+    rig.shows("shift-b has taken control from you");
+}
+
+#[test]
 fn a_command_shows_its_outcome_and_a_hold_can_be_released() {
     let shown = [
         (Outcome::Pending, "pending"),
@@ -158,7 +175,10 @@ fn alarms_are_acknowledged_and_shelved() {
 fn a_zone_is_scheduled_compared_and_applied_with_the_comments_kept() {
     let mut rig = Rig::live(fixture::mid_hole());
     rig.keys("4 ↓ ↓ ↓ ↓ ↓ → Enter \"2,5\" Enter").shows("not saved").shows("2 changes");
-    assert_eq!(rig.keys("A").shows("Apply wing from the next hole?").sent(), []);
+    assert_eq!(
+        rig.keys("A").shows("Apply wing from the next hole?").shows("mql_flow unset → 2.5").sent(),
+        []
+    );
     let [Request::ApplyProfile { text, timing: Timing::NextHole }] = &rig.keys("y").sent()[..]
     else {
         panic!("nothing was applied");

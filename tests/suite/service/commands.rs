@@ -54,6 +54,7 @@ fn a_change_that_waited_for_a_stalled_service_is_never_sent() {
 fn a_change_is_bounded_confirmed_logged_and_held_until_released() {
     let cell = Cell::start("healthy", &["--allow-control"]);
     let sandbox = &cell.sandbox;
+    assert!(sandbox.fails(1, &["set", "amplitude=7", "mql_flow=99"]).contains("nothing was sent"));
     assert!(!cell.log().contains(" set "), "a start must send nothing");
     assert!(sandbox.fails(1, &["set", "amplitude=13"]).contains("limits are 0 to 12"));
     assert!(sandbox.fails(1, &["set", "mql_flow=9"]).contains("steps of 5"));
