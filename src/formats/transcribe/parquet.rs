@@ -16,7 +16,7 @@ pub const MAGIC: &[u8] = b"PAR1";
 pub fn transcribe(input: Input) -> Result<Input> {
     let unreadable = |error| {
         FileError::new(format!(
-            "its Parquet cannot be read ({error}); save it with zstd, or as CSV"
+            "its Parquet cannot be read ({error}); save it with snappy or zstd, or as CSV"
         ))
     };
     let file = SerializedFileReader::new(input).map_err(unreadable)?;

@@ -72,8 +72,14 @@ def check_query(page: Path) -> None:
     assert duckdb.sql(everything).fetchall() == [(5, 2, "=1+1<b>")]
 
 
+def write_as_pyarrow_does() -> None:
+    table = pa.table({"time_s": [0.0, 0.5], "thrust_kn": [1.0, 2.5]})
+    pyarrow.parquet.write_table(table, "snappy.parquet", compression="snappy")
+
+
 if __name__ == "__main__":
     mcap = read_mcap()
     check_samples(mcap)
     check_frames_and_events(mcap)
     check_query(Path(sys.argv[1]))
+    write_as_pyarrow_does()
