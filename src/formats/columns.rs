@@ -1,7 +1,7 @@
 //! From a file's labels and the user's flags to channels.
 
 use super::error::excerpt;
-use super::names::{Certainty, Label};
+use super::names::{Certainty, Label, millimetres_per_revolution};
 use super::options::Meaning;
 use super::{FileError, ImportOptions, Result, Warnings, limits};
 use crate::record::ChannelSummary;
@@ -32,6 +32,7 @@ pub fn interpret(labels: Vec<Label>, options: &ImportOptions) -> Result<Vec<Colu
         while columns.iter().any(|earlier| earlier.label.name == column.label.name) {
             column.label.name += &format!(" ({number})");
         }
+        column.check_unit()?;
         columns.push(column);
     }
     Ok(columns)
@@ -46,20 +47,52 @@ impl Column {
         let is_this = |flag: &String| {
             Label::new(flag, "").name.to_lowercase() == own || *flag == number.to_string()
         };
-        if let Some((_, unit)) = options.units.iter().rfind(|(name, _)| is_this(name)) {
+        let flagged_unit = options.units.iter().rfind(|(name, _)| is_this(name)).map(|it| &it.1);
+        if let Some(unit) = flagged_unit {
             label.unit.clone_from(unit);
         }
         let inferred = label.interpret().unwrap_or((Meaning::Plain, Certainty::Vague));
         let flagged = options.columns.iter().rfind(|(name, _)| is_this(name));
         let (meaning, certainty) = flagged.map_or(inferred, |(_, flag)| (*flag, Certainty::Flag));
+        if flagged.is_some() {
+            label.take_ending_as_unit_of(meaning);
+        }
+        // The flag outranks whatever the name has just been found to say.
+        if let Some(unit) = flagged_unit {
+            (label.unit, label.contrary_unit) = (unit.clone(), None);
+        }
         let scale = options.scales.iter().rfind(|(name, _)| is_this(name)).map_or(1.0, |it| it.1);
         let flagged_as = options.named_columns().filter(|name| is_this(name)).cloned().collect();
         Self { label, meaning, certainty, scale, flagged_as }
     }
 
+    fn check_unit(&self) -> Result<()> {
+        let Label { name, unit, contrary_unit } = &self.label;
+        match contrary_unit {
+            Some(other) if self.meaning != Meaning::Skip => Err(FileError::new(format!(
+                "`{name}` is given both in {unit} and in {other}; \
+                 give --unit '{name}={unit}' or --unit '{name}={other}'"
+            ))),
+            _ => Ok(()),
+        }
+    }
+
+    /// What to do about a unit that does not convert to the role's.
+    fn remedy(&self, role: Role) -> String {
+        let Label { name, unit, .. } = &self.label;
+        let flag = format!("--unit '{name}={}'", role.unit());
+        match millimetres_per_revolution(unit).filter(|_| role == Role::Feed) {
+            Some(millimetres) => format!(
+                "without a speed in each row, give {flag} --scale '{name}=X', \
+                 where X is {millimetres} × the speed in r/min"
+            ),
+            None => format!("give {flag}, with the factor that converts it as --scale"),
+        }
+    }
+
     /// The column's channel, and the conversion of its numbers to that channel's unit.
     pub fn channel(&self, all: &[Self], warnings: &mut Warnings) -> Result<(Channel, Conversion)> {
-        let Label { name, unit } = &self.label;
+        let Label { name, unit, .. } = &self.label;
         let mut info = ChannelInfo { role: None, unit: unit.clone(), ..ChannelInfo::named(name) };
         let mut conversion = Conversion::NONE;
         if let Meaning::Role(role) = self.meaning {
@@ -68,13 +101,14 @@ impl Column {
                     && other.certainty < self.certainty
                     && Conversion::to_role(&other.label.unit, role).is_ok()
             };
-            let remedy = format!("give --unit '{name}={}', with --scale if need be", role.unit());
+            let remedy = self.remedy(role);
             match Conversion::to_role(unit, role) {
                 _ if all.iter().any(is_surer) => {}
                 Ok(found) => {
-                    if unit.is_empty() && self.certainty > Certainty::OwnName {
+                    if unit.is_empty() && !role.unit().is_empty() {
                         let assumed = role.unit();
-                        warnings.add(format!("`{name}` has no unit: read as {assumed} (--unit)"));
+                        warnings
+                            .add(format!("`{name}` has no known unit: read as {assumed} (--unit)"));
                     }
                     (info.role, info.unit, conversion) = (Some(role), role.unit().into(), found);
                 }

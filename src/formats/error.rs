@@ -26,6 +26,11 @@ impl FileError {
     }
 
     #[must_use]
+    pub fn or_on_line(self, line: Option<u64>) -> Self {
+        Self { line: self.line.or(line), ..self }
+    }
+
+    #[must_use]
     pub fn in_file(mut self, file: impl fmt::Display) -> Self {
         self.file.get_or_insert_with(|| file.to_string());
         self

@@ -24,7 +24,8 @@ const VAGUE: &[(Role, &str)] =
 /// Units that by themselves suggest a role.
 const TELLING_UNITS: [Role; 2] = [Role::Temperature, Role::Speed];
 /// Words that leave the meaning of a name as it is.
-const QUALIFIERS: &str = "peak max maximum mean avg average measured actual drilling cutting";
+const QUALIFIERS: &str =
+    "peak max maximum mean avg average measured actual filtered drilling cutting";
 /// Words of a column that is in a role's unit but is not its measurement.
 const DISQUALIFIERS: &str = "ambient amb room predicted model limit set setpoint target min \
                              reflected atmospheric error rise delta std";
@@ -33,7 +34,8 @@ const TIMES: &str = "t time times timestamp reltime abstime relativetime elapsed
                      zeit uhrzeit datum temps tiempo tempo 时间 日期";
 const COUNTERS: &str = "frame index sample row";
 /// Units that no role has.
-const OTHER_UNITS: &str = "v mv volts a ma w kw g % db pc m/s^2 m/s² mm/rev mm/r counts";
+const OTHER_UNITS: &str = "v mv volts a ma w kw g % db pc m/s^2 m/s² counts \
+    hh:mm:ss hh:mm mm:ss hhmmss";
 
 /// How surely a name means its role, surest first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -49,56 +51,125 @@ pub enum Certainty {
 pub struct Label {
     pub name: String,
     pub unit: String,
+    /// A second unit that the file gives, and that is not the same.
+    pub contrary_unit: Option<String>,
 }
 
 impl Label {
-    /// Splits `Fz [kN]` or `Thrust (N)`. `unit` is from a row of units, or empty.
+    /// Splits `Fz [kN]`, `Thrust (N)` or `Fz [kN] raw`. `unit` is from a row of units, or empty.
     pub fn new(heading: &str, unit: &str) -> Self {
         let heading = heading.trim();
-        let unit = unit.trim().trim_matches(['[', ']', '(', ')']);
-        let bracketed =
-            [('[', ']'), ('(', ')'), ('（', '）')].into_iter().find_map(|(open, close)| {
-                let (name, inner) = heading.strip_suffix(close)?.rsplit_once(open)?;
-                (open == '[' || is_unit(inner)).then_some((name.trim(), inner.trim()))
-            });
-        let (name, unit) = bracketed.unwrap_or((heading, unit));
-        let unit = match unit {
-            "-" => "",
-            // Whatever a wrong code page has made of the degree sign.
-            _ if !unit.is_ascii() && unit.trim_start_matches(|c: char| !c.is_ascii()) == "C" => {
-                "°C"
-            }
-            _ => unit,
-        };
-        Self { name: name.to_owned(), unit: unit.to_owned() }
+        let apart = tidy(unit.trim().trim_matches(['[', ']', '(', ')']));
+        let (name, own) = split_bracketed(heading).unwrap_or((heading.to_owned(), ""));
+        let mut label = Self { name, unit: apart.to_owned(), contrary_unit: None };
+        label.take_unit(tidy(own));
+        label
     }
 
-    /// What the label means, if anything. A unit that ends the name, as in `feed_mm_min`, is
-    /// copied to `unit`.
+    fn take_unit(&mut self, unit: &str) {
+        if !unit.is_empty() {
+            let other = std::mem::replace(&mut self.unit, unit.to_owned());
+            if !other.is_empty() && !is_same_unit(&other, unit) {
+                self.contrary_unit = Some(other);
+            }
+        }
+    }
+
+    /// What the label means, if anything. A unit that ends the name, as in `feed_mm_min` or
+    /// `TempF`, is copied to `unit`.
     pub fn interpret(&mut self) -> Option<(Meaning, Certainty)> {
         if let Some(found) = meaning_of(&self.name, &self.unit) {
             return Some(found);
         }
-        let with_suffix = self.name.match_indices(['_', '/', ' ', ',']).find_map(|(at, _)| {
-            let unit = self.name[at + 1..].trim().trim_start_matches("in ");
-            let unit = unit.replace("_per_", "/").replace('_', "/");
-            Unit::parse(&unit)?;
-            let found = meaning_of(&self.name[..at], &unit)?;
-            let fits = !matches!(found.0, Meaning::Role(role) if !converts(&unit, role));
-            fits.then_some((found, unit))
+        let with_suffix = endings(&self.name).find_map(|(stem, unit)| {
+            let found = meaning_of(stem, &unit)?;
+            fits(&unit, found.0).then_some((found, unit))
         });
-        if let Some((found, unit)) = with_suffix.filter(|_| self.unit.is_empty()) {
-            self.unit = unit;
+        // A lone letter may just as well tell two sensors apart.
+        if let Some((found, unit)) = with_suffix.filter(|it| self.unit.is_empty() || it.1.len() > 1)
+        {
+            self.take_unit(&unit);
             return Some(found);
         }
-        let is_measurement = !words(&self.name).any(|word| lists(DISQUALIFIERS, &word));
-        let role = TELLING_UNITS.into_iter().find(|role| converts(&self.unit, *role));
-        role.filter(|_| is_measurement).map(|role| (Meaning::Role(role), Certainty::Vague))
+        if words(&self.name).any(|word| lists(DISQUALIFIERS, &word)) {
+            return None;
+        }
+        let telling = TELLING_UNITS.into_iter().find(|role| converts(&self.unit, *role));
+        let meaning = telling.map(Meaning::Role).or_else(|| self.take_unknown_unit())?;
+        Some((meaning, Certainty::Vague))
+    }
+
+    /// In `Thrust (kip)` the brackets may hold a unit, which must not pass unnoticed.
+    fn take_unknown_unit(&mut self) -> Option<Meaning> {
+        let (stem, inner) = self.name.strip_suffix(')')?.rsplit_once('(')?;
+        let (meaning, _) = meaning_of(stem, "").filter(|_| inner.contains(char::is_alphabetic))?;
+        if self.unit.is_empty() {
+            self.unit = inner.trim().to_owned();
+        } else if !fits(&self.unit, meaning) {
+            return None;
+        }
+        Some(meaning)
+    }
+
+    /// Once a flag has said what `Ch1_kN` holds, its ending is a unit.
+    pub fn take_ending_as_unit_of(&mut self, meaning: Meaning) {
+        let is_unit = |unit: &String| unit.len() > 1 && fits(unit, meaning);
+        let ending = endings(&self.name).map(|(_, unit)| unit).find(is_unit);
+        self.take_unit(&ending.unwrap_or_default());
+    }
+
+    /// Such as `t_temp [s]` or `Force time [s]`.
+    pub fn mentions_time(&self) -> bool {
+        let is_time = |word: String| lists(TIMES, word.trim_end_matches(char::is_numeric));
+        seconds_in(&self.unit).is_some() && words(&self.name).any(is_time)
     }
 
     /// Whether the column only numbers the rows.
     pub fn is_counter(&self) -> bool {
         self.unit.is_empty() && lists(COUNTERS, &key(&self.name))
+    }
+}
+
+fn tidy(unit: &str) -> &str {
+    match unit {
+        _ if lists("- unit units einheit", &unit.to_lowercase()) => "",
+        // Whatever a wrong code page has made of the degree sign.
+        _ if !unit.is_ascii() && unit.trim_start_matches(|c: char| !c.is_ascii()) == "C" => "°C",
+        _ => unit,
+    }
+}
+
+/// The name without its unit, and the unit. Round brackets hold remarks too, so only a known
+/// unit counts there.
+fn split_bracketed(heading: &str) -> Option<(String, &str)> {
+    heading.rmatch_indices(['[', '(', '（']).find_map(|(at, open)| {
+        let (inner, after) = heading[at + open.len()..].split_once(match open {
+            "[" => ']',
+            "(" => ')',
+            _ => '）',
+        })?;
+        let is_index = !after.is_empty() && (at == 0 || !inner.contains(char::is_alphabetic));
+        let name = format!("{} {}", heading[..at].trim(), after.trim());
+        (is_unit(inner) || open == "[" && !is_index).then(|| (name.trim().to_owned(), inner.trim()))
+    })
+}
+
+/// Each way to part a name into a stem and what could be a unit, the longest unit first.
+fn endings(name: &str) -> impl Iterator<Item = (&str, String)> {
+    name.char_indices().filter_map(|(at, c)| {
+        let (stem, rest) = name.split_at(at);
+        let is_hump = (c.is_uppercase() || c == '°') && stem.ends_with(char::is_lowercase);
+        let unit = rest.strip_prefix(['_', '/', ' ', ',']).or(is_hump.then_some(rest))?;
+        Some((stem, unit.trim().trim_start_matches("in ").replace("_per_", "/").replace('_', "/")))
+    })
+}
+
+fn fits(unit: &str, meaning: Meaning) -> bool {
+    match meaning {
+        Meaning::Role(Role::Feed) if millimetres_per_revolution(unit).is_some() => true,
+        Meaning::Role(role) => converts(unit, role),
+        Meaning::Time => seconds_in(unit).is_some(),
+        Meaning::Plain | Meaning::Skip => false,
     }
 }
 
@@ -124,7 +195,7 @@ fn meaning_of(name: &str, unit: &str) -> Option<(Meaning, Certainty)> {
     candidates.into_iter().find_map(|(role, certainty)| Some((Meaning::Role(role?), certainty)))
 }
 
-fn converts(unit: &str, role: Role) -> bool {
+pub fn converts(unit: &str, role: Role) -> bool {
     !unit.is_empty() && Conversion::to_role(unit, role).is_ok()
 }
 
@@ -134,8 +205,24 @@ pub fn seconds_in(unit: &str) -> Option<f64> {
     Some(unit.to(Unit::parse("s")?)?.scale)
 }
 
+/// The size of a unit such as `mm/rev`.
+pub fn millimetres_per_revolution(unit: &str) -> Option<f64> {
+    let unit = unit.trim().to_lowercase().replace("ipr", "in/rev");
+    let (length, _) = unit.split_once('/').filter(|(_, turn)| lists("rev r u", turn))?;
+    Some(Unit::parse(length)?.to(Unit::parse("mm")?)?.scale)
+}
+
 pub fn is_unit(text: &str) -> bool {
-    Unit::parse(text).is_some() || lists(OTHER_UNITS, &text.trim().to_lowercase())
+    Unit::parse(text).is_some()
+        || lists(OTHER_UNITS, &text.trim().to_lowercase())
+        || millimetres_per_revolution(text).is_some()
+}
+
+pub fn is_same_unit(a: &str, b: &str) -> bool {
+    match (Unit::parse(a), Unit::parse(b)) {
+        (None, None) => a.eq_ignore_ascii_case(b),
+        (a, b) => a == b,
+    }
 }
 
 /// A name without its case, spaces and punctuation.

@@ -33,10 +33,13 @@ pub struct Unit {
 const UNITS: &[(Quantity, f64, &[&str])] = &[
     (Quantity::Force, 1.0, &["n", "newton", "newtons"]),
     (Quantity::Force, 1e3, &["kn"]),
+    (Quantity::Force, 10.0, &["dan"]),
     (Quantity::Force, 1e-3, &["mn"]),
     (Quantity::Force, NEWTONS_PER_LBF, &["lbf", "lb", "lbs"]),
-    (Quantity::Force, 9.806_65, &["kgf"]),
+    (Quantity::Force, 9.806_65, &["kgf", "kp"]),
     (Quantity::Torque, 1.0, &["nm"]),
+    (Quantity::Torque, 1e3, &["knm"]),
+    (Quantity::Torque, 10.0, &["danm"]),
     (Quantity::Torque, 1e-2, &["ncm"]),
     (Quantity::Torque, 1e-3, &["nmm", "mnm"]),
     (Quantity::Torque, NEWTONS_PER_LBF * 0.0254, &["lbfin", "inlbf", "lbin", "inlb"]),
@@ -93,7 +96,12 @@ fn normalised(spelling: &str) -> String {
 impl Unit {
     pub fn parse(spelling: &str) -> Option<Self> {
         let temperature = |factor, offset| Self { quantity: Quantity::Temperature, factor, offset };
+        let mega = |quantity| Self { quantity, factor: 1e6, offset: 0.0 };
+        let is_capital = spelling.trim_start().starts_with('M');
         match normalised(spelling).as_str() {
+            // Here alone the letter case tells two units apart.
+            "mn" if is_capital => Some(mega(Quantity::Force)),
+            "mnm" if is_capital => Some(mega(Quantity::Torque)),
             "k" | "kelvin" => Some(temperature(1.0, -273.15)),
             "°f" | "f" | "degf" | "fahrenheit" | "℉" => {
                 Some(temperature(5.0 / 9.0, -160.0 / 9.0))
@@ -166,6 +174,9 @@ mod tests {
     fn units_convert_by_their_definitions() {
         for (value, unit, role, expected) in [
             (0.25, "kN", Role::Thrust, 250.0),
+            (2.0, "daN", Role::Thrust, 20.0),
+            (2.0, "MN", Role::Thrust, 2e6),
+            (2.0, "mN", Role::Thrust, 0.002),
             (10.0, "lbf", Role::Thrust, 44.482_216),
             (302.0, "°F", Role::Temperature, 150.0),
             (423.15, "K", Role::Temperature, 150.0),

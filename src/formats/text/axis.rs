@@ -2,6 +2,7 @@
 
 use super::clock::Clock;
 use super::layout::Layout;
+use super::spelling::Spelling;
 use super::stamp::Stamp;
 use super::vendor::Header;
 use crate::formats::names::{Certainty, key, seconds_in};
@@ -35,6 +36,7 @@ pub enum Axis {
     Stamps {
         column: usize,
         date_column: Option<usize>,
+        spelling: Spelling,
         clock: Box<Clock>,
     },
 }
@@ -67,31 +69,79 @@ pub fn choose(
         let own = |column| if stated(column).is_some() { column } else { 1 };
         return Ok(((0..columns.len()).map(own).map(axis).collect(), (0..columns.len()).collect()));
     };
+    let used = find_axes(layout, columns, &times, best, warnings);
     let name = &columns[best].label.name;
     if options.rate.is_some() {
         warnings.add(format!("times are from `{name}`; for --rate, add --column '{name}=skip'"));
     }
-    // Where the same heading comes again, it times the columns to its right.
-    let mut used: Vec<_> =
-        times.iter().copied().filter(|it| layout.labels[*it] == layout.labels[best]).collect();
-    used.sort_unstable();
     let is_date =
         |column: &usize| first_stamp(layout, *column).is_some_and(|it| it.nanos_of_day.is_none());
     let lacks_date = first_stamp(layout, best).is_some_and(|stamp| stamp.date.is_none());
     let date_column = times.iter().copied().find(is_date).filter(|_| lacks_date);
-    if times.len() > used.len() + usize::from(date_column.is_some()) {
+    if times.iter().any(|time| !used.contains(time) && Some(*time) != date_column) {
         warnings.add(format!("several columns hold times: took `{name}` (--column NAME=time)"));
     }
     let axis = |&column: &usize| {
-        if first_stamp(layout, column).is_none() {
+        let label = &columns[column].label;
+        let spelling = if first_stamp(layout, column).is_some() {
+            Spelling::of_stamps(layout, column, label, date_column.is_some(), warnings)?
+        } else if let Some(spelling) = Spelling::of_numbers(layout, column, label, warnings) {
+            spelling
+        } else {
             let to_seconds = to_seconds(&columns[column], &layout.numbers(column), warnings)?;
             return Ok(Axis::Numbers { column, to_seconds });
-        }
+        };
         let dates = layout.column(date_column.unwrap_or(column)).filter_map(Stamp::parse);
-        Ok(Axis::Stamps { column, date_column, clock: Box::new(Clock::new(options, dates)) })
+        let clock = Box::new(Clock::new(options, dates));
+        Ok(Axis::Stamps { column, date_column, spelling, clock })
     };
     let owner = |column| used.iter().rposition(|time| *time <= column).unwrap_or(0);
     Ok((used.iter().map(axis).collect::<Result<_>>()?, (0..columns.len()).map(owner).collect()))
+}
+
+/// The time columns in use, from left to right. Each times the columns to its right.
+fn find_axes(
+    layout: &Layout,
+    columns: &mut [Column],
+    times: &[usize],
+    best: usize,
+    warnings: &mut Warnings,
+) -> Vec<usize> {
+    let holds_values = |it: &Column| matches!(it.meaning, Meaning::Role(_) | Meaning::Plain);
+    let stem = |column: usize| key(&columns[column].label.name).replace(char::is_numeric, "");
+    let is_twin = |it: &usize| times.contains(it) && layout.labels[*it] == layout.labels[best];
+    let is_further = |&index: &usize| {
+        let Column { label, meaning, certainty, .. } = &columns[index];
+        if *certainty == Certainty::Flag {
+            return *meaning == Meaning::Time && times.contains(&index) && !is_twin(&index);
+        }
+        // `Time.1` beside `Time`, but not the temperature `T1` beside `t`.
+        let is_numbered =
+            stem(index) == stem(best) && stem(best).len() > 1 && label.unit.is_empty();
+        let rises = |numbers: Vec<f64>| numbers.len() > 1 && numbers.is_sorted_by(|a, b| a < b);
+        *meaning == Meaning::Plain
+            && (label.mentions_time() || is_numbered)
+            && rises(layout.numbers(index))
+    };
+    let all: Vec<_> = (0..columns.len()).filter(|it| is_twin(it) || is_further(it)).collect();
+    let (twins, further): (Vec<_>, Vec<_>) = all.iter().copied().partition(is_twin);
+    let leads_values = |time: &usize| {
+        !all.contains(&(time + 1)) && columns.get(time + 1).is_some_and(holds_values)
+    };
+    let is_grouped = all.iter().all(leads_values);
+    for index in further {
+        let Column { label, meaning, .. } = &mut columns[index];
+        let name = &label.name;
+        if is_grouped {
+            warnings
+                .add(format!("`{name}` times the columns to its right (--column '{name}=none')"));
+            *meaning = Meaning::Time;
+        } else if *meaning == Meaning::Plain {
+            warnings
+                .add(format!("`{name}` times nothing; if it should, put it left of its columns"));
+        }
+    }
+    if is_grouped { all } else { twins }
 }
 
 /// `None` unless most of the column is dates or times of day.
@@ -140,7 +190,7 @@ fn find_time_columns(
     if let ([], [first, _, ..]) = (times.as_slice(), columns)
         && first.meaning == Meaning::Plain
         && first.certainty != Certainty::Flag
-        && (seconds_in(&first.label.unit).is_some() || !layout.has_heading && !has_rate)
+        && (seconds_in(&first.label.unit).is_some() || !layout.has_heading() && !has_rate)
         && layout.numbers(0).is_sorted_by(|a, b| a < b)
     {
         warnings
@@ -168,7 +218,7 @@ fn to_seconds(column: &Column, sample: &[f64], warnings: &mut Warnings) -> Resul
     let scale = match sample.first().map_or(0.0, |first| first.abs()) {
         _ if !unit.is_empty() => seconds_in(unit).ok_or_else(|| {
             FileError::new(format!(
-                "`{name}` is in `{unit}`, which is no unit of time; give --unit '{name}=s'"
+                "`{name}` is in `{unit}`, which is no unit of time; give --unit '{name}=s', with --scale if need be"
             ))
         })?,
         _ if is_serial_date(column, sample) => {

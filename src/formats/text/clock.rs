@@ -3,7 +3,7 @@
 use jiff::civil::{Date, Time};
 use jiff::tz::{AmbiguousOffset, TimeZone};
 
-use super::stamp::{HOUR, SECOND, Stamp, WrittenDate};
+use super::stamp::{Fields, HOUR, SECOND, Stamp, WrittenDate};
 use crate::formats::options::DateOrder;
 use crate::formats::{FileError, ImportOptions, Result, Warnings};
 use crate::signal::Timestamp;
@@ -23,6 +23,7 @@ pub struct Clock {
     /// Added for midnights and changes of the clocks that have passed.
     correction: i64,
     previous: Option<i64>,
+    previous_of_day: i64,
 }
 
 impl Clock {
@@ -40,6 +41,7 @@ impl Clock {
             guessed: None,
             correction: 0,
             previous: None,
+            previous_of_day: 0,
         }
     }
 
@@ -52,18 +54,41 @@ impl Clock {
             })?,
             None => self.time_alone(of_day),
         };
-        let jump = self.previous.map_or(0, |previous| written + self.correction - previous);
+        self.correction += self.turn_of_dial(stamp, self.jump_to(written), line, warnings);
+        self.previous_of_day = of_day;
+        let jump = self.jump_to(written);
         if (jump.abs() - HOUR).abs() < SLACK
             && of_day % HOUR < SLACK
             && (HOUR..5 * HOUR).contains(&of_day)
             && date.is_none_or(|date| CHANGE_MONTHS.contains(&date.month()))
             && !self.is_zone_given
+            && stamp.fields != Fields::MinutesSeconds
             && stamp.offset.is_none()
         {
             self.correction -= jump.signum() * HOUR;
             warnings.on_line(line, "the clock jumps an hour: read as daylight saving (--timezone)");
         }
         Ok(Timestamp(*self.previous.insert(written + self.correction)))
+    }
+
+    fn jump_to(&self, written: i64) -> i64 {
+        self.previous.map_or(0, |previous| written + self.correction - previous)
+    }
+
+    /// The time that a clock has lost by starting over: one without hours, or without AM and PM.
+    fn turn_of_dial(&self, stamp: Stamp, jump: i64, line: u64, warnings: &mut Warnings) -> i64 {
+        let hours = (self.previous_of_day / HOUR, stamp.nanos_of_day.unwrap_or(0) / HOUR);
+        match (stamp.fields, hours) {
+            (Fields::MinutesSeconds, (0, 0)) if !(-HOUR / 2..HOUR - SLACK).contains(&jump) => {
+                warnings.on_line(line, "the minutes start over: read as passing the hour");
+                -jump.signum() * HOUR
+            }
+            (Fields::All | Fields::Two, (12, 1)) if jump < 0 && !stamp.is_twelve_hour => {
+                warnings.on_line(line, "1 o'clock follows 12: read as a twelve-hour clock");
+                12 * HOUR
+            }
+            _ => 0,
+        }
     }
 
     fn date(

@@ -5,12 +5,16 @@
 mod axis;
 mod clock;
 mod dialect;
+mod feed;
+mod heading;
+mod interlude;
 mod layout;
 mod lines;
 mod number;
 mod plain;
 mod row;
 mod rows;
+mod spelling;
 mod stamp;
 #[cfg(test)]
 mod tests;
@@ -37,8 +41,10 @@ pub fn open(input: &Input, options: &ImportOptions, warnings: &mut Warnings) -> 
     let encoding = options.encoding.unwrap_or_else(|| lines::guess_encoding(&head, warnings));
     let mut layout = Layout::find(Lines::new(input, encoding), options, warnings)?;
     let header = vendor::read(&mut layout, warnings);
-    let mut columns = columns::interpret(layout.labels.clone(), options)?;
-    if !layout.has_heading {
+    let names_line = layout.heading.first().map(|row| row.line);
+    let mut columns = columns::interpret(layout.labels.clone(), options)
+        .map_err(|error| error.or_on_line(names_line))?;
+    if !layout.has_heading() {
         warnings
             .add("no line names the columns; give --column 2=thrust and so on, or --header-line");
     }
@@ -62,16 +68,18 @@ pub fn open(input: &Input, options: &ImportOptions, warnings: &mut Warnings) -> 
             expected[*column] = Expected::Number;
         }
     }
+    let parser = RowParser::new(&layout, &header, &columns, expected, options);
+    let feed = feed::relabel_per_minute(&mut columns, &axis_of, warnings);
     let mut outputs = Vec::new();
     for (index, column) in columns.iter().enumerate() {
         if matches!(column.meaning, Meaning::Role(_) | Meaning::Plain) {
             let (channel, conversion) = column.channel(&columns, warnings)?;
             let block = Block::new(channel);
-            outputs.push(Output { column: index, axis: axis_of[index], conversion, block });
+            let speed = feed.filter(|(feed, _)| *feed == index).map(|(_, speed)| speed);
+            outputs.push(Output { column: index, axis: axis_of[index], conversion, speed, block });
         }
     }
     let timing = if matches!(axes[0], Axis::Lines) { Timing::Missing } else { Timing::Samples };
-    let parser = RowParser::new(&layout, &header, &columns, expected, options);
     let rows = Rows::new(Lines::new(input, encoding), parser, axes, outputs, header.claimed_rows);
     let mut opened = Opened { timing, ..Opened::new(header.format, rows, columns) };
     opened.info.simulated =

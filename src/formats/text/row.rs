@@ -3,16 +3,17 @@
 use std::ops::Range;
 
 use super::dialect::{self, is_value};
+use super::interlude::{self, Interlude, Text, Top};
 use super::layout::{Layout, unclear_number};
 use super::lines::Line;
 use super::number::{Cell, with_unit};
 use super::plain::Plain;
 use super::vendor::{Header, LABVIEW};
 use crate::formats::error::excerpt;
-use crate::formats::names::Label;
+use crate::formats::names::{Label, is_same_unit};
 use crate::formats::options::{Decimal, Separator};
 use crate::formats::{Column, FileError, ImportOptions, Result, Warnings};
-use crate::signal::Unit;
+use crate::signal::{Conversion, Unit};
 
 pub const CUT_OFF: &str = "the last line is cut off: left out";
 /// This many rows must show how a column's numbers are written before a shorter one is doubted.
@@ -29,6 +30,10 @@ pub enum Expected {
 pub struct RowParser {
     /// The row's numbers, NaN where it has none.
     pub values: Vec<f64>,
+    /// What has stood since the last row.
+    pub interlude: Interlude,
+    pub lines_per_row: u64,
+    top: Top,
     text: String,
     cells: Vec<Range<usize>>,
     columns: Vec<(Label, Expected)>,
@@ -59,6 +64,9 @@ impl RowParser {
         let fewest_decimals = lasts.map(decimals).min().filter(|_| is_telling).unwrap_or(0);
         Self {
             values: vec![f64::NAN; columns.len()],
+            interlude: Interlude::before_first_row(layout),
+            lines_per_row: interlude::lines_per_row(layout),
+            top: Top::new(layout),
             text: String::new(),
             cells: Vec::new(),
             columns: columns.iter().map(|column| column.label.clone()).zip(expected).collect(),
@@ -76,7 +84,8 @@ impl RowParser {
     pub fn plain_from(&self, line: u64) -> Option<Plain> {
         let mark = if self.decimal == Some(Decimal::Comma) { b',' } else { b'.' };
         let separator = self.separator as u8;
-        (line >= self.first_line && mark != separator).then_some(Plain { separator, mark })
+        let is_routine = line >= self.first_line && self.interlude == Interlude::default();
+        (is_routine && mark != separator).then_some(Plain { separator, mark })
     }
 
     /// Whether the line is a row of the table, whose numbers are then in `values`.
@@ -90,6 +99,7 @@ impl RowParser {
         if !self.is_row(line.number, warnings) {
             return Ok(false);
         }
+        self.interlude.check_heading()?;
         match self.read_cells(line, warnings) {
             Ok(()) if line.is_ended || !self.looks_cut() => return Ok(true),
             Err(problem) if line.is_ended || line.number == self.first_line => {
@@ -118,6 +128,8 @@ impl RowParser {
             && (was_inside || self.cell(0) == "Channels")
         {
             self.in_segment_header = Some(self.cell(0) != "X_Value");
+            let is_other = self.cell(0) == "Y_Unit_Label" && !self.top.has_in_preamble(&self.text);
+            self.interlude.add_text(line, if is_other { Text::OtherHeading } else { Text::Remark });
             if !was_inside {
                 warnings.on_line(line, "another segment starts: read with the first one's header");
             }
@@ -130,11 +142,15 @@ impl RowParser {
             .filter(|it| !it.is_empty())
             .peekable();
         if filled.peek().is_none() {
+            if self.cells.len().max(1) >= self.columns.len() {
+                self.interlude.add_blank(line);
+            }
             return false;
         }
         let is_data = |cell| Cell::read(cell) != Cell::Text || is_value(cell);
         let is_row = !self.text.starts_with("# ") && filled.any(is_data);
         if !is_row {
+            self.interlude.add_text(line, self.top.classify(&self.text));
             warnings.on_line(line, "text among the rows: left out");
         }
         is_row
@@ -190,16 +206,13 @@ impl RowParser {
         if *expected == Expected::Anything {
             return Ok(f64::NAN);
         }
-        let is_own = |unit: &str| {
-            unit == label.unit
-                || Unit::parse(unit).is_some_and(|it| Some(it) == Unit::parse(&label.unit))
+        let in_own_unit = |(cell, unit)| match is_same_unit(unit, &label.unit) {
+            true => Some((cell, Conversion::NONE)),
+            false => Some((cell, Unit::parse(unit)?.to(Unit::parse(&label.unit)?)?)),
         };
-        let cell = match Cell::read(text) {
-            Cell::Text => {
-                with_unit(text).filter(|(_, unit)| is_own(unit)).map_or(Cell::Text, |it| it.0)
-            }
-            cell => cell,
-        };
+        let cell = Cell::read(text);
+        let converted = (cell == Cell::Text).then(|| with_unit(text).and_then(in_own_unit));
+        let (cell, conversion) = converted.flatten().unwrap_or((cell, Conversion::NONE));
         match cell {
             Cell::Missing => warnings.on_line(line, "a value is marked as missing: left out"),
             Cell::Text if *expected == Expected::Unknown => {
@@ -220,7 +233,7 @@ impl RowParser {
             }
             _ => {}
         }
-        Ok(cell.value(self.decimal).unwrap_or(f64::NAN))
+        Ok(cell.value(self.decimal).map_or(f64::NAN, |value| conversion.apply(value)))
     }
 }
 

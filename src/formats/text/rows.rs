@@ -3,6 +3,7 @@
 use std::slice::ChunksExact;
 
 use super::axis::Axis;
+use super::feed::Speed;
 use super::lines::Lines;
 use super::row::{CUT_OFF, RowParser};
 use super::stamp::Stamp;
@@ -18,6 +19,8 @@ pub struct Output {
     pub column: usize,
     pub axis: usize,
     pub conversion: Conversion,
+    /// What a feed per revolution is multiplied by.
+    pub speed: Option<Speed>,
     pub block: Block,
 }
 
@@ -29,6 +32,8 @@ pub struct Rows {
     times: Vec<Option<Timestamp>>,
     outputs: Vec<Output>,
     count: u64,
+    /// Blank rows that take a sample's time.
+    missing: u64,
     claimed_count: Option<f64>,
 }
 
@@ -47,6 +52,7 @@ impl Rows {
             axes,
             outputs,
             count: 0,
+            missing: 0,
             claimed_count,
         }
     }
@@ -86,11 +92,13 @@ impl Rows {
     /// The rows' times, if there is one axis and nothing to say about any of them.
     fn orderly_times(&self, rows: ChunksExact<f64>) -> Option<Vec<Timestamp>> {
         let seconds: Vec<f64> = match self.axes[..] {
+            _ if self.outputs.iter().any(|output| output.speed.is_some()) => return None,
             [Axis::Numbers { column, to_seconds }] => {
                 rows.map(|row| to_seconds.apply(row[column])).collect()
             }
             [Axis::Regular { start_s, step_s }] => {
-                (self.count..).zip(rows).map(|(index, _)| start_s + index as f64 * step_s).collect()
+                let indices = self.count + self.missing..;
+                indices.zip(rows).map(|(index, _)| start_s + index as f64 * step_s).collect()
             }
             _ => return None,
         };
@@ -114,10 +122,15 @@ impl Rows {
     }
 
     fn add_row(&mut self, line: u64, warnings: &mut Warnings) -> Result<()> {
+        let interlude = std::mem::take(&mut self.parser.interlude);
+        if matches!(self.axes[0], Axis::Regular { .. }) {
+            self.missing += interlude.missing_samples(self.parser.lines_per_row, warnings);
+        }
         for (axis, held) in self.axes.iter_mut().zip(&mut self.times) {
-            let time = time_of(axis, &self.parser, self.count, line, warnings)?;
+            let time = time_of(axis, &self.parser, self.count + self.missing, line, warnings)?;
             match (*held, time) {
                 (Some(before), Some(now)) if now < before => {
+ interlude.check_is_one_run()?;
                     warnings.on_line(line, "time runs backwards: rows are put in order");
                 }
                 (Some(before), Some(now)) if now == before => warnings.on_line(
@@ -130,7 +143,9 @@ impl Rows {
         }
         let mut lacks_time = false;
         for output in &mut self.outputs {
-            let value = output.conversion.apply(self.parser.values[output.column]);
+            let row = &self.parser.values;
+            let factor = output.speed.map_or(1.0, |speed| speed.in_row(row));
+            let value = output.conversion.apply(row[output.column]) * factor;
             match self.times[output.axis] {
                 Some(time) => output.block.push(time, value),
                 None => lacks_time |= !value.is_nan(),
@@ -164,9 +179,9 @@ fn time_of(
             *steps += advance;
             *steps * *step_s
         }
-        Axis::Stamps { column, date_column, clock } => {
+        Axis::Stamps { column, date_column, spelling, clock } => {
             let text = row.cell(*column);
-            let stamp = Stamp::parse(text).and_then(|stamp| match date_column {
+            let stamp = spelling.parse(text).and_then(|stamp| match date_column {
                 Some(date) => {
                     Some(Stamp { date: Some(Stamp::parse(row.cell(*date))?.date?), ..stamp })
                 }

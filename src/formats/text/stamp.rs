@@ -29,6 +29,17 @@ pub struct Stamp {
     /// East of Greenwich, in nanoseconds.
     pub offset: Option<i64>,
     pub is_twelve_hour: bool,
+    pub fields: Fields,
+}
+
+/// Which fields of a time are written.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub enum Fields {
+    #[default]
+    All,
+    /// Such as `12:30`, which is taken for hours and minutes until more is known.
+    Two,
+    MinutesSeconds,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -84,6 +95,11 @@ impl WrittenDate {
 
 impl Stamp {
     pub fn parse(text: &str) -> Option<Self> {
+        if let Some(b'T' | b'_') = text.as_bytes().get(8)
+            && text.bytes().take(8).all(|byte| byte.is_ascii_digit())
+        {
+            return Self::parse_compact(&text.replacen(['T', '_'], "", 1));
+        }
         let mut stamp = Self::default();
         let (mut before, mut after) = (text, "");
         if let Some(colon) = text.find(':') {
@@ -112,6 +128,20 @@ impl Stamp {
         Some(Self { date: Some(date), ..stamp })
     }
 
+    /// Digits with nothing between them: `125958.5`, `20260314125958` or `20260314125958500`.
+    pub fn parse_compact(text: &str) -> Option<Self> {
+        let (whole, rest) = digits(text)?;
+        let time = |it: &str| format!("{}:{}:{}", &it[..2], &it[2..4], &it[4..6]);
+        let date = |it: &str| format!("{}-{}-{}", &it[..4], &it[4..6], &it[6..8]);
+        let spelled_out = match whole.len() {
+            ..=6 => time(&format!("{whole:0>6}")),
+            14 => format!("{} {}", date(whole), time(&whole[8..])),
+            17 => format!("{} {}.{}", date(whole), time(&whole[8..]), &whole[14..]),
+            _ => return None,
+        };
+        Self::parse(&(spelled_out + rest)).filter(|stamp| stamp.nanos_of_day < Some(24 * HOUR))
+    }
+
     /// Gives what follows the time and its zone.
     fn read_time<'a>(&mut self, text: &'a str) -> Option<&'a str> {
         let (first, rest) = digits(text)?;
@@ -120,14 +150,15 @@ impl Stamp {
         let rest = third.map_or(rest, |(_, rest)| rest);
         let fraction = rest.strip_prefix(['.', ',', ':']).and_then(digits);
         let mut rest = fraction.map_or(rest, |(_, rest)| rest);
-        let [hour, minute, second] = match third {
-            Some((third, _)) => [first, second, third],
-            None if fraction.is_some() => ["0", first, second],
-            None => [first, second, "0"],
-        }
-        .map(|field| field.parse::<u16>().ok().map(i64::from));
-        let (mut hour, minute, second) =
-            (hour?, minute.filter(|it| *it < 60)?, second.filter(|it| *it <= 60)?);
+        let fields;
+        (self.fields, fields) = match third {
+            Some((third, _)) => (Fields::All, [first, second, third]),
+            None if fraction.is_some() => (Fields::MinutesSeconds, ["0", first, second]),
+            None => (Fields::Two, [first, second, "0"]),
+        };
+        let [hour, minute, second] = fields.map(|field| field.parse::<u16>().ok().map(i64::from));
+        let minute = minute.filter(|it| *it < 60 || self.fields == Fields::MinutesSeconds);
+        let (mut hour, minute, second) = (hour?, minute?, second.filter(|it| *it <= 60)?);
         for (word, hours) in [("am", 0), ("pm", 12)] {
             if let Some(after) = strip_word(rest, word) {
                 (hour, rest, self.is_twelve_hour) = (hour % 12 + hours, after, true);

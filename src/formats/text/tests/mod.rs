@@ -1,3 +1,5 @@
+mod ambiguity;
+
 use encoding_rs::{GBK, WINDOWS_1252};
 
 use crate::formats::testing::{assert_warns, read, refusal, samples};
@@ -115,7 +117,7 @@ fn what_is_unclear_names_its_line_and_the_flag_that_settles_it() {
         ("t\tFz\n0\t1,234\n", "line 2", "--decimal point", 1234.0),
         ("t;Fz\n0;1.234\n", "line 2", "--decimal point", 1.234),
         ("t,Fz\n0,about 5\n1,7\n2,8\n", "line 2", "--skip-unreadable", 7.0),
-        ("t,Fz [N]\n0,5\n1,7 kN\n", "line 3", "--skip-unreadable", 5.0),
+        ("t,Fz [N]\n0,5\n1,7 bar\n", "line 3", "--skip-unreadable", 5.0),
         ("t,Fz\n0,5\n1,7,5\n2,8\n", "line 3", "--skip-unreadable", 5.0),
         ("t,Fz\n01/02/2026 10:00,5\n02/02/2026 10:00,7\n", "line 3", "--date-order dmy", 5.0),
     ] {
