@@ -47,12 +47,12 @@ impl Source for Library {
             }
             Query::Annotate { id, event } => {
                 self.check_note(&event.kind)?;
-                self.relabel(&id, |label| label.notes.push(event))
+                self.relabel(&id, |label| {
+                    label.notes.push(event);
+                    Ok(())
+                })
             }
-            Query::Rename { id, name } => {
-                check_length("name", &name, MAX_NAME_CHARS)?;
-                self.relabel(&id, |label| label.name = name)
-            }
+            Query::Rename { id, name } => self.rename(&id, name),
             Query::Split { id, at } => {
                 split::split(self, &self.find(&id)?, at).map(Answer::Sessions)
             }
@@ -118,13 +118,42 @@ impl Library {
                 .ok_or_else(|| StoreError::Empty(self.store.0.clone()));
         }
         self.store.session(id).or_else(|missing| {
-            let is_named =
-                |folder: &SessionFolder| folder.label().is_ok_and(|label| label.name == id);
-            self.oldest_first()?
-                .into_iter()
-                .rfind(is_named)
-                .filter(|_| !id.is_empty())
-                .ok_or(missing)
+            let named = self.names()?.into_iter().filter(|(_, name)| name == id && !id.is_empty());
+            match named.map(|(id, _)| id).collect::<Vec<_>>().as_slice() {
+                [] => Err(missing),
+                [only] => self.store.session(only),
+                several => Err(StoreError::Refused(format!(
+                    "several sessions are named `{id}`; give one of their ids: {}",
+                    several.join(", ")
+                ))),
+            }
+        })
+    }
+
+    /// Each session's id and name.
+    fn names(&self) -> Result<Vec<(String, String)>> {
+        let name = |folder: &SessionFolder| folder.label().map(|it| it.name).unwrap_or_default();
+        Ok(self.oldest_first()?.iter().map(|folder| (folder.id(), name(folder))).collect())
+    }
+
+    /// Refuses a name that would not lead to its session. `taken` has the others' ids and names.
+    pub fn check_name(name: &str, taken: &[(String, String)]) -> Result<()> {
+        check_length("name", name, MAX_NAME_CHARS)?;
+        let holder = taken.iter().find(|(id, held)| id == name || held == name && !name.is_empty());
+        let meaning = match holder {
+            Some((id, _)) => format!("session {id}"),
+            None if name == "last" => "the newest session".to_owned(),
+            None => return Ok(()),
+        };
+        Err(StoreError::Refused(format!("`{name}` already means {meaning}; choose another name")))
+    }
+
+    fn rename(&self, id: &str, name: String) -> Result<Answer> {
+        let own = self.find(id)?.id();
+        self.relabel(&own, |label| {
+            let mut others = self.names()?;
+            others.retain(|(id, _)| *id != own);
+            Self::check_name(&name, &others).map(|()| label.name = name)
         })
     }
 
@@ -204,11 +233,11 @@ impl Library {
         Err(StoreError::Refused(refusal.to_owned()))
     }
 
-    fn relabel(&self, id: &str, change: impl FnOnce(&mut Label)) -> Result<Answer> {
+    fn relabel(&self, id: &str, change: impl FnOnce(&mut Label) -> Result<()>) -> Result<Answer> {
         let folder = self.find(id)?;
         let _one_at_a_time = lock(&self.relabelling);
         let mut label = folder.label()?;
-        change(&mut label);
+        change(&mut label)?;
         folder.write_label(&label).map(|()| Answer::Done)
     }
 

@@ -2,14 +2,16 @@
 
 use std::path::PathBuf;
 
-use anyhow::bail;
+use anyhow::{anyhow, bail};
 use serde_json::{Value, json};
 
 use super::recording::{Recording, load_profile, progress_bar};
 use super::sessions::{list, summary};
 use crate::cli::{Context, Misuse};
-use crate::formats::{self, Alignment, ImportOptions, finite};
+use crate::formats::{self, Alignment, ImportOptions, Source, finite};
 use crate::replay::Destination;
+use crate::service;
+use crate::store::Library;
 
 /// Store files as sessions: text, DynoWare, Net F/T, FLIR, LabVIEW, Excel, Parquet or MCAP
 #[derive(Debug, clap::Args)]
@@ -62,10 +64,11 @@ impl Import {
                 .map(|it| formats::open(it, &self.options, &progress))
                 .collect::<Result<_, _>>()?,
         };
-        sources.iter().try_for_each(formats::Source::require_times)?;
+        sources.iter().try_for_each(Source::require_times)?;
         if let Some(name) = self.name {
             sources[0].rename(name);
         }
+        check_names(&sources, context)?;
         let mut stored = Vec::new();
         for source in sources {
             let file = Recording::File(Box::new(source), progress.clone());
@@ -80,4 +83,19 @@ impl Import {
         };
         context.print(&stored.iter().map(with_warnings).collect::<Value>(), || list(&stored))
     }
+}
+
+/// A file may bring a name of its own.
+fn check_names(sources: &[Source], context: &Context) -> anyhow::Result<()> {
+    let named = sources.iter().map(Source::info).filter(|info| !info.name.is_empty());
+    if named.clone().next().is_none() {
+        return Ok(());
+    }
+    let stored = service::archive(&context.data_dir()?)?.sessions()?;
+    let mut taken: Vec<_> = stored.into_iter().map(|info| (info.id, info.name)).collect();
+    for info in named {
+        Library::check_name(&info.name, &taken).map_err(|error| anyhow!("{error} with --name"))?;
+        taken.push((info.source.clone(), info.name.clone()));
+    }
+    Ok(())
 }

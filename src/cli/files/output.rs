@@ -27,8 +27,19 @@ impl Output {
         self.to.extension().unwrap_or_default().to_string_lossy().to_lowercase()
     }
 
+    fn folder(&self) -> &Path {
+        self.to.parent().filter(|it| *it != "").unwrap_or(Path::new("."))
+    }
+
     /// Lets a command fail before its long work rather than after.
     pub fn check(&self) -> anyhow::Result<()> {
+        if !self.folder().is_dir() {
+            bail!(
+                "cannot write {}: there is no folder {}; create it, or choose another",
+                self.to.display(),
+                self.folder().display()
+            );
+        }
         if !self.force && self.to.symlink_metadata().is_ok() {
             bail!(
                 "{} exists; choose another name, or add --force to replace it",
@@ -55,7 +66,7 @@ impl Output {
         fill: impl FnOnce(&mut BufWriter<&File>, &Interrupt) -> io::Result<()>,
     ) -> io::Result<u64> {
         let interrupt = Interrupt::defer()?;
-        let folder = self.to.parent().filter(|it| *it != "").unwrap_or(Path::new("."));
+        let folder = self.folder();
         let draft =
             tempfile::Builder::new().permissions(Permissions::from_mode(0o666)).tempfile_in(folder);
         // Without the draft's own name, which would only puzzle.

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use anyhow::bail;
+use anyhow::{bail, ensure};
 
 use super::RecordingArgs;
 use super::holes::HoleFilter;
@@ -40,6 +40,10 @@ impl Report {
         let (info, events) = (self.recording.describe(session.info().clone()), session.events()?);
         let holes = events.iter().filter_map(|event| event.kind.as_hole());
         let holes: Vec<_> = holes.filter(|hole| self.filter.admits(hole)).cloned().collect();
+        ensure!(
+            !holes.is_empty() || self.filter == HoleFilter::default(),
+            "no hole is chosen; `drillscope holes` lists them"
+        );
         let worst = holes.iter().max_by(|a, b| report::severity(a, b));
         let worst = worst.map(|worst| detail(&session, worst)).transpose()?;
         let report = report::Report {

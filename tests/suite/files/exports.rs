@@ -122,6 +122,16 @@ fn no_file_is_overwritten_unasked() {
 }
 
 #[test]
+fn a_report_needs_its_holes_and_its_folder() {
+    let sandbox = with_session();
+    let none = sandbox.fails(1, &["report", "last", "--holes", "99", "--to", "r.html"]);
+    assert!(none.contains("no hole") && !sandbox.path("r.html").exists());
+    assert!(
+        sandbox.fails(1, &["report", "last", "--to", "gone/r.html"]).contains("no folder gone")
+    );
+}
+
+#[test]
 fn a_report_stands_alone_and_keeps_typed_text_as_text() {
     let sandbox = with_session();
     sandbox.ok(&["report", "last", "--to", "report.html"]);
@@ -178,4 +188,5 @@ fn independent_readers_agree() {
             .unwrap()
             .success()
     );
+    assert_eq!(channel(&sandbox.json(&["inspect", "snappy.parquet"]), "thrust")["max"], 2500.0);
 }

@@ -39,6 +39,20 @@ fn a_session_is_imported_renamed_split_and_deleted_only_when_meant() {
 }
 
 #[test]
+fn a_name_means_one_session() {
+    let sandbox = Sandbox::new();
+    sandbox.write("log.csv", force_log(&[60.0]));
+    sandbox.ok(&["import", "log.csv", "--name", "panel"]);
+    assert!(sandbox.fails(1, &["import", "log.csv", "--name", "panel"]).contains("--name"));
+    sandbox.ok(&["import", "log.csv"]);
+    for name in ["panel", "last"] {
+        assert!(sandbox.fails(1, &["sessions", "rename", "last", name]).contains("already means"));
+    }
+    sandbox.ok(&["sessions", "rename", "panel", "panel"]);
+    assert_eq!(sandbox.json(&["sessions"]).as_array().unwrap().len(), 2);
+}
+
+#[test]
 fn force_and_temperature_merge_by_an_offset_or_by_their_onsets() {
     let sandbox = Sandbox::new();
     sandbox.write("force.csv", force_log(&[60.0]));
