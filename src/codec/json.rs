@@ -1,6 +1,6 @@
 //! Anybody's JSON, by JSONPath, and bare values.
 
-use serde_json::Value;
+use serde_json::{Map, Value};
 
 use super::{Fields, Reading, Unreadable, malformed, scalar};
 use crate::config::cell::{Device, Field, Locator, TimeField};
@@ -75,12 +75,25 @@ fn push(reading: &mut Reading, slot: usize, field: &Field, node: &Value) {
         Value::Number(number) => reading.push(slot, number.as_f64().unwrap_or(f64::NAN)),
         Value::Bool(flag) => reading.push(slot, u8::from(*flag).into()),
         Value::Null => reading.push(slot, f64::NAN),
+        Value::Object(members) if has_bad_status(members) => reading.push(slot, f64::NAN),
         // OPC UA wraps a value in these, or not, as the publisher is set.
         Value::Object(members) => match members.get("Body").or_else(|| members.get("Value")) {
             Some(inner) => push(reading, slot, field, inner),
             None => reading.reject(slot, "an object"),
         },
     }
+}
+
+/// Whether OPC UA marks the wrapped value as unusable. Its versions spell that in several ways.
+fn has_bad_status(wrapper: &Map<String, Value>) -> bool {
+    const BAD: u64 = 1 << 31;
+    let is_bad = |status: &Value| match status {
+        Value::String(symbol) => symbol.starts_with("Bad"),
+        code => code.as_u64().is_some_and(|code| code & BAD != 0),
+    };
+    let status = wrapper.get("StatusCode").or_else(|| wrapper.get("Status"));
+    status
+        .is_some_and(|status| [status, &status["Code"], &status["Symbol"]].into_iter().any(is_bad))
 }
 
 /// The times of a record's `count` values, from the first of the `places` that has any.

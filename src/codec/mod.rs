@@ -22,7 +22,7 @@ use std::sync::Arc;
 
 pub use binary::{check_reply, sealed};
 pub use framer::Framer;
-pub use reading::{Column, Reading};
+pub use reading::{Column, Reading, Sighting};
 pub use sparkplug::Sparkplug;
 pub use thermal::read_frame;
 
@@ -82,6 +82,11 @@ impl Decoder {
             // These have `modbus::Block::read` and `read_frame`.
             Protocol::Modbus | Protocol::Frame => Ok(()),
         }?;
+        let is_for_all = device.protocol == Protocol::Sparkplug;
+        for (field, column) in device.fields.iter().zip(&mut reading.columns) {
+            column.was_sought =
+                column.was_sought || is_for_all || field.source.as_deref() == source;
+        }
         reading.finish(device.dt_s)
     }
 }

@@ -16,6 +16,24 @@ pub struct Column {
     pub values: Vec<f64>,
     /// One for each value, or none if the message's `start` and `step_s` place them.
     pub times: Vec<Timestamp>,
+    /// A message that might have held it has been searched to its end.
+    pub(super) was_sought: bool,
+    /// The last value of the earlier messages, usable or not.
+    earlier: Option<f64>,
+    /// The first complaint about what came in place of a number.
+    rejection: Option<String>,
+}
+
+/// What the messages so far have held for a field, which tells why it has no sample.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Sighting {
+    /// No message for it could be searched to its end.
+    Unsought,
+    Absent,
+    /// Null, NaN or the like.
+    Blank,
+    Rejected(String),
+    Number,
 }
 
 impl Column {
@@ -49,7 +67,8 @@ impl Reading {
 
     pub fn clear(&mut self) {
         for slot in self.filled.drain(..) {
-            let Column { values, times, .. } = &mut self.columns[slot];
+            let Column { values, times, earlier, .. } = &mut self.columns[slot];
+            *earlier = values.last().copied();
             values.clear();
             values.shrink_to(Column::KEPT_CAPACITY);
             times.clear();
@@ -62,6 +81,17 @@ impl Reading {
 
     pub fn is_empty(&self) -> bool {
         self.filled.is_empty() && self.part.is_empty() && self.tool.is_empty()
+    }
+
+    pub fn sighting(&self, slot: usize) -> Sighting {
+        let Column { values, was_sought, earlier, rejection, .. } = &self.columns[slot];
+        match (values.last().or(earlier.as_ref()), rejection) {
+            (Some(value), _) if value.is_finite() => Sighting::Number,
+            (_, Some(why)) => Sighting::Rejected(why.clone()),
+            (Some(_), None) => Sighting::Blank,
+            (None, None) if *was_sought => Sighting::Absent,
+            (None, None) => Sighting::Unsought,
+        }
     }
 
     pub fn find(&self, key: &str) -> Option<usize> {
@@ -102,15 +132,23 @@ impl Reading {
         let mapped = field.zip(text).and_then(|(field, text)| field.map.get(text).copied());
         match mapped.or_else(|| scalar::number(word)) {
             Some(value) => self.push(slot, value),
+            None if field.is_some_and(|field| !field.map.is_empty()) => {
+                self.reject_as(slot, &scalar::quoted(word), "which its `map` does not list");
+            }
             None => self.reject(slot, &scalar::quoted(word)),
         }
     }
 
     /// Notes that a column was given `what` in place of a number.
     pub fn reject(&mut self, slot: usize, what: &str) {
-        if self.problem.is_none() {
-            self.problem = Some(format!("{} is {what}, not a number", self.columns[slot].key));
-        }
+        self.reject_as(slot, what, "not a number");
+    }
+
+    fn reject_as(&mut self, slot: usize, what: &str, fault: &str) {
+        let Column { key, rejection, .. } = &mut self.columns[slot];
+        let complaint = || format!("{key} is {what}, {fault}");
+        self.problem.get_or_insert_with(complaint);
+        rejection.get_or_insert_with(complaint);
         self.push(slot, f64::NAN);
     }
 
@@ -156,7 +194,11 @@ impl Reading {
                 )));
             }
             if timed != 0 && timed != count {
-                return Err(malformed(format!("{key} has {count} values for {timed} times")));
+                let plural = if timed == 1 { "" } else { "s" };
+                return Err(malformed(format!(
+                    "{key} has {count} values for {timed} time{plural}; send a time for each, \
+                     or one time and give the device `dt_s`, the seconds between values"
+                )));
             }
         }
         self.step_s = self.step_s.filter(|step_s| *step_s > 0.0);

@@ -6,7 +6,7 @@ use base64::prelude::{BASE64_STANDARD_NO_PAD, Engine};
 use serde_json::Value;
 
 use super::{Reading, Unreadable, check_size, hot_spot, json, malformed};
-use crate::config::cell::{ByteOrder, FrameLayout, NumberType};
+use crate::config::cell::{ByteOrder, FrameLayout, NumberType, Radiometry};
 use crate::signal::{Conversion, Frame, HotSpot, Role, Timestamp};
 
 /// No two have the same number of pixels.
@@ -25,6 +25,8 @@ const USUAL_SIZES: [[u16; 2]; 12] = [
     [640, 512],
 ];
 const ABSOLUTE_ZERO_C: f64 = -273.15;
+/// No scene is this many degrees hot, nor this few hundredths of a kelvin cold.
+const LEAST_COUNT: f64 = 10_000.0;
 
 /// The frame, with its hot spot and other statistics added to `reading`.
 pub fn read_frame(
@@ -35,14 +37,15 @@ pub fn read_frame(
 ) -> Result<Frame, Unreadable> {
     reading.clear();
     check_size(payload)?;
-    let ([width, height], counts, Conversion { scale, offset }) = pixels(layout, payload)?;
+    let ([width, height], counts, radiometry) = pixels(layout, payload)?;
+    let Conversion { scale, offset } = radiometry.to_celsius;
     let counts = Arc::new(counts);
     let mut frame = Frame { time, width, height, counts, scale, offset, hot_spot: None };
-    let region = layout.roi.unwrap_or([0, 0, width.into(), height.into()]);
+    let region = layout.region([width, height]).map_err(malformed)?;
     let survey = hot_spot::survey(&frame, region, layout.ignore_dead_pixels);
     let celsius = frame.celsius(survey.hot_count);
     frame.hot_spot = Some(HotSpot { x: survey.x as u16, y: survey.y as u16, celsius });
-    let is_saturated = celsius + scale / 2.0 >= layout.saturation_c;
+    let is_saturated = celsius + scale / 2.0 >= radiometry.saturation_c;
     for (name, unit, value) in [
         (Role::Temperature.name(), "°C", celsius),
         (Role::ImagerSaturated.name(), "", u8::from(is_saturated).into()),
@@ -58,7 +61,7 @@ pub fn read_frame(
 }
 
 /// The size, the counts, and what makes them °C.
-type Pixels = ([u16; 2], Vec<u16>, Conversion);
+type Pixels = ([u16; 2], Vec<u16>, Radiometry);
 
 fn pixels(layout: &FrameLayout, payload: &[u8]) -> Result<Pixels, Unreadable> {
     // Text can have a raw frame's length by chance, but a raw frame is never all text.
@@ -85,10 +88,17 @@ fn pixels(layout: &FrameLayout, payload: &[u8]) -> Result<Pixels, Unreadable> {
             });
             let values: Vec<f64> = cells.map(|cell| cell.as_f64().unwrap_or(f64::NAN)).collect();
             let size = size_of(layout, values.len(), "numbers", |pixels| pixels)?;
-            quantised(layout, size, &values)
+            let degrees = layout.degrees.filter(|_| are_degrees(&values));
+            quantised(degrees.unwrap_or(layout.radiometry), size, &values)
         }
         _ => Err(malformed("it holds no array or base64 text of pixels; check `frame.path`")),
     }
+}
+
+/// Most pixels decide, so that dead ones do not.
+fn are_degrees(values: &[f64]) -> bool {
+    let count = |is_so: fn(&&f64) -> bool| values.iter().filter(is_so).count();
+    count(|value| **value < LEAST_COUNT) > count(|value| **value >= LEAST_COUNT)
 }
 
 /// The longest array or text of a document.
@@ -140,16 +150,16 @@ fn from_raw(layout: &FrameLayout, payload: &[u8]) -> Result<Pixels, Unreadable> 
         (NumberType::U16, ByteOrder::Big) => pairs.map(u16::from_be_bytes).collect(),
         _ => {
             let values: Vec<f64> = image.chunks(step).filter_map(|raw| pixel.read(raw)).collect();
-            return quantised(layout, size, &values);
+            return quantised(layout.radiometry, size, &values);
         }
     };
-    Ok((size, counts, layout.to_celsius))
+    Ok((size, counts, layout.radiometry))
 }
 
 /// In steps of 0.01 K, or coarser where the hottest pixel needs it. A pixel that is no
 /// temperature, as a dead one's NaN is not, reads absolute zero.
-fn quantised(layout: &FrameLayout, size: [u16; 2], values: &[f64]) -> Result<Pixels, Unreadable> {
-    let kelvin = |value: &f64| layout.to_celsius.apply(*value) - ABSOLUTE_ZERO_C;
+fn quantised(given: Radiometry, size: [u16; 2], values: &[f64]) -> Result<Pixels, Unreadable> {
+    let kelvin = |value: &f64| given.to_celsius.apply(*value) - ABSOLUTE_ZERO_C;
     let image = values[..area(size)].iter().map(kelvin).map(|k| if k < 1e4 { k } else { 0.0 });
     let hottest = image.clone().fold(0.0, f64::max);
     if hottest <= 0.0 {
@@ -157,7 +167,8 @@ fn quantised(layout: &FrameLayout, size: [u16; 2], values: &[f64]) -> Result<Pix
     }
     let scale = (hottest / f64::from(u16::MAX)).max(0.01);
     let counts = image.map(|kelvin| (kelvin / scale).round() as u16).collect();
-    Ok((size, counts, Conversion { scale, offset: ABSOLUTE_ZERO_C }))
+    let to_celsius = Conversion { scale, offset: ABSOLUTE_ZERO_C };
+    Ok((size, counts, Radiometry { to_celsius, ..given }))
 }
 
 fn area([width, height]: [u16; 2]) -> usize {

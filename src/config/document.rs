@@ -141,11 +141,16 @@ impl Document {
                 Some(place.offset) <= offset && Some(self.line_of(place.offset)) == line
             })
             .max_by_key(|place| (place.offset, place.key.len()));
-        ConfigError {
-            line,
-            key: key.map(|place| place.key),
-            ..ConfigError::whole(&self.origin, with_suggestion(error.message()))
-        }
+        let message = error.message();
+        let header = offset.and_then(|at| self.text.get(at..)?.strip_prefix('[')?.split_once(']'));
+        let problem = match header {
+            Some((name, _)) if message.starts_with("invalid type: map, expected a sequence") => {
+                format!("there may be several, so head each with `[[{name}]]`, in double brackets")
+            }
+            _ => wrong_kind(message).unwrap_or_else(|| with_suggestion(message)),
+        };
+        let key = key.map(|place| place.key);
+        ConfigError { line, key, ..ConfigError::whole(&self.origin, problem) }
     }
 
     fn line_of(&self, offset: usize) -> usize {
@@ -196,8 +201,37 @@ fn with_suggestion(message: &str) -> String {
         [key] if message.starts_with("missing field") => {
             format!("the key `{key}` is missing; add it")
         }
+        [] if message.starts_with("wanted string") => "give a word in quotes".to_owned(),
         _ => message.trim().to_owned(),
     }
+}
+
+/// Puts serde's "invalid type: string "a", expected u16" in words that need no Rust.
+fn wrong_kind(message: &str) -> Option<String> {
+    let (found, expected) = message.trim().strip_prefix("invalid ")?.rsplit_once(", expected ")?;
+    let wanted = match expected {
+        "a boolean" => "`true` or `false`",
+        "a string" | "path string" => "text in quotes",
+        "f32" | "f64" => "a number",
+        "u8" => "a whole number from 0 to 255",
+        "u16" => "a whole number from 0 to 65535",
+        "u32" | "u64" | "usize" => "a whole number from 0",
+        "i16" | "i32" | "i64" => "a whole number",
+        "a sequence" => "a list in square brackets",
+        _ if expected.starts_with("a nonzero") => "a whole number from 1",
+        _ if expected == "a map" || expected.starts_with("struct ") => "keys, as `{ key = value }`",
+        _ => &expected.replace("an array of length", "a list of"),
+    };
+    let found = match found.split_once(": ").map_or(found, |(_, what)| what) {
+        "map" => "a table of keys".to_owned(),
+        "sequence" => "a list".to_owned(),
+        other => match other.split_once(' ')? {
+            ("string", text) => format!("the text {text}"),
+            ("length", count) => format!("of {count}"),
+            (_, value) => value.trim_start_matches("point ").replace('`', ""),
+        },
+    };
+    Some(format!("give {wanted}, not {found}"))
 }
 
 /// For text without a byte-order mark, which `decode` would honour by itself.

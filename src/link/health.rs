@@ -197,6 +197,7 @@ impl Health {
     fn diagnosis(&self) -> String {
         let transport = &self.device.transport;
         let error = self.status.last_error.as_deref().unwrap_or_default();
+        let is_modbus = self.device.protocol == Protocol::Modbus;
         match (self.symptom, transport) {
             (Symptom::Nothing, _) if self.heard > self.connected => {
                 format!("its data on {transport} has stopped; check the device and its cable")
@@ -205,9 +206,15 @@ impl Health {
                 format!("no traffic on {topic}; check that the device publishes, and the spelling")
             }
             (Symptom::Nothing, Transport::Serial(line)) => format!(
-                "silence on {transport} at {} baud; check the power, cable, address and baud rate",
-                line.baud
+                "silence on {transport} at {} baud; check the power, cable, {} and baud rate",
+                line.baud,
+                if is_modbus { "`unit_id`" } else { "address" }
             ),
+            (Symptom::Nothing, Transport::Tcp { .. }) if is_modbus => {
+                format!(
+                    "silence from {transport}, though it connects; check the port and `unit_id`"
+                )
+            }
             (Symptom::Nothing, Transport::Tcp { .. }) => {
                 format!("silence from {transport}, though it connects; check the port and protocol")
             }

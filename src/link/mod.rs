@@ -24,6 +24,7 @@ pub use clock::Clock;
 pub use inbox::Inbox;
 pub use status::*;
 
+use crate::codec::Sighting;
 use crate::config::cell::Cell;
 use crate::record::EventKind;
 use crate::signal::{Setpoint, Timestamp};
@@ -114,6 +115,13 @@ impl Links {
     pub fn traffic(&self, name: &str) -> Option<Vec<TrafficLine>> {
         let station = self.site.station(|station| station.device.name == name)?;
         Some(lock(&station).health.traffic.lines())
+    }
+
+    /// What has been seen of each of a device's fields, in their order.
+    pub fn sightings(&self, name: &str) -> Option<Vec<Sighting>> {
+        let station = self.site.station(|station| station.device.name == name)?;
+        let Station { device, decoder, .. } = &*lock(&station);
+        Some((0..device.fields.len()).map(|slot| decoder.reading.sighting(slot)).collect())
     }
 
     /// Chooses the amplitude tables.

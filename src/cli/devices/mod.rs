@@ -1,6 +1,7 @@
 //! Commissioning a cell.
 
 mod check;
+mod finding;
 mod probe;
 mod survey;
 

@@ -5,9 +5,10 @@ use std::time::Duration;
 
 use serde::Serialize;
 
+use super::finding::{Evidence, Finding, Heard};
 use crate::cli::Context;
 use crate::cli::context::table;
-use crate::config::cell::{Cell, Field};
+use crate::config::cell::Cell;
 use crate::link::{Clock, Inbox, LinkStatus, Links, TrafficLine};
 use crate::record::LinkState;
 use crate::signal::{Channel, Timestamp};
@@ -15,7 +16,6 @@ use crate::signal::{Channel, Timestamp};
 const STEP: Duration = Duration::from_millis(50);
 /// A device that is well is still heard for this long, so that occasional errors show.
 const LEAST_WAIT_S: f64 = 1.0;
-const SHOWN_MESSAGES: usize = 4;
 
 #[derive(Debug, clap::Args)]
 pub struct SurveyArgs {
@@ -40,16 +40,6 @@ struct Report {
 }
 
 #[derive(Serialize)]
-struct Finding {
-    #[serde(flatten)]
-    status: LinkStatus,
-    problems: Vec<String>,
-    /// Worth knowing, and no reason to fail.
-    notes: Vec<String>,
-    traffic: Vec<TrafficLine>,
-}
-
-#[derive(Serialize)]
 struct Latest {
     value: f64,
     age_s: f64,
@@ -57,9 +47,6 @@ struct Latest {
     device: String,
     derived: bool,
 }
-
-/// Each channel's last value, with its arrival.
-type Heard = BTreeMap<String, (Channel, f64, Timestamp)>;
 
 impl SurveyArgs {
     pub fn run(&self, cell: &Cell, context: &Context) -> anyhow::Result<()> {
@@ -77,13 +64,11 @@ impl SurveyArgs {
     async fn listen(&self, cell: &Cell) -> Report {
         let (clock, inbox) = (Clock::start(), Inbox::default());
         let links = Links::start_for_check(cell, clock, inbox.clone());
-        let (started, mut heard) = (clock.now(), Heard::new());
+        let (started, mut heard) = (clock.now(), Heard::default());
         loop {
             tokio::time::sleep(STEP).await;
             for block in inbox.take().blocks {
-                if let Some((_, value)) = block.last() {
-                    heard.insert(block.channel.name.clone(), (block.channel, value, clock.now()));
-                }
+                heard.add(&block, clock.now());
             }
             let report = Report::new(cell, &links, &heard, clock.now());
             let is_decided =
@@ -101,9 +86,13 @@ impl SurveyArgs {
 impl Report {
     fn new(cell: &Cell, links: &Links, heard: &Heard, now: Timestamp) -> Self {
         let find = |status: LinkStatus| {
-            let traffic = links.traffic(&status.name).unwrap_or_default();
-            let device = cell.devices.iter().find(|device| device.name == status.name);
-            Finding::new(status, device.map_or(&[], |device| &device.fields), traffic, heard)
+            Finding::from(Evidence {
+                device: cell.devices.iter().map(|it| &**it).find(|it| it.name == status.name),
+                traffic: links.traffic(&status.name).unwrap_or_default(),
+                sightings: links.sightings(&status.name).unwrap_or_default(),
+                status,
+                heard,
+            })
         };
         let links: Vec<Finding> = links.status().into_iter().map(find).collect();
         let latest = |(channel, value, arrival): &(Channel, f64, Timestamp)| Latest {
@@ -115,7 +104,7 @@ impl Report {
         };
         Self {
             ok: links.iter().all(|link| link.problems.is_empty()),
-            channels: heard.iter().map(|(name, last)| (name.clone(), latest(last))).collect(),
+            channels: heard.last.iter().map(|(name, last)| (name.clone(), latest(last))).collect(),
             links,
         }
     }
@@ -141,40 +130,5 @@ impl Report {
             lines.push(format!("\n{}", table(["device", "channel", "value"], rows)));
         }
         lines.join("\n")
-    }
-}
-
-impl Finding {
-    fn new(
-        status: LinkStatus,
-        fields: &[Field],
-        mut traffic: Vec<TrafficLine>,
-        heard: &Heard,
-    ) -> Self {
-        let (mut problems, mut notes) = (Vec::new(), Vec::new());
-        let received = traffic.iter().rfind(|line| !line.sent).map(|line| line.text.as_str());
-        let is_heard = status.messages > 0 && status.state != LinkState::Down;
-        if status.state != LinkState::Up {
-            let detail = Some(status.detail.as_str()).filter(|detail| !detail.is_empty());
-            let detail = detail.unwrap_or("still connecting; check the address, or raise --wait");
-            (if is_heard { &mut notes } else { &mut problems }).push(detail.to_owned());
-        }
-        let is_missing = |field: &&Field| {
-            !(field.optional || field.is_label() || heard.contains_key(&field.name))
-        };
-        for field @ Field { name, locator, .. } in fields.iter().filter(is_missing) {
-            if heard.contains_key(&format!("{name}_raw")) {
-                notes.push(format!("{name} in µm needs the tool's entry in `amplitude_table`"));
-            } else if let Some(source) = field.source.as_ref().filter(|_| is_heard) {
-                problems.push(format!("no value for {name}: nothing at {locator} of `{source}`"));
-            } else if let Some(text) = received.filter(|_| is_heard || status.unreadable > 0) {
-                problems.push(format!("no value for {name}: {locator} matches nothing in {text}"));
-            }
-        }
-        if let Some(error) = status.last_error.as_ref().filter(|_| is_heard) {
-            notes.push(format!("{} unreadable; the last error: {error}", status.unreadable));
-        }
-        traffic.drain(..traffic.len().saturating_sub(SHOWN_MESSAGES));
-        Self { status, problems, notes, traffic }
     }
 }

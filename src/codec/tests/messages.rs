@@ -127,6 +127,41 @@ fn the_opc_ua_example_takes_wrapped_bare_and_absent_values() {
 }
 
 #[test]
+fn an_opc_ua_value_or_message_with_a_bad_status_gives_no_sample() {
+    let mut plc = example(include_str!("../../../profiles/cells/opcua-pubsub.toml"), 0);
+    for (speed, expected) in [
+        (r#"{"Value": 55, "StatusCode": {"Code": 2147483648, "Symbol": "Bad"}}"#, None),
+        (r#"{"Value": {"Body": 55}, "Status": 2156658688}"#, None),
+        (r#"{"Status": {"Symbol": "BadSensorFailure"}}"#, None),
+        (r#"{"Value": 55, "StatusCode": {"Code": 0}}"#, Some(55.0)),
+    ] {
+        let payload = format!(
+            r#"{{"Messages": [{{"DataSetWriterId": 1, "Payload": {{"SpindleSpeed": {speed}}}}},
+            {{"DataSetWriterId": 1, "Status": 2147483648, "Payload": {{"SpindleSpeed": 9}}}}]}}"#
+        );
+        plc.decode(None, payload.as_bytes()).unwrap();
+        assert_eq!(plc.values("speed"), [expected], "{speed}");
+    }
+}
+
+#[test]
+fn what_was_seen_of_each_field_is_told_apart() {
+    let mut json = decoder(&format!(
+        "{JSON}time.path = '$.t'\nchannel = {{ a.path = '$.a', b.path = '$.b', c.path = '$.c', \
+         d = {{ path = '$.d', map.RUN = 1 }} }}"
+    ));
+    assert!(json.error(r#"{"a": 1}"#).contains("the time's path"));
+    assert_eq!(json.reading.sighting(1), Sighting::Unsought);
+    let error = json.error(r#"{"t": 1, "a": [1, 2, 3], "b": null, "d": "IDLE"}"#);
+    assert!(error.contains("3 values for 1 time;") && error.contains("`dt_s`"), "{error}");
+    let unlisted = Sighting::Rejected("d is `IDLE`, which its `map` does not list".into());
+    assert_eq!(
+        [0, 1, 2, 3].map(|slot| json.reading.sighting(slot)),
+        [Sighting::Number, Sighting::Blank, Sighting::Absent, unlisted]
+    );
+}
+
+#[test]
 fn the_mtconnect_example_selects_by_id() {
     let mut machine = example(include_str!("../../../profiles/cells/mtconnect.toml"), 0);
     let payload = br#"{"MTConnectStreams": {"Header": {"creationTime": "2025-10-20T15:30:45Z"},

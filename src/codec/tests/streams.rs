@@ -73,6 +73,14 @@ fn text_presets_read_their_vendors_lines_whole_and_a_byte_at_a_time() {
 }
 
 #[test]
+fn text_presets_read_an_exponent_as_part_of_its_number() {
+    let axia = b">1.5e-03 N -2E+1 N 2.5e2 N 1.0e-04 Nm 0.2 Nm 0.3 Nm\r\n";
+    let wrench = [("force_x", 0.0015), ("force_y", -20.0), ("thrust", 250.0), ("moment_x", 1e-4)];
+    assert_reads("ati-axia", Some("s"), axia, &wrench);
+    assert_reads("alicat", Some("A"), b"A 14 22 1 2 +1.5E-01 Air\r", &[("flow_setpoint", 0.15)]);
+}
+
+#[test]
 fn a_stream_finds_its_frames_again_after_noise() {
     let mut damaged = hex(FT300);
     damaged[5] ^= 1;

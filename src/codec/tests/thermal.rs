@@ -47,6 +47,22 @@ fn every_encoding_gives_the_same_hot_spot() {
 }
 
 #[test]
+fn an_array_is_degrees_or_counts_as_its_numbers_show() {
+    for (lines, pixel, celsius) in [
+        ("", 25.5, 25.5),
+        ("", 400.0, 400.0),
+        ("", 29_865.0, 25.5),
+        ("frame.unit = '°C'", 25.0, 25.0),
+        ("frame.unit = 'K'", 298.65, 25.5),
+        ("frame = { unit = '°C', scale = 0.1 }", 255.0, 25.5),
+    ] {
+        let (_, decoder) = read(lines, format!("{:?}", [pixel; 768])).unwrap();
+        let values = ["temperature", "imager_saturated"].map(|name| decoder.value(name));
+        assert_eq!(values, [celsius, 0.0], "{lines} {pixel}");
+    }
+}
+
+#[test]
 fn dead_pixels_are_passed_over_and_still_reported() {
     let mut scene = scene();
     for index in [0, 7 * 32 + 12, 7 * 32 + 30] {
@@ -65,9 +81,11 @@ fn dead_pixels_are_passed_over_and_still_reported() {
 
 #[test]
 fn only_the_region_of_interest_counts() {
-    let lines = "frame = { width = 32, height = 24, roi = [20, 10, 12, 14] }";
-    let (_, decoder) = read(lines, centikelvin(&scene(), u16::to_le_bytes)).unwrap();
+    let payload = centikelvin(&scene(), u16::to_le_bytes);
+    let (_, decoder) = read("frame.roi = [20, 10, 12, 14]", &payload).unwrap();
     assert_eq!(decoder.value("temperature"), 20.0);
+    let outside = read("frame.roi = [20, 10, 13, 14]", &payload).err().unwrap();
+    assert!(outside.to_string().contains("inside 32×24"));
 }
 
 #[test]

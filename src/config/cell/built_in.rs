@@ -14,6 +14,10 @@ const PRESETS: &[(&str, &str)] = files!("presets":
     "alicat" "ati-axia" "bota" "flir-linear" "ft300" "ft300-stream" "kuka-varproxy" "mlx90640"
     "ne1000" "optris-ct" "pdus210" "skf-ufd10" "sonaer"
 );
+const LOCATING_KEYS: &[&str] = &[
+    "key", "metric", "topic", "path", "request", "pattern", "column", "variable", "byte",
+    "holding", "input", "coil", "discrete",
+];
 
 pub fn preset_names() -> Vec<&'static str> {
     PRESETS.iter().map(|(name, _)| *name).collect()
@@ -31,8 +35,28 @@ pub fn with_preset(device: &toml::Table, place: &Place) -> Result<toml::Table, C
         let wanted = device.get("setpoint");
         setpoints.retain(|name, _| wanted.is_some_and(|wanted| wanted.get(name).is_some()));
     }
+    check_amended_channels(&merged, device, place)?;
     overlay(&mut merged, device);
     Ok(merged)
+}
+
+/// A channel that does not say where its value is can only be meant as one of the preset's.
+fn check_amended_channels(
+    preset: &toml::Table,
+    device: &toml::Table,
+    place: &Place,
+) -> Result<(), ConfigError> {
+    let [Some(known), Some(given)] = [preset, device].map(|it| it.get("channel")?.as_table())
+    else {
+        return Ok(());
+    };
+    let known: Vec<&str> = known.keys().map(String::as_str).collect();
+    for (name, channel) in given {
+        if LOCATING_KEYS.iter().all(|key| channel.get(key).is_none()) {
+            place.one_of(name, &known, &format!("channel.{name}"), "preset channel")?;
+        }
+    }
+    Ok(())
 }
 
 fn overlay(base: &mut toml::Table, top: &toml::Table) {

@@ -50,6 +50,18 @@ pub struct Dialogue {
     pub control_end: Vec<String>,
     /// Matches a line by which the device rejects a request.
     pub refusal: Option<Pattern>,
+    pub address: String,
+    /// Finds the address in a line that says who sent it.
+    pub reply_address: Option<Pattern>,
+}
+
+impl Dialogue {
+    /// The address that `line` comes from, if it is not this device's.
+    pub fn other_sender<'a>(&self, line: &'a str) -> Option<&'a str> {
+        let sender = self.reply_address.as_ref()?.find(line)?;
+        // Devices pad a number with zeros, and take no address for 0.
+        (sender.trim_start_matches('0') != self.address.trim_start_matches('0')).then_some(sender)
+    }
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]

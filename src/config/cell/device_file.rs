@@ -10,7 +10,7 @@ use super::field_file::FieldFile;
 use super::frame::FrameFile;
 use super::place::Place;
 use super::setpoint::SetpointFile;
-use super::value::{Name, Pattern, Seconds, duration_or, parse_hex};
+use super::value::{Name, Pattern, Seconds, duration_or, json_path, parse_hex};
 use super::{
     AmplitudeTable, Device, Field, FrameLayout, Framing, Parity, Protocol, Transport, Writer,
     built_in,
@@ -66,6 +66,7 @@ pub(super) struct DeviceFile {
     #[serde(default)]
     address: String,
     address_pattern: Option<Pattern>,
+    reply_address: Option<Pattern>,
     line_end: Option<String>,
     #[serde(default)]
     start: Vec<String>,
@@ -74,6 +75,7 @@ pub(super) struct DeviceFile {
     #[serde(default)]
     control_end: Vec<String>,
     refusal: Option<Pattern>,
+    #[serde(default, deserialize_with = "json_path")]
     pub each: Option<JsonPath>,
     framing: Option<Framing>,
     frame: Option<FrameFile>,
@@ -190,16 +192,21 @@ impl DeviceFile {
         template.replace("{address}", &self.address)
     }
 
+    /// Those that are enabled, each with its key in the file.
+    pub fn channels(&self) -> impl Iterator<Item = (&str, &FieldFile)> {
+        let all = self.channel.iter().map(|(key, field)| (key.as_str(), field));
+        all.filter(|(_, field)| field.enabled != Some(false))
+    }
+
     fn fields(&self, place: &Place) -> Result<Vec<Field>, ConfigError> {
-        let enabled = || self.channel.iter().filter(|(_, field)| field.enabled != Some(false));
-        let keys: Vec<&str> = enabled().map(|(key, _)| key.as_str()).collect();
+        let keys: Vec<&str> = self.channels().map(|(key, _)| key).collect();
         let finds_its_own = matches!(self.protocol, Protocol::Native | Protocol::Frame);
         let empty = "the device gives nothing; add a channel, such as `channel.thrust = { ... }`";
         place.require(finds_its_own || !keys.is_empty(), "", empty)?;
-        let check = |(key, field): (&String, &FieldFile)| {
+        let check = |(key, field): (&str, &FieldFile)| {
             field.check(key, &keys, self, &place.within(format_args!("channel.{key}")))
         };
-        enabled().map(check).collect()
+        self.channels().map(check).collect()
     }
 
     fn frame(
@@ -209,7 +216,7 @@ impl DeviceFile {
         place: &Place,
     ) -> Result<Option<(String, FrameLayout)>, ConfigError> {
         let (topic, frame) = match (self.protocol, self.frame.take()) {
-            (Protocol::Frame, frame) => (transport.to_string(), place.needed(frame, "frame")?),
+            (Protocol::Frame, frame) => (transport.to_string(), frame.unwrap_or_default()),
             (_, None) => return Ok(None),
             (Protocol::Native, Some(frame)) => (format!("{prefix}/frame/{}", self.name.0), frame),
             _ => return Err(place.error("frame", "frames need `protocol = \"frame\"`")),
@@ -249,6 +256,8 @@ impl DeviceFile {
             control_start: messages(&self.control_start, "control_start")?,
             control_end: messages(&self.control_end, "control_end")?,
             refusal: self.refusal.clone(),
+            address: self.address.clone(),
+            reply_address: self.reply_address.clone(),
         })
     }
 }

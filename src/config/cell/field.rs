@@ -71,6 +71,19 @@ pub enum Locator {
     Register(Register),
 }
 
+impl Locator {
+    /// How many bits the value has, where its type says.
+    pub(super) fn width_bits(&self) -> Option<usize> {
+        match self {
+            Self::Register(Register { table: Table::Coil | Table::Discrete, .. }) => Some(1),
+            Self::Register(Register { number, .. }) | Self::Bytes { number, .. } => {
+                Some(8 * number.kind.size())
+            }
+            _ => None,
+        }
+    }
+}
+
 impl fmt::Display for Locator {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
@@ -123,6 +136,16 @@ pub struct Scaling {
     pub unit: String,
     /// It is an amplitude in the generator's own unit, and a tool's table gives the µm.
     pub needs_table: bool,
+}
+
+impl Scaling {
+    /// Whether a number means the same by both, to within rounding.
+    pub(super) fn agrees_with(&self, other: &Self) -> bool {
+        let is_near = |a: f64, b: f64| (a - b).abs() <= 1e-6 * a.abs().max(b.abs());
+        self.unit == other.unit
+            && is_near(self.conversion.scale, other.conversion.scale)
+            && is_near(self.conversion.offset, other.conversion.offset)
+    }
 }
 
 /// Where a message carries the device's time.

@@ -9,10 +9,10 @@ use serde_json_path::JsonPath;
 use super::device_file::DeviceFile;
 use super::place::Place;
 use super::transport::checked_filter;
-use super::value::{Pattern, Seconds, parse_hex};
+use super::value::{Pattern, Seconds, json_path, parse_hex};
 use super::{
     ByteOrder, FEED_PER_REV, Field, Locator, Number, NumberType, Protocol, Register, Scaling,
-    Table, TimeField,
+    Table, TimeField, misspelt_role,
 };
 use crate::config::document::ConfigError;
 use crate::signal::{Conversion, Role, Unit};
@@ -23,7 +23,9 @@ pub(super) struct FieldFile {
     pub key: Option<String>,
     pub metric: Option<String>,
     pub topic: Option<String>,
+    #[serde(deserialize_with = "json_path")]
     pub each: Option<JsonPath>,
+    #[serde(deserialize_with = "json_path")]
     pub path: Option<JsonPath>,
     pub request: Option<String>,
     pub pattern: Option<Pattern>,
@@ -55,6 +57,21 @@ pub(super) struct FieldFile {
 }
 
 impl FieldFile {
+    /// The channel's name, where `key` is the field's in the file.
+    pub fn name<'a>(&'a self, key: &'a str) -> &'a str {
+        self.rename.as_deref().unwrap_or(key)
+    }
+
+    /// Its native key or Sparkplug metric.
+    pub fn key_or<'a>(&'a self, usual: &'a str) -> &'a str {
+        self.key.as_deref().or(self.metric.as_deref()).unwrap_or(usual)
+    }
+
+    /// Whether its scaling alone leads from the device's number to the value, and so back.
+    pub fn is_linear(&self) -> bool {
+        self.bits.is_none() && self.map.is_empty()
+    }
+
     /// `key` is the field's name in the file, and `siblings` those of all the device's fields.
     pub fn check(
         &self,
@@ -66,16 +83,22 @@ impl FieldFile {
         let sibling = |name: &Option<String>, key| {
             name.as_deref().map(|name| place.one_of(name, siblings, key, "channel")).transpose()
         };
-        let in_order = |[low, high]: [u8; 2]| low <= high && high < 53;
-        let order = "give [lowest, highest] from 0 to 52; one bit is [3, 3]";
-        place.require(self.bits.is_none_or(in_order), "bits", order)?;
-        let name = self.rename.as_deref().unwrap_or(key);
+        let name = self.name(key);
+        if let Some(role) = misspelt_role(name) {
+            let problem = format!(
+                "did you mean `{role}`? Only that spelling has a meaning; \
+                 if `{name}` is something else, give it a name less like it"
+            );
+            return Err(place.error(if self.rename.is_some() { "rename" } else { "" }, problem));
+        }
+        let locator = self.locator(key, device, place)?;
+        self.check_bits(&locator, place)?;
         let scaling = self.scaling(name, place)?;
         Ok(Field {
             name: if name == "feed" && scaling.unit == "mm/rev" { FEED_PER_REV } else { name }
                 .into(),
             source: self.source(device, place)?,
-            locator: self.locator(key, device, place)?,
+            locator,
             map: self.map.clone(),
             bits: self.bits,
             scaling,
@@ -84,6 +107,15 @@ impl FieldFile {
             zero_unless: sibling(&self.zero_unless, "zero_unless")?,
             cleared_by: sibling(&self.cleared_by, "cleared_by")?,
         })
+    }
+
+    fn check_bits(&self, locator: &Locator, place: &Place) -> Result<(), ConfigError> {
+        // A value passes through a float, which holds no more bits than this.
+        let exact = f64::MANTISSA_DIGITS as usize;
+        let top = locator.width_bits().map_or(exact, |width| width.min(exact)) - 1;
+        let fits = |[low, high]: [u8; 2]| low <= high && usize::from(high) <= top;
+        let range = format!("give [lowest, highest] of this value's bits, which are 0 to {top}");
+        place.require(self.bits.is_none_or(fits), "bits", range)
     }
 
     pub fn check_time(&self, device: &DeviceFile, place: &Place) -> Result<TimeField, ConfigError> {
@@ -129,7 +161,7 @@ impl FieldFile {
     ) -> Result<Locator, ConfigError> {
         Ok(match device.protocol {
             Protocol::Native | Protocol::Sparkplug | Protocol::Frame => {
-                Locator::Key(self.key.as_deref().or(self.metric.as_deref()).unwrap_or(key).into())
+                Locator::Key(self.key_or(key).into())
             }
             Protocol::Json => Locator::Path {
                 each: self.each.clone().or_else(|| device.each.clone()),

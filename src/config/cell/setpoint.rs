@@ -5,6 +5,7 @@ use serde::Deserialize;
 use super::device_file::DeviceFile;
 use super::field_file::FieldFile;
 use super::place::Place;
+use super::read_back::ReadBack;
 use super::value::{Pattern, Seconds, parse_hex};
 use super::{ByteOrder, Number, NumberType, Protocol, Register, Scaling};
 use crate::config::document::ConfigError;
@@ -76,8 +77,8 @@ pub(super) struct SetpointFile {
     holding: Option<u16>,
     coil: Option<u16>,
     #[serde(rename = "type")]
-    kind: NumberType,
-    byte_order: ByteOrder,
+    kind: Option<NumberType>,
+    byte_order: Option<ByteOrder>,
     word_order: Option<ByteOrder>,
 }
 
@@ -89,17 +90,21 @@ impl SetpointFile {
         prefix: &str,
         place: &Place,
     ) -> Result<Writer, ConfigError> {
-        let field = FieldFile {
+        let mut field = FieldFile {
             unit: self.unit.clone(),
             scale: self.scale,
             offset: self.offset,
             holding: self.holding,
             coil: self.coil,
-            kind: self.kind,
-            byte_order: self.byte_order,
-            word_order: self.word_order,
+            key: self.key.clone(),
+            metric: self.metric.clone(),
             ..FieldFile::default()
         };
+        let read_back = ReadBack::find(setpoint, &field, device);
+        let read = read_back.same_value;
+        field.kind = self.kind.or(read.map(|it| it.kind)).unwrap_or_default();
+        field.byte_order = self.byte_order.or(read.map(|it| it.byte_order)).unwrap_or_default();
+        field.word_order = self.word_order.or(read.and_then(|it| it.word_order));
         let topic = match device.protocol {
             Protocol::Native if self.topic.is_none() => {
                 Some(format!("{prefix}/cmd/{}", device.name.0))
@@ -112,8 +117,8 @@ impl SetpointFile {
         place.require(is_topic, "topic", "a command's topic has no `+` or `#`")?;
         Ok(Writer {
             limits: self.limits(&device.name.0, place)?,
-            scaling: field.scaling(setpoint.role().name(), place)?,
             target: self.target(setpoint, &field, device, place)?,
+            scaling: read_back.scaling(&field, place)?,
             topic,
         })
     }
@@ -151,8 +156,7 @@ impl SetpointFile {
         };
         Ok(match device.protocol {
             Protocol::Native | Protocol::Sparkplug => {
-                let given = self.key.as_deref().or(self.metric.as_deref());
-                Target::Key(given.unwrap_or(setpoint.role().name()).to_owned())
+                Target::Key(field.key_or(setpoint.role().name()).to_owned())
             }
             Protocol::Json | Protocol::Text => Target::Text {
                 template: template()?,
@@ -164,7 +168,7 @@ impl SetpointFile {
                 let template = template()?;
                 let (before, after) = template.split_once("{value}").unwrap_or_default();
                 let bytes = |hex| parse_hex(hex).map_err(|why| place.error("command", why));
-                let number = field.number(self.byte_order);
+                let number = field.number(field.byte_order);
                 Target::Bytes { before: bytes(before)?, number, after: bytes(after)? }
             }
             Protocol::Modbus => Target::Register(field.register(device, place)?),

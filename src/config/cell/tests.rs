@@ -135,6 +135,90 @@ fn a_mistake_is_named_by_line_key_and_remedy() {
 }
 
 #[test]
+fn a_slip_or_a_value_of_the_wrong_kind_is_put_in_plain_words() {
+    let modbus = "protocol = 'modbus'\nport = 'p'\nchannel.";
+    for (lines, words) in [
+        (
+            format!("{modbus}thurst.input = 1"),
+            "line 6, `device.0.channel.thurst`: did you mean `thrust`?",
+        ),
+        (
+            format!("{modbus}a = {{ input = 1, rename = 'Thrust' }}"),
+            "rename`: did you mean `thrust`?",
+        ),
+        (
+            "preset = 'alicat'\nport = 'p'\nchannel.mas_flow.unit = 'l/h'".into(),
+            "mean `mass_flow`?",
+        ),
+        (format!("{modbus}a = {{ input = 1, bits = [16, 20] }}"), "which are 0 to 15"),
+        (format!("{modbus}a = {{ coil = 1, bits = [1, 1] }}"), "which are 0 to 0"),
+        (format!("{modbus}a.bits = [1]"), "give a list of 2, not of 1"),
+        (format!("{modbus}a.optional = 'abc'"), "give `true` or `false`, not the text \"abc\""),
+        (format!("{modbus}a.input = 1.5"), "give a whole number from 0 to 65535, not 1.5"),
+        (format!("{modbus}a = 3"), "give keys, as `{ key = value }`, not 3"),
+        ("unit_id = 300".into(), "give a whole number from 0 to 255, not 300"),
+        ("parity = 1".into(), "give a word in quotes"),
+        ("channel.a.path = 'a.fz'".into(), "as in `$.a.fz`"),
+    ] {
+        let message = Cell::of_device(&lines).unwrap_err().to_string();
+        assert!(message.contains(words), "{lines}\n{message}");
+    }
+    let single = Cell::parse(Document::new("", "name = 'c'\n[device]\nname = 'd'"), None);
+    assert!(single.unwrap_err().to_string().contains("`[[device]]`"));
+}
+
+/// The writer of a flow set-point that has these keys besides its limits.
+fn flow_writer(device: &str, keys: &str) -> Result<Writer, String> {
+    let lines = format!("{device}\n[device.setpoint.mql_flow]\nmin = 0\nmax = 5\n{keys}");
+    let cell = Cell::of_device(&lines).map_err(|error| error.to_string())?;
+    Ok(cell.devices[0].writers[&Setpoint::MqlFlow].clone())
+}
+
+const PUMP: &str = "protocol = 'modbus'\nport = 'p'
+    channel.mql_flow = { holding = 0, type = 'u32', word_order = 'little', scale = 0.1, unit = 'ml/h' }";
+const ALICAT: &str =
+    "preset = 'alicat'\nport = 'p'\nchannel.mass_flow = { rename = 'mql_flow', unit = 'l/h' }";
+
+#[test]
+fn a_set_point_is_sent_in_the_unit_that_reads_it_back() {
+    let alicat = format!(
+        "{ALICAT}\nchannel.flow_setpoint = {{ rename = 'mql_flow_setpoint', unit = 'l/h' }}"
+    );
+    let sparkplug = "protocol = 'sparkplug'\ntopic = 'spBv1.0/g/+/n'
+        channel.mql_flow = { metric = 'F', unit = 'ml/h' }";
+    for (device, keys, sent) in [
+        (PUMP, "holding = 0", 1800.0),
+        (PUMP, "holding = 0\nunit = 'ml/h'\nscale = 0.1", 1800.0),
+        (PUMP, "holding = 9\nunit = 'ml/min'", 3.0),
+        (&alicat, "", 0.18),
+        (sparkplug, "metric = 'F'", 180.0),
+        ("topic = 't'\nchannel.mql_flow = { key = 'q', unit = 'ml/h' }", "key = 'q'", 180.0),
+        ("topic = 't'\nchannel.mql_flow.unit = 'ml/h'", "", 3.0),
+    ] {
+        let conversion = flow_writer(device, keys).unwrap().scaling.conversion;
+        assert_relative_eq!(conversion.invert(3.0), sent, max_relative = 1e-12);
+    }
+    let Target::Register(register) = flow_writer(PUMP, "holding = 0").unwrap().target else {
+        panic!("not a register");
+    };
+    assert_eq!(register.number.write(1800.0).unwrap(), [0x07, 0x08, 0, 0]);
+}
+
+#[test]
+fn a_set_point_whose_unit_is_in_doubt_is_refused() {
+    for (device, keys, words) in [
+        (PUMP, "holding = 0\nunit = 'ml/h'", "another unit or scaling"),
+        (PUMP, "holding = 9", "say what it takes"),
+        (PUMP, "holding = 9\nscale = 0.1", "say what it takes"),
+        (ALICAT, "", "say what it takes"),
+    ] {
+        let message = flow_writer(device, keys).unwrap_err();
+        assert!(message.contains("line ") && message.contains("mql_flow.unit`"), "{message}");
+        assert!(message.contains(words), "{message}");
+    }
+}
+
+#[test]
 fn an_amplitude_table_extends_for_readings_and_never_for_commands() {
     let table = AmplitudeTable::try_from(vec![vec![20.0, 1.0], vec![100.0, 5.0], vec![200.0, 9.0]]);
     let table = table.unwrap();

@@ -3,7 +3,8 @@
 use std::time::Duration;
 
 use regex_lite::Regex;
-use serde::Deserialize;
+use serde::{Deserialize, Deserializer, de};
+use serde_json_path::JsonPath;
 
 /// Of a cell or a device. It becomes part of MQTT topics.
 #[derive(Debug, Deserialize)]
@@ -60,6 +61,20 @@ impl Pattern {
     pub fn as_str(&self) -> &str {
         self.0.as_str()
     }
+}
+
+/// Reads an optional JSONPath, with advice that its parser does not give.
+pub fn json_path<'de, D: Deserializer<'de>>(from: D) -> Result<Option<JsonPath>, D::Error> {
+    let text = String::deserialize(from)?;
+    JsonPath::parse(&text).map(Some).map_err(|error| {
+        de::Error::custom(if text.starts_with('$') {
+            format!(
+                "not a JSONPath ({error}); write as in `$.a.b[0]`, or `$['a-b']` for an odd name"
+            )
+        } else {
+            format!("a JSONPath starts with `$.`, as in `$.{}`", text.trim_start_matches('.'))
+        })
+    })
 }
 
 /// Bytes written as `AA 0D`.

@@ -226,6 +226,11 @@ impl Exchanger {
             Some(framing) => Ok(check_reply(framing, request, message)?.then_some(message)),
             None => {
                 let line = String::from_utf8_lossy(message);
+                if let Some(sender) = dialogue.other_sender(line.trim()) {
+                    let why = format!("the answer is from address {sender}; check `address`");
+                    station.reject(&Unreadable::Malformed(why), message);
+                    return Ok(None);
+                }
                 if dialogue.refusal.as_ref().is_some_and(|it| it.find(line.trim()).is_some()) {
                     return Err(format!("the device answered {} to {}", line.trim(), asked()));
                 }

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use tokio::io::{AsyncReadExt, AsyncWriteExt, DuplexStream};
 use tokio_modbus::client::{Client, Context, rtu, tcp};
-use tokio_modbus::{Request, Response, Slave};
+use tokio_modbus::{ExceptionCode, Request, Response, Slave};
 
 use super::exchange::Outcome;
 use super::wire::{Lost, Wire};
@@ -25,6 +25,7 @@ pub struct ModbusClient {
     station: Shared,
     clock: Clock,
     timeout: Duration,
+    unit_id: u8,
     context: Context,
     pipe: DuplexStream,
 }
@@ -33,14 +34,15 @@ impl ModbusClient {
     pub fn new(station: &Shared, clock: Clock) -> Self {
         let device = lock(station).device.clone();
         let (pipe, far_end) = tokio::io::duplex(8 * MAX_REPLY_BYTES);
-        let unit = Slave(device.dialogue.unit_id);
+        let (unit_id, timeout) = (device.dialogue.unit_id, device.dialogue.timeout);
+        let unit = Slave(unit_id);
         let context = match device.transport {
             Transport::Tcp { .. } if !device.dialogue.rtu_over_tcp => {
                 tcp::attach_slave(far_end, unit)
             }
             _ => rtu::attach_slave(far_end, unit),
         };
-        Self { station: station.clone(), clock, timeout: device.dialogue.timeout, context, pipe }
+        Self { station: station.clone(), clock, timeout, unit_id, context, pipe }
     }
 
     /// Leaves the values in the station's decoder.
@@ -124,17 +126,35 @@ impl ModbusClient {
         match result {
             Some(Ok(Ok(response))) => return Ok(Ok(response)),
             Some(Ok(Err(exception))) => {
-                let code = u8::from(exception);
+                let (code, advice) = (u8::from(exception), advice(exception, self.unit_id));
                 return Ok(Err(Outcome::Refused(format!(
-                    "Modbus exception {code} ({exception}) for {table} {address}; addresses count from 0"
+                    "Modbus exception {code} ({exception}) for {table} {address}; {advice}"
                 ))));
             }
             Some(Err(tokio_modbus::Error::Protocol(_))) => {
-                health.count_unreadable(Symptom::Unreadable, "it answers another request or unit");
+                let why =
+                    format!("it answers another request or unit; {}", check_unit(self.unit_id));
+                health.count_unreadable(Symptom::Unreadable, &why);
             }
             _ if received.is_empty() => health.note_missed(self.timeout),
             _ => health.count_unreadable(Symptom::Garbage, "it is no valid Modbus reply"),
         }
         Ok(Err(Outcome::Missed))
     }
+}
+
+fn advice(exception: ExceptionCode, unit_id: u8) -> String {
+    match exception {
+        ExceptionCode::IllegalFunction => "check whether it is `holding`, `input` or a bit".into(),
+        ExceptionCode::IllegalDataAddress => "addresses count from 0".into(),
+        ExceptionCode::IllegalDataValue => "check `type`, and the range of a set-point".into(),
+        ExceptionCode::GatewayPathUnavailable | ExceptionCode::GatewayTargetDevice => {
+            check_unit(unit_id)
+        }
+        _ => format!("look at the device, and {}", check_unit(unit_id)),
+    }
+}
+
+fn check_unit(unit_id: u8) -> String {
+    format!("check `unit_id`, which is {unit_id}")
 }

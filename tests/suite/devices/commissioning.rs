@@ -84,6 +84,71 @@ fn probe_reads_a_robot_and_never_writes_to_it() {
     robot.join().unwrap();
 }
 
+/// The `host:port` of a device that answers whatever it is sent.
+fn answering(answer: impl Fn(&[u8]) -> Vec<u8> + Copy + Send + 'static) -> String {
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let host = listener.local_addr().unwrap().to_string();
+    std::thread::spawn(move || {
+        for mut stream in listener.incoming().flatten() {
+            let mut request = [0; 64];
+            while let Ok(length @ 1..) = stream.read(&mut request) {
+                drop(stream.write_all(&answer(&request[..length])));
+            }
+        }
+    });
+    host
+}
+
+/// Runs `check` or `probe` until it fails with these words, and gives all its problems.
+fn faults_with(sandbox: &Sandbox, args: &[&str], words: &str) -> String {
+    let problems = |report: &Value| report["links"][0]["problems"].to_string();
+    let (report, passed) = report_when(sandbox, args, |report| problems(report).contains(words));
+    assert!(!passed);
+    problems(&report)
+}
+
+#[test]
+fn probe_faults_on_an_answer_that_cannot_be_right() {
+    let sandbox = Sandbox::new();
+    for (device, reply, words) in [
+        ("optris-ct", &b"\xF8\x80"[..], "6261.6 °C is implausible"),
+        ("optris-ct", b"\x01\x04\xD3", "does not echo"),
+        ("alicat", b"B +014.62 +021.89 +001.00 +002.00 N2\r", "from address B"),
+        ("ne1000 --address 3", b"\x0207I30.00MH\x03", "from address 07"),
+        ("ne1000 --address 3", b"\x0203I1.500MM\x03", "matches nothing in 03I1.500MM"),
+    ] {
+        let line = format!("probe {device} --host {}", answering(move |_| reply.to_vec()));
+        faults_with(&sandbox, &line.split(' ').collect::<Vec<_>>(), words);
+    }
+}
+
+#[test]
+fn a_modbus_reply_from_another_unit_or_none_names_unit_id() {
+    let other_unit = answering(|request| [&request[..4], &[0, 5, 7, 3, 2, 0, 0]].concat());
+    let gateway = answering(|request| [&request[..4], &[0, 3, 1, 0x83, 0x0B]].concat());
+    for host in [other_unit, gateway] {
+        let args = ["probe", "skf-ufd10", "--host", &host];
+        faults_with(&Sandbox::new(), &args, "check `unit_id`, which is 1");
+    }
+}
+
+#[test]
+fn check_says_that_a_path_matches_nothing_only_when_it_does() {
+    let sandbox = Sandbox::new();
+    let check = |more: &str, words| {
+        let host = answering(|_| b"{\"a\": 1, \"b\": null, \"c\": \"IDLE\"}\n".to_vec());
+        let channels = ["a", "b", "c", "d"]
+            .map(|it| format!("channel.{it} = {{ request = '?', path = '$.{it}', map.RUN = 1 }}"));
+        let device = format!("name = 'd'\nprotocol = 'json'\nhost = '{host}'\n{more}");
+        let cell = format!("name = 'c'\n[[device]]\n{device}\n{}", channels.join("\n"));
+        faults_with(&sandbox, &["check", "--cell", &sandbox.write("c.toml", cell)], words)
+    };
+    let problems = check("", "$.d matches nothing in {");
+    assert!(problems.contains("$.b is found, but") && problems.contains("`IDLE`, which its `map`"));
+    assert_eq!(problems.matches("matches nothing").count(), 1, "{problems}");
+    assert!(!check("time.path = '$.t'", "the time's path").contains("no value for"));
+}
+
 #[test]
 #[ignore = "needs mosquitto"]
 fn check_tells_a_quiet_topic_from_a_retained_one_and_a_wrong_path() {
