@@ -183,8 +183,8 @@ impl fmt::Display for EventKind {
             Self::Bookmark { user } => write!(f, "bookmark by {user}"),
             Self::Hole(hole) => write!(f, "hole {}: {}", hole.number, hole.verdict),
             Self::Alarm(alarm) => {
-                write!(f, "alarm {} {}: {}", alarm.name, alarm.state, alarm.message)?;
-                alarm.hole.map_or(Ok(()), |hole| write!(f, " (hole {hole})"))
+                alarm.hole.map_or(Ok(()), |hole| write!(f, "hole {hole} "))?;
+                write!(f, "alarm {} {}: {}", alarm.name, alarm.state, alarm.message)
             }
         }
     }

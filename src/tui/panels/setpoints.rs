@@ -55,12 +55,12 @@ fn reading(scene: Scene<'_>, role: Role) -> (Span<'static>, Span<'static>) {
     }
 }
 
-/// The profile's speed or feed, if the robot drilled the last hole at another.
+/// The profile's speed or feed, if the robot is at another, and drilled the last hole so.
 fn recommendation(scene: Scene<'_>, role: Role) -> Option<Span<'static>> {
     let (profile, last) = (scene.profile, scene.view.holes.back()?);
     let wanted = profile.settings.get(role).filter(|_| profile.process.layers.len() == 1)?;
-    let is_fresh = scene.view.state.reading(role).is_some_and(|at| !at.stale);
-    (role != Role::Frequency && is_fresh && !is_near(last.settings.get(role)?, wanted))
+    let now = scene.view.state.reading(role).filter(|at| !at.stale && role != Role::Frequency)?;
+    (!is_near(now.value, wanted) && !is_near(last.settings.get(role)?, wanted))
         .then(|| Span::styled(format!("≠ {wanted:.0}"), theme::CAUTION))
 }
 
