@@ -65,10 +65,12 @@ impl Import {
                 .collect::<Result<_, _>>()?,
         };
         sources.iter().try_for_each(Source::require_times)?;
-        if let Some(name) = self.name {
-            sources[0].rename(name);
+        if let Some(name) = &self.name {
+            sources[0].rename(name.clone());
         }
-        check_names(&sources, context)?;
+        if sources.iter().any(|source| !source.info().name.is_empty()) {
+            settle_names(&mut sources, self.name.is_some(), context)?;
+        }
         let mut stored = Vec::new();
         for source in sources {
             let file = Recording::File(Box::new(source), progress.clone());
@@ -85,15 +87,18 @@ impl Import {
     }
 }
 
-/// A file may bring a name of its own.
-fn check_names(sources: &[Source], context: &Context) -> anyhow::Result<()> {
-    let named = sources.iter().map(Source::info).filter(|info| !info.name.is_empty());
-    if named.clone().next().is_none() {
-        return Ok(());
-    }
+/// A name that a file brings is numbered if it is taken; one that the user gave is refused.
+fn settle_names(sources: &mut [Source], is_given: bool, context: &Context) -> anyhow::Result<()> {
     let stored = service::archive(&context.data_dir()?)?.sessions()?;
     let mut taken: Vec<_> = stored.into_iter().map(|info| (info.id, info.name)).collect();
-    for info in named {
+    for source in sources {
+        let own = source.info().name.clone();
+        for number in 2..=taken.len() + 1 {
+            if !is_given && Library::check_name(&source.info().name, &taken).is_err() {
+                source.rename(format!("{own} ({number})"));
+            }
+        }
+        let info = source.info();
         Library::check_name(&info.name, &taken).map_err(|error| anyhow!("{error} with --name"))?;
         taken.push((info.source.clone(), info.name.clone()));
     }

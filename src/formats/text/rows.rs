@@ -130,12 +130,13 @@ impl Rows {
             let time = time_of(axis, &self.parser, self.count + self.missing, line, warnings)?;
             match (*held, time) {
                 (Some(before), Some(now)) if now < before => {
- interlude.check_is_one_run()?;
+                    interlude.check_is_one_run()?;
                     warnings.on_line(line, "time runs backwards: rows are put in order");
                 }
                 (Some(before), Some(now)) if now == before => warnings.on_line(
                     line,
-                    "the time repeats; if the clock is too coarse, give --rate and --column NAME=skip",
+                    "the time repeats; if the clock is too coarse, give --rate and \
+                     --column NAME=skip",
                 ),
                 _ => {}
             }

@@ -26,6 +26,12 @@ fn per_role(inspected: &Value) -> Vec<[Value; 5]> {
 }
 
 #[test]
+fn a_session_imported_twice_gets_a_name_of_its_own() {
+    let again = with_session().json(&["import", &project_file(SESSION)]);
+    assert_eq!(again[0]["name"], "coupon 7 (2)");
+}
+
+#[test]
 fn a_session_comes_back_from_mcap_whole() {
     let sandbox = with_session();
     let holes = sandbox.json(&["holes", "coupon 7"]);
