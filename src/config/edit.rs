@@ -122,7 +122,8 @@ fn no_place(key: &str) -> ConfigError {
 mod tests {
     use super::*;
 
-    const TEXT: &str = "# Wing panel\n[settings]\nfeed = 80 # from the coupons\n\n[[layer]]\nmaterial = \"cfrp\"\n";
+    const TEXT: &str = "# Wing panel\n[settings]\nfeed = 80 # from the \
+                        coupons\n\n[[layer]]\nmaterial = \"cfrp\"\n";
 
     #[test]
     fn a_change_keeps_every_comment() {

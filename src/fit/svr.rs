@@ -22,7 +22,8 @@ const LEAVE_ONE_OUT: usize = 30;
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 #[error(
-    "an SVR needs {MIN_CONDITIONS} to {MAX_CONDITIONS} different conditions, and these data have {0}"
+    "an SVR needs {MIN_CONDITIONS} to {MAX_CONDITIONS} different conditions, and these data have \
+     {0}"
 )]
 pub struct ConditionCount(usize);
 

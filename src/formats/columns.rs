@@ -70,8 +70,8 @@ impl Column {
         let Label { name, unit, contrary_unit } = &self.label;
         match contrary_unit {
             Some(other) if self.meaning != Meaning::Skip => Err(FileError::new(format!(
-                "`{name}` is given both in {unit} and in {other}; \
-                 give --unit '{name}={unit}' or --unit '{name}={other}'"
+                "`{name}` is given both in {unit} and in {other}; give --unit '{name}={unit}' or \
+                 --unit '{name}={other}'"
             ))),
             _ => Ok(()),
         }
@@ -83,8 +83,8 @@ impl Column {
         let flag = format!("--unit '{name}={}'", role.unit());
         match millimetres_per_revolution(unit).filter(|_| role == Role::Feed) {
             Some(millimetres) => format!(
-                "without a speed in each row, give {flag} --scale '{name}=X', \
-                 where X is {millimetres} × the speed in r/min"
+                "without a speed in each row, give {flag} --scale '{name}=X', where X is \
+                 {millimetres} × the speed in r/min"
             ),
             None => format!("give {flag}, with the factor that converts it as --scale"),
         }
@@ -147,7 +147,8 @@ pub fn settle_roles(channels: &mut [ChannelSummary], warnings: &mut Vec<String>)
             && !others.is_empty()
         {
             warnings.push(format!(
-                "{} columns could be {role}: took the {which}, `{}`; choose with --column NAME={role}",
+                "{} columns could be {role}: took the {which}, `{}`; choose with --column \
+                 NAME={role}",
                 others.len() + 1,
                 chosen.channel.name
             ));

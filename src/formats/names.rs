@@ -34,8 +34,8 @@ const TIMES: &str = "t time times timestamp reltime abstime relativetime elapsed
                      zeit uhrzeit datum temps tiempo tempo 时间 日期";
 const COUNTERS: &str = "frame index sample row";
 /// Units that no role has.
-const OTHER_UNITS: &str = "v mv volts a ma w kw g % db pc m/s^2 m/s² counts \
-    hh:mm:ss hh:mm mm:ss hhmmss";
+const OTHER_UNITS: &str =
+    "v mv volts a ma w kw g % db pc m/s^2 m/s² counts hh:mm:ss hh:mm mm:ss hhmmss";
 
 /// How surely a name means its role, surest first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -161,7 +161,8 @@ fn combined(parts: &[Part]) -> Result<SessionInfo> {
         let span = Span::new(part.shifted(part.info.span.start), part.shifted(part.info.span.end));
         if !formats.is_empty() && !span.overlaps(info.span) {
             let problem = format!(
-                "it would run from {} to {}, outside the rest, {} to {}; check --align and --offset",
+                "it would run from {} to {}, outside the rest, {} to {}; check --align and \
+                 --offset",
                 span.start, span.end, info.span.start, info.span.end
             );
             return Err(FileError::new(problem).in_file(&part.name));

@@ -242,7 +242,8 @@ impl Control {
         }
         match old {
             None => Err(format!(
-                "{device} has not reported its value lately, so nothing could be confirmed; check its link"
+                "{device} has not reported its value lately, so nothing could be confirmed; check \
+                 its link"
             )),
             // The read-back is itself only good to the tolerance.
             Some(old) if (new - old).abs() > max_step + tolerance => Err(format!(

@@ -85,7 +85,8 @@ impl Server {
         let (user, right) = spawn_blocking(move || server.access.right_of(uid, gid)).await?;
         if right == Right::None {
             return Err(refusal(format!(
-                "{user} may not use this service; it must be started with --watchers or --operators naming you"
+                "{user} may not use this service; it must be started with --watchers or \
+                 --operators naming you"
             )));
         }
         let watching = (right != Right::Control).then(|| self.watching_room.try_acquire());

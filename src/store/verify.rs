@@ -68,7 +68,8 @@ fn verify_segment(
             finding.lost_chunks += 1;
             finding.lost_s += seconds;
             finding.problems.push(format!(
-                "segment {number}, chunk {chunk} is damaged: {seconds:.1} s from {start} show as a gap"
+                "segment {number}, chunk {chunk} is damaged: {seconds:.1} s from {start} show as \
+                 a gap"
             ));
         }
     }

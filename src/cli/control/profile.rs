@@ -145,7 +145,14 @@ fn list(context: &Context) -> anyhow::Result<()> {
         (name, built_in, operation, description)
     };
     let rows: Vec<_> = service::profiles(&context.data_dir()?).into_iter().map(describe).collect();
-    let as_json = |(name, built_in, operation, description): &(_, _, _, _)| json!({ "name": name, "built_in": built_in, "operation": operation, "description": description });
+    let as_json = |(name, built_in, operation, description): &(_, _, _, _)| {
+        json!({
+            "name": name,
+            "built_in": built_in,
+            "operation": operation,
+            "description": description,
+        })
+    };
     context.print(&rows.iter().map(as_json).collect::<Vec<_>>(), || {
         let cells = rows.iter().cloned().map(|(name, built_in, operation, description)| {
             [name, if built_in { "built in" } else { "saved" }.to_owned(), operation, description]

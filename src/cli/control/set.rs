@@ -88,7 +88,8 @@ impl Set {
             if let Some(SetpointStatus { min, max, .. }) = setpoints.get(setpoint) {
                 ensure!(
                     (min..=max).contains(&value),
-                    "{setpoint} cannot be {value}, as the cell's limits are {min} to {max}; nothing was sent"
+                    "{setpoint} cannot be {value}, as the cell's limits are {min} to {max}; \
+                     nothing was sent"
                 );
             }
         }

@@ -65,7 +65,9 @@ impl Export {
             ("parquet", true) => self.write_table(Table::Parquet, context),
             ("json", _) => self.write_table(Table::Json, context),
             _ => bail!(Misuse(
-                "--to must end in .csv, .parquet or .mcap, or for a hole table in .csv, .parquet or .json".to_owned()
+                "--to must end in .csv, .parquet or .mcap, or for a hole table in .csv, .parquet \
+                 or .json"
+                    .to_owned()
             )),
         }
     }

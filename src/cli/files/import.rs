@@ -26,7 +26,8 @@ pub struct Import {
     #[arg(long, value_name = "BY", ignore_case = true)]
     align: Option<Alignment>,
     /// Merge the files, moving the second this much later; one value for each further file
-    #[arg(long, value_name = "SECONDS", value_parser = finite, value_delimiter = ',', allow_hyphen_values = true)]
+    #[arg(long, value_name = "SECONDS", value_parser = finite, value_delimiter = ',')]
+    #[arg(allow_hyphen_values = true)]
     offset: Vec<f64>,
     /// Name the session
     #[arg(long)]
@@ -45,7 +46,11 @@ impl Import {
         if alignment.is_some()
             && (later_files == 0 || ![0, later_files].contains(&self.offset.len()))
         {
-            bail!(Misuse("merging takes two files or more, and any --offset one value for each but the first".to_owned()));
+            bail!(Misuse(
+                "merging takes two files or more, and any --offset one value for each but the \
+                 first"
+                    .to_owned()
+            ));
         }
         if self.name.is_some() && alignment.is_none() && later_files > 0 {
             bail!(Misuse(

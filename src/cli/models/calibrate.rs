@@ -38,7 +38,8 @@ impl Calibrate {
         let diameter_mm = profile.process.tool.diameter_mm;
         ensure!(
             rows.iter().all(|(point, _)| is_near(point[Factor::Diameter as usize], diameter_mm)),
-            "the table has other diameters than the profile's {diameter_mm} mm; calibrate one tool at a time, or use `drillscope svr`"
+            "the table has other diameters than the profile's {diameter_mm} mm; calibrate one \
+             tool at a time, or use `drillscope svr`"
         );
         let observations: Vec<_> = rows.into_iter().map(|(_, seen)| seen).collect();
         let source = sources.join(", ");

@@ -85,11 +85,20 @@ impl SlotCoefficients {
             slots: self.files.iter().zip(&slots).map(of_slot).collect(),
         };
         context.print(&report, || {
-            let row = |method: &str, feed_mm: Option<f64>, found: Option<Coefficients>, file: &str| {
-                let (kc, kr) = found.map(|found| (found.kc, found.kr)).unzip();
-                [method.to_owned(), figure(feed_mm, 3), figure(kc, 0), figure(kr, 0), file.to_owned()]
-            };
-            let peaks = report.slots.iter().map(|slot| row("peak force", Some(slot.feed_per_flute_mm), slot.peak_force, &slot.file));
+            let row =
+                |method: &str, feed_mm: Option<f64>, found: Option<Coefficients>, file: &str| {
+                    let (kc, kr) = found.map(|found| (found.kc, found.kr)).unzip();
+                    [
+                        method.to_owned(),
+                        figure(feed_mm, 3),
+                        figure(kc, 0),
+                        figure(kr, 0),
+                        file.to_owned(),
+                    ]
+                };
+            let peaks = report.slots.iter().map(|slot| {
+                row("peak force", Some(slot.feed_per_flute_mm), slot.peak_force, &slot.file)
+            });
             let rows = [row("mean force", None, report.mean_force, "all")].into_iter().chain(peaks);
             table(["method", "mm/flute", "Kc N/mm²", "Kr N/mm²", "file"], rows)
                 + "\nThe mean-force method takes two feeds or more. The peak method takes two flutes,\n\
@@ -114,9 +123,16 @@ impl SlotCoefficients {
             }
         }
         let [x, y] = forces;
-        let span = x.span().filter(|span| span.seconds() > 0.0 && x.len() == y.len()).with_context(|| {
-            format!("{} lacks force_x and force_y at one rate; name them with --column NAME=force_x", path.display())
-        })?;
+        let span = x
+            .span()
+            .filter(|span| span.seconds() > 0.0 && x.len() == y.len())
+            .with_context(|| {
+                format!(
+                    "{} lacks force_x and force_y at one rate; name them with --column \
+                     NAME=force_x",
+                    path.display()
+                )
+            })?;
         let rate_hz = (x.len() - 1) as f64 / span.seconds();
         let (along_n, across_n) =
             if self.feed_axis == "x" { (x.values, y.values) } else { (y.values, x.values) };

@@ -63,7 +63,8 @@ impl Materials {
         let operation = profile.process.operation;
         ensure!(
             matches!(operation, Operation::Drill | Operation::Orbital),
-            "materials are named in axial and orbital drilling, and the operation of {} is {operation}",
+            "materials are named in axial and orbital drilling, and the operation of {} is \
+             {operation}",
             profile.name
         );
         let cuts = self.cuts(&profile, context)?;
@@ -119,8 +120,9 @@ impl Materials {
             cuts.extend(holes.iter().flat_map(|hole| labelled_layers(labels, hole)));
             ensure!(
                 cuts.len() > count,
-                "no hole of {recording} shows {} layers with K_c and K_r, which need thrust and torque, or in orbital \
-                 drilling force_x, force_y, spindle_angle and spindle_pulse; if a stack is not told apart, label coupons of each material",
+                "no hole of {recording} shows {} layers with K_c and K_r, which need thrust and \
+                 torque, or in orbital drilling force_x, force_y, spindle_angle and \
+                 spindle_pulse; if a stack is not told apart, label coupons of each material",
                 labels.len()
             );
         }

@@ -227,14 +227,40 @@ impl<'a> Report<'a> {
             ("chip", Some(chip)),
             ("separation", Some(format!("{state}, {ratio} {contact_ratio:.3}"))),
             ("  lifts above", self.separation.amplitude_needed_um.map(|um| format!("{um:.2} µm"))),
-            ("  or below", self.separation.critical_speed.filter(|speed| *speed > 0.0).map(|speed| format!("{speed:.0} r/min"))),
-            ("  each cycle", self.separation.phases.map(|phases| {
-                let [cutting, separated, recutting] = [phases.cutting, phases.separated, phases.recutting].map(|share| 100.0 * share);
-                format!("{cutting:.0} % cutting, {separated:.0} % separated, {recutting:.0} % recutting")
-            })),
-            ("friction", self.friction.map(|friction| format!("{friction:.3} on the flanks (assumed constants)"))),
-            ("friction", self.separation.friction_ratio.map(|ratio| format!("{ratio:.3} of that without vibration"))),
-            ("grain's path", self.path_ratio.map(|ratio| format!("{ratio:.3} of that without vibration"))),
+            (
+                "  or below",
+                self.separation
+                    .critical_speed
+                    .filter(|speed| *speed > 0.0)
+                    .map(|speed| format!("{speed:.0} r/min")),
+            ),
+            (
+                "  each cycle",
+                self.separation.phases.map(|phases| {
+                    let [cutting, separated, recutting] =
+                        [phases.cutting, phases.separated, phases.recutting]
+                            .map(|share| 100.0 * share);
+                    format!(
+                        "{cutting:.0} % cutting, {separated:.0} % separated, {recutting:.0} % \
+                         recutting"
+                    )
+                }),
+            ),
+            (
+                "friction",
+                self.friction
+                    .map(|friction| format!("{friction:.3} on the flanks (assumed constants)")),
+            ),
+            (
+                "friction",
+                self.separation
+                    .friction_ratio
+                    .map(|ratio| format!("{ratio:.3} of that without vibration")),
+            ),
+            (
+                "grain's path",
+                self.path_ratio.map(|ratio| format!("{ratio:.3} of that without vibration")),
+            ),
         ]
     }
 }

@@ -190,7 +190,8 @@ impl Report {
                 if *beats_mean { "" } else { ": no better than the mean, so it is no prediction" };
             let (model, mean) = (held_out.mean_percent, mean_alone.mean_percent);
             Some(format!(
-                "{name}: misses {conditions} held-out conditions by {model:.1} %, the mean by {mean:.1} %{verdict}"
+                "{name}: misses {conditions} held-out conditions by {model:.1} %, the mean by \
+                 {mean:.1} %{verdict}"
             ))
         };
         let mut lines = vec![format!("trained on {}", self.trained_on)];

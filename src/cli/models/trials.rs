@@ -129,7 +129,8 @@ impl Trials {
         };
         ensure!(
             outcomes.iter().any(Option::is_some),
-            "none of its columns ({}) is temperature, thrust or torque; name one with --column NAME=temperature",
+            "none of its columns ({}) is temperature, thrust or torque; name one with --column \
+             NAME=temperature",
             names()
         );
         self.notes.extend(table.warnings.iter().cloned());

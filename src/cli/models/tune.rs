@@ -122,7 +122,8 @@ impl Tune {
         }
         ensure!(
             self.max_temperature.is_none() || profile.process.predicts_temperature(),
-            "temperature is predicted only for drilling CFRP, which {} does not do; leave out --max-temperature",
+            "temperature is predicted only for drilling CFRP, which {} does not do; leave out \
+             --max-temperature",
             profile.name
         );
         let mut profile = profile.clone();

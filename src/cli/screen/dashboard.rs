@@ -48,7 +48,8 @@ impl Dashboard {
                 self.start_service(cell, &data_dir)?;
             }
             (Ok(running), Some((_, wanted))) if running.service.cell != wanted.name => bail!(
-                "the service on {} runs cell {}, not {}; leave out --cell to watch it, or give another --data",
+                "the service on {} runs cell {}, not {}; leave out --cell to watch it, or give \
+                 another --data",
                 data_dir.display(),
                 running.service.cell,
                 wanted.name

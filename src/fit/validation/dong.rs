@@ -20,7 +20,8 @@ pub(super) fn working(sheet: &mut Sheet, process: &Process, centre: Settings) {
             mean,
             mean.is_some_and(|mean| mean <= 4.0),
         )
-        .note = "ours is fitted to the other conditions of Table 4, in a form chosen on that table, so it is slightly optimistic; the paper's is not fitted";
+        .note = "ours is fitted to the other conditions of Table 4, in a form chosen on that \
+                 table, so it is slightly optimistic; the paper's is not fitted";
     sheet.add(
         "working model: held-out worst miss, %",
         Some(12.69),
@@ -51,25 +52,50 @@ pub(super) fn printed(sheet: &mut Sheet, process: &Process, centre: Settings) {
     let rows = DONG.map(|[speed, feed, ..]| Settings { speed, feed, ..centre });
     let separations = rows.map(|settings| process.separation(&settings));
     let separating = separations.iter().filter(|found| found.state == SeparationState::Separating);
-    sheet.add("Eq. 3: rows of Table 4 that separate", Some(10.0), Some(separating.count() as f64), false).because(
-        "the text assumes separation throughout; Table 4 omits its speeds and feeds, which are inferred from Table 3",
-    );
+    sheet
+        .add(
+            "Eq. 3: rows of Table 4 that separate",
+            Some(10.0),
+            Some(separating.count() as f64),
+            false,
+        )
+        .because(
+            "the text assumes separation throughout; Table 4 omits its speeds and feeds, which \
+             are inferred from Table 3",
+        );
     let negative = separations.iter().filter(|found| {
         drilling::printed_coupling(found.feed_per_flute_um, centre.amplitude) < 0.0
     });
-    sheet.add("Eq. 5: rows with negative friction", None, Some(negative.count() as f64), false)
-        .because("its factor also rises with amplitude, against the text; we scale friction by the contact ratio");
+    sheet
+        .add("Eq. 5: rows with negative friction", None, Some(negative.count() as f64), false)
+        .because(
+            "its factor also rises with amplitude, against the text; we scale friction by the \
+             contact ratio",
+        );
     let thrust = drilling::Thrust::new(
         &process.tool,
         &process.laminate,
         process.feed_per_flute_mm(&centre),
         process.friction.dry,
     );
-    sheet.add("Eq. 17: dry thrust at 3000 r/min, 80 mm/min, N", None, Some(thrust.total_n()), false)
-        .because("no thrust was published, and the fibre angle, relief angle and edge radius are assumed");
+    sheet
+        .add("Eq. 17: dry thrust at 3000 r/min, 80 mm/min, N", None, Some(thrust.total_n()), false)
+        .because(
+            "no thrust was published, and the fibre angle, relief angle and edge radius are \
+             assumed",
+        );
     let chain = rows.map(|settings| process.printed_chain(&settings));
-    sheet.add("Eq. 22 at the mean tool velocity, °C", Some(DONG[2][5]), Some(process.ambient_c + chain[2].mean_rise_k), false)
-        .because("with all the heat going into the work; χ, κ, c and t_r are not given, and Eq. 21 is not an area");
+    sheet
+        .add(
+            "Eq. 22 at the mean tool velocity, °C",
+            Some(DONG[2][5]),
+            Some(process.ambient_c + chain[2].mean_rise_k),
+            false,
+        )
+        .because(
+            "with all the heat going into the work; χ, κ, c and t_r are not given, and Eq. 21 is \
+             not an area",
+        );
     sheet
         .add(
             "Eq. 22 at the peak tool velocity, °C",

@@ -60,7 +60,8 @@ fn describe(records: &mut Records) -> Result<Description> {
     match parse(entry("version"))? {
         VERSION => parse(entry("session")),
         newer => Err(FileError::new(format!(
-            "it is in version {newer} of our layout and this drillscope reads {VERSION}; upgrade it"
+            "it is in version {newer} of our layout and this drillscope reads {VERSION}; upgrade \
+             it"
         ))),
     }
 }

@@ -20,10 +20,11 @@ pub fn thermal(frame: &Frame) -> String {
     let spot =
         frame.hot_spot.map_or_else(String::new, |spot| format!("hot spot {:.1} °C", spot.celsius));
     format!(
-        "<figure class=\"thermal\"><figcaption><b>Thermal image</b><span>{spot}</span></figcaption>\
-         <img alt=\"Thermal image\" src=\"data:image/bmp;base64,{}\">\
-         <div class=\"ramp\" style=\"background:linear-gradient(90deg,{stops})\"></div>\
-         <div class=\"ends\"><span>{:.0} °C</span><span>{:.0} °C</span></div></figure>",
+        "<figure class=\"thermal\"><figcaption><b>Thermal \
+         image</b><span>{spot}</span></figcaption><img alt=\"Thermal image\" \
+         src=\"data:image/bmp;base64,{}\"><div class=\"ramp\" \
+         style=\"background:linear-gradient(90deg,{stops})\"></div><div \
+         class=\"ends\"><span>{:.0} °C</span><span>{:.0} °C</span></div></figure>",
         BASE64_STANDARD.encode(bitmap(&shades, frame.width, frame.height)),
         frame.celsius(low),
         frame.celsius(high),

@@ -45,8 +45,10 @@ impl Report<'_> {
         let (label, banner, running_head) = if info.simulated {
             (
                 "SIMULATED: ",
-                "<p class=\"simulated\">SIMULATED DATA. No real part was cut; this is not a quality record.</p>",
-                "@page { @top-center { content: \"SIMULATED DATA\"; font: bold 11px sans-serif; } }",
+                "<p class=\"simulated\">SIMULATED DATA. No real part was cut; this is not a \
+                 quality record.</p>",
+                "@page { @top-center { content: \"SIMULATED DATA\"; font: bold 11px sans-serif; } \
+                 }",
             )
         } else {
             Default::default()
@@ -65,12 +67,13 @@ impl Report<'_> {
         let links =
             sections.each_ref().map(|(id, title, _)| format!("<a href=\"#{id}\">{title}</a>"));
         format!(
-            "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\
-             <meta name=\"viewport\" content=\"width=device-width\">\
-             <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; img-src data:; style-src 'unsafe-inline'\">\
-             <title>{label}Drilling report, {name}</title><style>\n{}{running_head}</style></head><body>\n\
-             <h1>Drilling report: {name}</h1>{banner}{}<nav>{}</nav>\n{}\
-             <footer>Written {} by drillscope {}.</footer></body></html>\n",
+            "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><meta \
+             name=\"viewport\" content=\"width=device-width\"><meta \
+             http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; img-src data:; \
+             style-src 'unsafe-inline'\"><title>{label}Drilling report, \
+             {name}</title><style>\n{}{running_head}</style></head><body>\n<h1>Drilling report: \
+             {name}</h1>{banner}{}<nav>{}</nav>\n{}<footer>Written {} by drillscope \
+             {}.</footer></body></html>\n",
             include_str!("style.css"),
             self.facts(),
             links.concat(),

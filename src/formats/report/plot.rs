@@ -87,8 +87,8 @@ pub fn plot(title: &str, across: Across, points: &[Point]) -> String {
         legend += "<span>the profile sets no limit</span>";
     }
     format!(
-        "<figure><figcaption><b>{title}</b>{legend}</figcaption>\
-         <svg viewBox=\"0 0 {} {}\" role=\"img\" aria-label=\"{title}\">{svg}{paths}</svg></figure>",
+        "<figure><figcaption><b>{title}</b>{legend}</figcaption><svg viewBox=\"0 0 {} {}\" \
+         role=\"img\" aria-label=\"{title}\">{svg}{paths}</svg></figure>",
         SIZE.0, SIZE.1
     )
 }

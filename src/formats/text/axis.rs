@@ -218,7 +218,8 @@ fn to_seconds(column: &Column, sample: &[f64], warnings: &mut Warnings) -> Resul
     let scale = match sample.first().map_or(0.0, |first| first.abs()) {
         _ if !unit.is_empty() => seconds_in(unit).ok_or_else(|| {
             FileError::new(format!(
-                "`{name}` is in `{unit}`, which is no unit of time; give --unit '{name}=s', with --scale if need be"
+                "`{name}` is in `{unit}`, which is no unit of time; give --unit '{name}=s', with \
+                 --scale if need be"
             ))
         })?,
         _ if is_serial_date(column, sample) => {

@@ -69,7 +69,8 @@ pub fn is_value(cell: &str) -> bool {
     Cell::read(cell).is_number() || with_unit(cell).is_some() || Stamp::parse(cell).is_some()
 }
 
-/// The one that a `sep=` line or LabVIEW's first line shows, else the one that makes values of most of the text.
+/// The one that a `sep=` line or LabVIEW's first line shows, else the one that makes values of
+/// most of the text.
 pub fn guess_separator<'a>(lines: impl Iterator<Item = &'a str> + Clone) -> Separator {
     let first = lines.clone().next().unwrap_or_default().trim_matches('"').to_lowercase();
     let declared =

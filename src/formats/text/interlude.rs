@@ -39,16 +39,16 @@ impl Interlude {
     }
 
     pub fn check_heading(&self) -> Result<()> {
-        let problem = "another heading starts, with other names or units than the first; \
-                       save each table as a file of its own";
+        let problem = "another heading starts, with other names or units than the first; save \
+                       each table as a file of its own";
         self.other_heading.map_or(Ok(()), |line| Err(FileError::on_line(line, problem)))
     }
 
     /// For when time runs backwards across the interlude.
     pub fn check_is_one_run(&self) -> Result<()> {
-        let problem = "the heading comes again and time starts anew, so this is another run; \
-                       save each run as a file of its own, or join them end to end with --rate \
-                       and --column NAME=skip for the time";
+        let problem = "the heading comes again and time starts anew, so this is another run; save \
+                       each run as a file of its own, or join them end to end with --rate and \
+                       --column NAME=skip for the time";
         self.repeated_heading.map_or(Ok(()), |line| Err(FileError::on_line(line, problem)))
     }
 

@@ -172,13 +172,15 @@ impl RowParser {
         if self.joins_fractions && written <= 2 * width {
             self.cells.truncate(written);
             if !dialect::join_fractions(&self.text, &mut self.cells, width) {
-                return Err("commas divide both cells and decimals, and here it is unclear which do; \
-                            save the file with semicolons, give --decimal point if there are no fractions"
+                return Err("commas divide both cells and decimals, and here it is unclear which \
+                            do; save the file with semicolons, give --decimal point if there \
+                            are no fractions"
                     .to_owned());
             }
         } else if written > width || written < width && self.separator == Separator::Space {
             return Err(format!(
-                "{written} cells stand under {width} columns; correct the line, check --separator and --header-line"
+                "{written} cells stand under {width} columns; correct the line, check --separator \
+                 and --header-line"
             ));
         }
         if line.is_ended && self.cells.len() < self.shortest_row.0 {

@@ -135,8 +135,8 @@ impl Rows {
                 }
                 (Some(before), Some(now)) if now == before => warnings.on_line(
                     line,
-                    "the time repeats; if the clock is too coarse, give --rate and \
-                     --column NAME=skip",
+                    "the time repeats; if the clock is too coarse, give --rate and --column \
+                     NAME=skip",
                 ),
                 _ => {}
             }

@@ -60,8 +60,8 @@ impl Spelling {
             Err(FileError::on_line(
                 layout.sample[0].line,
                 format!(
-                    "`{name}` may be minutes and seconds, or hours and minutes; \
-                     give --unit '{name}=mm:ss' or --unit '{name}=hh:mm'"
+                    "`{name}` may be minutes and seconds, or hours and minutes; give --unit \
+                     '{name}=mm:ss' or --unit '{name}=hh:mm'"
                 ),
             ))
         }

@@ -68,7 +68,8 @@ fn a_profile_for_the_next_hole_waits_for_this_one() {
 fn the_guard_saves_oil_only_on_a_peak_that_was_seen() {
     for (saturated, flow) in [(0.0, 1.0), (1.0, 1.5)] {
         let mut monitor = monitor(
-            "guard = { enabled = true, raise_within_c = 1 }\nlimits = { temperature_c = 175, mql_flow = [0, 5] }",
+            "guard = { enabled = true, raise_within_c = 1 }\nlimits = { temperature_c = 175, \
+             mql_flow = [0, 5] }",
         );
         let signals: [Signal; 2] =
             [(Role::MqlFlow, &|_| 1.5), (Role::ImagerSaturated, &|_| saturated)];

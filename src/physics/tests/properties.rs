@@ -46,13 +46,18 @@ const KNOBS: [fn(&mut Process) -> &mut f64; 20] = [
 ];
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 600, failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig {
+        cases: 600,
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
 
     #[test]
     fn no_accepted_process_and_no_live_reading_gives_nan_or_infinity(
         profile in 0..BUILT_IN.len(),
         changes in proptest::collection::vec((0..KNOBS.len(), magnitude()), 0..40),
-        [speed, feed, amplitude, frequency, mql_flow, depth_mm, thrust_n] in proptest::array::uniform7(magnitude()),
+        [speed, feed, amplitude, frequency, mql_flow, depth_mm, thrust_n]
+            in proptest::array::uniform7(magnitude()),
         phase_locked: bool,
     ) {
         static SHIPPED: std::sync::LazyLock<[Process; BUILT_IN.len()]> =
@@ -65,7 +70,8 @@ proptest! {
             }
         }
         let settings = Settings { speed, feed, amplitude, frequency, mql_flow, mql_pressure: 0.8 };
-        let cut = Cut { settings, depth_mm, engaged: true, thrust_n: Some(thrust_n), torque_nm: Some(thrust_n) };
+        let load = Some(thrust_n);
+        let cut = Cut { settings, depth_mm, engaged: true, thrust_n: load, torque_nm: load };
         let mut tracker = Tracker::default();
         assert_finite(&(process.separation(&settings), process.predict(&settings)));
         assert_finite(&(tracker.step(&process, &cut, 0.01), tracker.ahead(&process, &cut, |_| settings)));

@@ -38,17 +38,21 @@ pub fn calibrate_on(
     let Calibration { mut process, temperature, thrust } =
         calibration::calibrate(&profile.process, observations);
     if temperature.is_none() && thrust.is_none() {
-        let problem = "nothing to fit: there is no thrust above 0, and no temperature above the ambient in drilled CFRP";
+        let problem = "nothing to fit: there is no thrust above 0, and no temperature above the \
+                       ambient in drilled CFRP";
         return Err(AnalysisError::Refused([vec![problem.to_owned()], notes].concat().join("; ")));
     }
     for (model, fit) in [("temperature", &temperature), ("thrust", &thrust)] {
         let Some(Fit { before, after: Some(after), .. }) = fit else { continue };
         if after.worst_percent > POOR_PERCENT {
-            notes.push(format!("the {model} model fits some of these data badly; look for a wrong value, unit or profile"));
+            notes.push(format!(
+                "the {model} model fits some of these data badly; look for a wrong value, unit or \
+                 profile"
+            ));
         } else if after.mean > before.mean {
             notes.push(format!(
-                "the old {model} constants miss by less: keep them if they were fitted to these data \
-                 or more, and otherwise add holes at other settings"
+                "the old {model} constants miss by less: keep them if they were fitted to these \
+                 data or more, and otherwise add holes at other settings"
             ));
         }
     }

@@ -153,8 +153,8 @@ pub fn tune(profile: &Profile, goal: &Goal) -> Result<Tuned, AnalysisError> {
     let best = judge(profile, best);
     if best.prediction.extrapolated && !goal.extrapolate {
         return Err(AnalysisError::Refused(format!(
-            "the profile's schedule, frequency or SVR lies outside the calibrated range; calibrate on \
-             holes drilled by it, {OR_EXTRAPOLATE}"
+            "the profile's schedule, frequency or SVR lies outside the calibrated range; \
+             calibrate on holes drilled by it, {OR_EXTRAPOLATE}"
         )));
     }
     if !best.breaches.is_empty() {
@@ -179,7 +179,8 @@ fn space(profile: &Profile, goal: &Goal) -> Result<Space, AnalysisError> {
     let is_confined = !goal.extrapolate && process.predicts_temperature();
     if is_confined && !process.thermal.range.covers_geometry(process) {
         return refuse(format!(
-            "the temperature model is not calibrated for this tool and stack; calibrate it, {OR_EXTRAPOLATE}"
+            "the temperature model is not calibrated for this tool and stack; calibrate it, \
+             {OR_EXTRAPOLATE}"
         ));
     }
     let mut space = Space::default();
@@ -276,7 +277,8 @@ fn infeasible(profile: &Profile, goal: &Goal, nearest: &Judged) -> String {
         Breach::Separation => "no separation".to_owned(),
     };
     format!(
-        "no settings are feasible: the nearest, {} r/min, {} mm/min, {} µm and {} ml/min, give {}; relax a limit, widen the ranges under [limits]{}",
+        "no settings are feasible: the nearest, {} r/min, {} mm/min, {} µm and {} ml/min, give \
+         {}; relax a limit, widen the ranges under [limits]{}",
         settings.speed,
         settings.feed,
         settings.amplitude,

@@ -142,7 +142,8 @@ impl Core {
             if let Some(value) = values.find(|value| !(limits.min..=limits.max).contains(value)) {
                 let (min, max) = (limits.min, limits.max);
                 return Err(format!(
-                    "the profile asks for {setpoint} {value}, and the cell's limits are {min} to {max}; change the profile"
+                    "the profile asks for {setpoint} {value}, and the cell's limits are {min} to \
+                     {max}; change the profile"
                 ));
             }
         }

@@ -30,7 +30,8 @@ impl Core {
                 match issued.request {
                     request if request.drives_devices() && age_s > LIFETIME_S => {
                         let reason = format!(
-                            "the service was held up for {age_s:.0} s, so nothing was done; try again"
+                            "the service was held up for {age_s:.0} s, so nothing was done; try \
+                             again"
                         );
                         let _ = reply.send(Reply::Refused(reason));
                     }

@@ -37,8 +37,8 @@ impl Live {
             let meanwhile =
                 draft.predict(Settings { speed, feed, ..draft.settings }).peak_temperature_c;
             remark(&format!(
-                "The robot runs {speed:.0} r/min and {feed:.0} mm/min{}. This prediction needs {:.0} and \
-                 {:.0}, which are only recommended to it.",
+                "The robot runs {speed:.0} r/min and {feed:.0} mm/min{}. This prediction needs \
+                 {:.0} and {:.0}, which are only recommended to it.",
                 meanwhile
                     .map_or_else(String::new, |peak| format!(", for a predicted {peak:.0} °C")),
                 draft.settings.speed,

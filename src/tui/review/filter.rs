@@ -4,8 +4,8 @@ use crate::config::document::did_you_mean;
 use crate::record::Hole;
 use crate::tui::draw::format;
 
-pub const SYNTAX: &str = "Every word must hold. A plain word is looked for in verdict, part, tool and \
-    profile; so is tool=T7 in one of them. Peaks: temp>140, thrust<90.";
+pub const SYNTAX: &str = "Every word must hold. A plain word is looked for in verdict, part, tool \
+                          and profile; so is tool=T7 in one of them. Peaks: temp>140, thrust<90.";
 
 type Word = fn(&Hole) -> Option<String>;
 type Figure = fn(&Hole) -> Option<f64>;

@@ -20,8 +20,8 @@ use crate::tui::task::Derived;
 
 const DIALS: [Role; 4] = [Role::Speed, Role::Feed, Role::Amplitude, Role::MqlFlow];
 const MAP_SIZE: (usize, usize) = (40, 24);
-const GUIDE: &str = "Try a setting with the arrows; or c to calibrate on these holes, then t to tune. \
-    w saves the result as a profile, and A takes it to the live cell.";
+const GUIDE: &str = "Try a setting with the arrows; or c to calibrate on these holes, then t to \
+                     tune. w saves the result as a profile, and A takes it to the live cell.";
 
 #[derive(Default)]
 pub struct Tune {
@@ -245,7 +245,11 @@ fn search(profile: Arc<Profile>, goal: Goal) -> impl FnOnce() -> Handled {
             .bold()
             .into(),
             format!("Bound by {}.", tuned.binding.join("; ")).into(),
-            theme::muted("That is for the tool as calibrated; the what-if adds each hole's own wear and scatter.").into(),
+            theme::muted(
+                "That is for the tool as calibrated; the what-if adds each hole's own wear and \
+                 scatter.",
+            )
+            .into(),
         ];
         Ok(vec![
             Effect::Draft(Arc::new(tuned.profile)),

@@ -33,7 +33,8 @@ fn the_papers_svr_predicts_thrust_for_a_profile_and_no_torque() {
     let sandbox = Sandbox::new();
     let found = json(
         &sandbox,
-        "svr --at diameter=4.5 --at point_angle=118 --at relief_angle=10 --at suction=8.2 --at feed=80 --sweep speed --to svr.toml",
+        "svr --at diameter=4.5 --at point_angle=118 --at relief_angle=10 --at suction=8.2 --at \
+         feed=80 --sweep speed --to svr.toml",
     );
     let [asked, sweep @ ..] = &found["predictions"].as_array().unwrap()[..] else { panic!() };
     assert!(
