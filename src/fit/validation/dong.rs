@@ -84,6 +84,10 @@ pub(super) fn printed(sheet: &mut Sheet, process: &Process, centre: Settings) {
             "no thrust was published, and the fibre angle, relief angle and edge radius are \
              assumed",
         );
+    printed_temperature(sheet, process, rows);
+}
+
+fn printed_temperature(sheet: &mut Sheet, process: &Process, rows: [Settings; DONG.len()]) {
     let chain = rows.map(|settings| process.printed_chain(&settings));
     sheet
         .add(

@@ -268,7 +268,8 @@ impl Failure {
             Self::Other(why) => {
                 let wants = if is_secure { "a client certificate" } else { "TLS (mqtts://)" };
                 format!(
-                    "no connection to the broker {broker} ({why}); check that it runs there, and whether it wants {wants}"
+                    "no connection to the broker {broker} ({why}); check that it runs there, \
+                     and whether it wants {wants}"
                 )
             }
         }
