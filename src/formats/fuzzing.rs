@@ -36,14 +36,11 @@ pub const TEXTS: [&str; 6] = [
     "Run 7\n\nTime [s],Fz [kN],note\r\n0,1.5e-2,\"a,\nb\"\r\n0.5,NaN,c\r\n0.25,−2 kN,d",
     "sep=;\nDate;Time;Temp\n;;°F\n25.10.2026;02:59:59,5;1.234,5\n25.10.2026;02:00:00;7\n",
     "when Fz [N]\n3/14/2026 1:30:05 PM 1\n2026-03-14T13:30:06+01:00 2\n",
-    "DynoWare,Version 3\nSampling rate [Hz]:,1000\nSamples per \
-     channel:,9\nTime,Fz,Mz\ns,N,Nm\n0,000,1,25,-0,5\n0,001,40,5,0,11\n",
-    "RDT Sample Rate: 10\nForce Units: lbf\nCounts per Unit Force: 1000.0\nStatus (hex), RDT \
-     Sequence, Fz, Time\n\"0x0\",\"7\",\"2000\",\"Sep 27, 2018 1:16:21 \
-     PM\"\n\"0x0\",\"9\",\"1000\",\"Sep 27, 2018 1:16:21 PM\"\n",
-    "LabVIEW Measurement\t\nDecimal_Separator\t,\n***End_of_Header***\nChannels\t1\nY_Unit_Label\\
-     tNewtons\nX0\t2,0\nDelta_X\t0,5\n***End_of_Header***\nX_Value\tForce\tComment\n\t1,125\n\t2,\
-     5\n\nChannels\t1\nDelta_X\t0,5\nX_Value\tForce\tComment\n\t3,5\n",
+    "DynoWare,Version 3\nSampling rate [Hz]:,1000\nSamples per channel:,9\nTime,Fz,Mz\ns,N,Nm\n0,000,1,25,-0,5\n0,001,40,5,0,11\n",
+    "RDT Sample Rate: 10\nForce Units: lbf\nCounts per Unit Force: 1000.0\nStatus (hex), RDT Sequence, Fz, Time\n\
+     \"0x0\",\"7\",\"2000\",\"Sep 27, 2018 1:16:21 PM\"\n\"0x0\",\"9\",\"1000\",\"Sep 27, 2018 1:16:21 PM\"\n",
+    "LabVIEW Measurement\t\nDecimal_Separator\t,\n***End_of_Header***\nChannels\t1\nY_Unit_Label\tNewtons\nX0\t2,0\nDelta_X\t0,5\n\
+     ***End_of_Header***\nX_Value\tForce\tComment\n\t1,125\n\t2,5\n\nChannels\t1\nDelta_X\t0,5\nX_Value\tForce\tComment\n\t3,5\n",
 ];
 
 /// Big-endian and interleaved, 2 Hz: `Fz` is 1, 3, 5 and `Fx` is -2, -4, -6, over two segments.
