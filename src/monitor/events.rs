@@ -2,7 +2,7 @@
 
 use super::{InForce, Monitor};
 use crate::config::profile::Profile;
-use crate::record::{AlarmKind, Batch, DiskState, Event, EventKind, LinkState, Timing};
+use crate::record::{AlarmKind, Batch, DiskState, Event, EventKind, Hole, LinkState, Timing};
 use crate::signal::Timestamp;
 
 /// The event that tells a monitor, now and in every replay, of a profile.
@@ -38,7 +38,7 @@ impl Monitor {
             EventKind::Shelve { alarm, seconds, .. } => alarms.shelve(alarm, time, *seconds),
             EventKind::Gap { source, .. } => {
                 if let Some(tally) = &mut self.cycle.tally {
-                    tally.doubt(format!("{source} has a gap"));
+                    tally.doubt(Hole::gap_reason(source));
                 }
             }
             EventKind::Disk { state: DiskState::Ok, .. } => {

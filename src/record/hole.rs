@@ -54,10 +54,16 @@ impl Hole {
     /// Reasons are stored as text, so those that are read back are worded here and stay so.
     pub const IMAGER_SATURATED: &str = "the imager was saturated";
     pub const STILL_HEATING: &str = "temperature was still rising when the hole ended";
+    pub const DEVICE_SILENT: &str = "a device was silent";
     pub const NO_SEPARATION: &str = "no separation";
 
-    pub fn gap_reason(role: Role) -> String {
-        format!("{role} has a gap")
+    pub fn gap_reason(source: impl fmt::Display) -> String {
+        format!("{source} has a gap")
+    }
+
+    pub fn has_gap(&self) -> bool {
+        let gap = Self::gap_reason("");
+        self.reasons.iter().any(|reason| reason.ends_with(&gap) || reason == Self::DEVICE_SILENT)
     }
 
     /// Whether the true peak may have fallen in a gap or after the end, or have been beyond the imager.

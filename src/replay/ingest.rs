@@ -10,7 +10,7 @@ use crate::signal::Timestamp;
 use crate::store::{Archive, CHECKPOINT_EVERY_S, Chunk, Import, Library, Session, StoreError};
 
 const CHUNK_S: f64 = 2.0;
-const CHUNK_SAMPLES: usize = 1 << 18;
+const CHUNK_NUMBERS: usize = 1 << 18;
 
 #[derive(Debug, Clone)]
 pub enum Destination {
@@ -79,10 +79,7 @@ impl Ingest {
             batch.at - *self.checkpointed.get_or_insert(batch.at) >= CHECKPOINT_EVERY_S;
         let is_full =
             self.chunk.batches.first().is_some_and(|first| batch.at - first.at >= CHUNK_S)
-                || self.chunk.sample_count() >= CHUNK_SAMPLES
-                || self.chunk.batches.last().is_some_and(|last| {
-                    last.frames.iter().any(|frame| frame.counts.len() > CHUNK_SAMPLES)
-                });
+                || self.chunk.sample_count() + self.chunk.pixel_count() >= CHUNK_NUMBERS;
         if checkpoint_is_due || is_full {
             self.import.write(&std::mem::take(&mut self.chunk))?;
         }

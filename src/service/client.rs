@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
-use super::protocol::{Issued, Reply, Request, Update};
+use super::protocol::{Issued, Reply, Request, Update, Uptime};
 use super::wire;
 use crate::store::{self, Answer, Archive, Library, Query, Source, StoreError};
 
@@ -33,18 +33,27 @@ pub enum ClientError {
 }
 
 #[derive(Debug)]
-pub struct Client(UnixStream);
+pub struct Client {
+    stream: UnixStream,
+    /// When the user asked for the command that the requests so far have led up to.
+    command_began: Option<Uptime>,
+}
 
 impl Client {
     pub fn connect(data_dir: &Path) -> Result<Self, ClientError> {
-        wire::with_socket_path(data_dir, UnixStream::connect).map(Self).map_err(|cause| match cause
-            .kind()
-        {
-            io::ErrorKind::NotFound | io::ErrorKind::ConnectionRefused => {
-                ClientError::NotRunning(data_dir.to_owned())
-            }
-            _ => ClientError::Unreachable { data_dir: data_dir.to_owned(), cause },
-        })
+        wire::with_socket_path(data_dir, UnixStream::connect)
+            .map(|stream| Self { stream, command_began: None })
+            .map_err(|cause| match cause.kind() {
+                io::ErrorKind::NotFound | io::ErrorKind::ConnectionRefused => {
+                    ClientError::NotRunning(data_dir.to_owned())
+                }
+                _ => ClientError::Unreachable { data_dir: data_dir.to_owned(), cause },
+            })
+    }
+
+    /// The next request that drives a device is as old as this, whatever is asked before it.
+    pub fn begin_command(&mut self) {
+        self.command_began = Some(Uptime::now());
     }
 
     pub fn request(&mut self, request: &Request) -> Result<Reply, ClientError> {
@@ -76,29 +85,32 @@ impl Client {
         patience: Option<Duration>,
     ) -> Result<Reply, ClientError> {
         // A service that refuses a connection says why and closes it, so read even if this fails.
-        let issued = request.cloned().map(Issued::now);
-        let sent = issued.map_or(Ok(()), |issued| self.0.write_all(&wire::encode(&issued)?));
+        let issued = request.cloned().map(|request| {
+            let began = self.command_began.take_if(|_| request.drives_devices());
+            Issued { request, at: began.unwrap_or_else(Uptime::now) }
+        });
+        let sent = issued.map_or(Ok(()), |issued| self.stream.write_all(&wire::encode(&issued)?));
         match self.receive(patience) {
             Ok(Reply::Refused(reason)) => Err(ClientError::Refused(reason)),
             Ok(reply) => Ok(reply),
             Err(cause) => {
                 // A reply that came later would be taken for the next one.
-                let _ = self.0.shutdown(std::net::Shutdown::Both);
+                let _ = self.stream.shutdown(std::net::Shutdown::Both);
                 Err(ClientError::Lost(sent.err().unwrap_or(cause)))
             }
         }
     }
 
     fn receive(&mut self, patience: Option<Duration>) -> io::Result<Reply> {
-        self.0.set_read_timeout(patience)?;
+        self.stream.set_read_timeout(patience)?;
         let mut prefix = [0; 4];
-        self.0.read_exact(&mut prefix).map_err(|error| match error.kind() {
+        self.stream.read_exact(&mut prefix).map_err(|error| match error.kind() {
             io::ErrorKind::UnexpectedEof => io::Error::other("it has stopped"),
             io::ErrorKind::WouldBlock => io::Error::other("it does not answer"),
             _ => error,
         })?;
         let mut body = vec![0; wire::length(prefix, wire::MAX_REPLY_BYTES)?];
-        self.0.read_exact(&mut body)?;
+        self.stream.read_exact(&mut body)?;
         wire::decode(&body)
     }
 }

@@ -1,6 +1,6 @@
 //! What any local user can send to the socket.
 
-use super::protocol::{Issued, Request};
+use super::protocol::{Issued, Request, Uptime};
 use super::wire;
 use crate::config::document::Document;
 use crate::config::profile::{BUILT_IN, Profile};
@@ -27,7 +27,7 @@ pub fn seeds(parser: &str) -> Vec<Vec<u8>> {
     let requests =
         [Request::Status, Request::Store(Query::Annotate { id: "last".to_owned(), event })];
     requests
-        .map(Issued::now)
+        .map(|request| Issued { request, at: Uptime::now() })
         .iter()
         .flat_map(wire::encode)
         .map(|message| message[4..].to_vec())

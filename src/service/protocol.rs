@@ -17,22 +17,21 @@ use crate::store::{Answer, Query};
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Issued {
     pub request: Request,
-    uptime: Duration,
+    pub at: Uptime,
 }
 
-impl Issued {
-    pub fn now(request: Request) -> Self {
-        Self { request, uptime: uptime() }
+/// By the one clock that all of a host's processes share and that nobody can set.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub struct Uptime(Duration);
+
+impl Uptime {
+    pub fn now() -> Self {
+        Self(ClockId::CLOCK_MONOTONIC.now().map_or(Duration::ZERO, Duration::from))
     }
 
-    pub fn age_s(&self) -> f64 {
-        uptime().saturating_sub(self.uptime).as_secs_f64()
+    pub fn age_s(self) -> f64 {
+        Self::now().0.saturating_sub(self.0).as_secs_f64()
     }
-}
-
-/// The one clock that all of a host's processes share and that nobody can set.
-fn uptime() -> Duration {
-    ClockId::CLOCK_MONOTONIC.now().map_or(Duration::ZERO, Duration::from)
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

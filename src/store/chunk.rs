@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
 
 use super::numbers::{Numbers, Values};
-use super::{Result, damaged, envelope};
+use super::{Result, StoreError, damaged, envelope};
 use crate::record::{Batch, Event};
 use crate::signal::{Block, Channel, Frame, Span, Timestamp};
 
@@ -56,7 +56,16 @@ impl Chunk {
         self.batches.iter().map(Batch::sample_count).sum()
     }
 
+    pub fn pixel_count(&self) -> usize {
+        self.batches.iter().flat_map(|batch| &batch.frames).map(|frame| frame.counts.len()).sum()
+    }
+
     pub(super) fn encode(&self) -> Result<Vec<u8>> {
+        let blocks: usize = self.batches.iter().map(|batch| 1 + batch.blocks.len()).sum();
+        if 2 * (blocks + self.sample_count()) + self.pixel_count() > MAX_NUMBERS {
+            let problem = "more data came at one moment than could be read back; check its times";
+            return Err(StoreError::Refused(problem.to_owned()));
+        }
         let mut gathered: Vec<(&Channel, Gathered)> = Vec::new();
         let (mut order, mut frames, mut events) = (Vec::new(), Vec::new(), Vec::new());
         for (index, batch) in self.batches.iter().enumerate() {

@@ -14,6 +14,7 @@ use crate::signal::Timestamp;
 
 const STORE_FILE: &str = "store.json";
 const SESSION_FILE: &str = "session.json";
+const LAST_SEGMENT_FILE: &str = "last-segment";
 
 #[derive(Serialize, Deserialize)]
 struct Versioned {
@@ -155,6 +156,21 @@ impl SessionFolder {
             names_in(&self.0)?.iter().filter_map(|name| name.parse().ok()).collect();
         numbers.sort_unstable();
         Ok(numbers)
+    }
+
+    pub fn note_last_segment(&self, number: u32) -> Result<()> {
+        write_json(&self.0.join(LAST_SEGMENT_FILE), &number)
+    }
+
+    /// What to tell the user, if a segment that was written is no longer there.
+    pub fn missing_segment(&self) -> Result<Option<String>> {
+        let noted = fs::read(self.0.join(LAST_SEGMENT_FILE)).ok();
+        let noted: Option<u32> = noted.and_then(|json| serde_json::from_slice(&json).ok());
+        let present = self.segments()?;
+        let mut due = noted.max(present.last().copied()).into_iter().flat_map(|last| 0..=last);
+        let missing = due.find(|number| present.binary_search(number).is_err());
+        Ok(missing
+            .map(|number| format!("segment {number} is missing; restore its folder from a backup")))
     }
 
     pub fn segment_dir(&self, segment: u32) -> PathBuf {

@@ -1,6 +1,7 @@
 //! What is in a segment, kept beside it so that listing, seeking and zooming out read no samples.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
@@ -50,10 +51,12 @@ impl Table {
     }
 }
 
-#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Entry {
     pub span: Span,
     pub has_checkpoint: bool,
+    /// Where the chunk's own are in the table of events, which outlives damage to it.
+    pub events: Range<usize>,
 }
 
 /// Each channel's range over successive short spans.
@@ -79,7 +82,8 @@ impl Index {
             };
             let next = chunk.span().unwrap_or_default().start;
             let previous = index.contents.last().map_or(next, |entry| entry.span.end.min(next));
-            let lost = Entry { span: Span::new(previous, next), has_checkpoint: false };
+            let lost =
+                Entry { span: Span::new(previous, next), has_checkpoint: false, events: 0..0 };
             index.contents.resize(number as usize, lost);
             index.add(&chunk);
         }
@@ -88,7 +92,7 @@ impl Index {
 
     pub fn add(&mut self, chunk: &Chunk) {
         let span = chunk.span().unwrap_or_default();
-        self.contents.push(Entry { span, has_checkpoint: chunk.checkpoint.is_some() });
+        let first_event = self.events.len();
         let summary =
             self.summary.get_or_insert_with(|| SessionInfo { span, ..Default::default() });
         summary.span = summary.span.union(span);
@@ -110,6 +114,8 @@ impl Index {
                 self.events.push(event.clone());
             }
         }
+        let events = first_event..self.events.len();
+        self.contents.push(Entry { span, has_checkpoint: chunk.checkpoint.is_some(), events });
     }
 
     pub fn table(&self, table: Table) -> Result<Vec<u8>> {

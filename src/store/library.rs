@@ -131,7 +131,7 @@ impl Library {
     }
 
     /// Each session's id and name.
-    fn names(&self) -> Result<Vec<(String, String)>> {
+    pub(super) fn names(&self) -> Result<Vec<(String, String)>> {
         let name = |folder: &SessionFolder| folder.label().map(|it| it.name).unwrap_or_default();
         Ok(self.oldest_first()?.iter().map(|folder| (folder.id(), name(folder))).collect())
     }
@@ -170,6 +170,7 @@ impl Library {
         let id = folder.id();
         let mut info =
             SessionInfo { id, name, source, format, simulated, warnings, ..Default::default() };
+        info.warnings.extend(folder.missing_segment()?);
         let mut segments = Vec::new();
         for number in folder.segments()? {
             let summary: Option<SessionInfo> =

@@ -33,6 +33,8 @@ pub use writer::Import;
 
 /// The most of a recording that a seek has to play through.
 pub const CHECKPOINT_EVERY_S: f64 = 20.0;
+/// The source of a gap that is the store's own doing.
+pub const RECORDING: &str = "recording";
 /// Of the folder layout and of everything in it.
 const VERSION: u32 = 1;
 

@@ -7,8 +7,9 @@ use std::thread::JoinHandle;
 
 use super::folder::Label;
 use super::writer::Writer;
-use super::{AtPath, Chunk, Library, Result, lock};
+use super::{AtPath, Chunk, Library, RECORDING, Result, lock};
 use crate::record::{Batch, DiskState, Event, EventKind, SessionInfo};
+use crate::signal::Timestamp;
 
 /// With the time to write and sync it, a chunk must stay within the second a crash may cost.
 const CHUNK_S: f64 = 0.4;
@@ -16,6 +17,9 @@ const CHUNK_SAMPLES: usize = 1 << 20;
 const QUEUED_CHUNKS: usize = 32;
 /// Hole summaries, commands and the like wait in memory while samples cannot be written.
 const HELD_EVENTS: usize = 20_000;
+/// At the end of a session they are written into the reserve, if this much of it is left.
+const ROOM_FOR_EVENTS_MIB: u64 = 8;
+const DISK_FAULT: &str = "the disk was full or failed";
 
 #[derive(Debug, Clone, Copy)]
 pub struct DiskPolicy {
@@ -41,7 +45,7 @@ impl DiskPolicy {
     }
 }
 
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy)]
 pub struct Health {
     pub disk: DiskState,
     pub free_mib: u64,
@@ -53,6 +57,7 @@ pub struct Health {
 struct Debt {
     events: Vec<Event>,
     samples: u64,
+    until: Option<Timestamp>,
 }
 
 impl Debt {
@@ -60,15 +65,19 @@ impl Debt {
         let samples = chunk.sample_count() as u64;
         lock(health).dropped += samples;
         self.samples += samples;
+        self.until = self.until.max(chunk.batches.last().map(|batch| batch.at));
         let room = HELD_EVENTS.saturating_sub(self.events.len());
         self.events.extend(chunk.batches.into_iter().flat_map(|batch| batch.events).take(room));
     }
 
     fn repay(&mut self, chunk: &mut Chunk, cause: &str) {
+        let Self { mut events, samples, until } = std::mem::take(self);
+        if chunk.batches.is_empty() {
+            chunk.batches.extend(until.map(Batch::at));
+        }
         let Some(first) = chunk.batches.first_mut() else { return };
-        let Self { mut events, samples } = std::mem::take(self);
         if samples > 0 {
-            let (source, cause) = ("recording".to_owned(), cause.to_owned());
+            let (source, cause) = (RECORDING.to_owned(), cause.to_owned());
             events.push(EventKind::Gap { source, cause, samples: Some(samples) }.at(first.at));
         }
         first.events.splice(..0, events);
@@ -93,7 +102,12 @@ impl Recorder {
         let id = folder.id();
         let writer = Writer::new(folder, claim, Arc::clone(&library.open));
         let (queue, chunks) = mpsc::sync_channel(QUEUED_CHUNKS);
-        let health = Arc::<Mutex<Health>>::default();
+        let free_mib = free_mib(&writer.folder.0);
+        let health = Arc::new(Mutex::new(Health {
+            disk: policy.state(DiskState::Ok, free_mib),
+            free_mib,
+            dropped: 0,
+        }));
         let shared = Arc::clone(&health);
         let thread = std::thread::Builder::new()
             .name("recorder".to_owned())
@@ -176,7 +190,7 @@ fn write_all(
         let written = if disk == DiskState::Full {
             writer.seal()
         } else {
-            debt.repay(&mut chunk, "the disk was full or failed");
+            debt.repay(&mut chunk, DISK_FAULT);
             writer.write(&chunk).and_then(|()| writer.sync())
         };
         if let Err(error) = written {
@@ -190,7 +204,14 @@ fn write_all(
         let mut health = lock(health);
         (health.disk, health.free_mib) = (disk, free_mib);
     }
-    if let Err(error) = writer.seal() {
+    let mut last = Chunk::default();
+    if free_mib(&writer.folder.0) >= ROOM_FOR_EVENTS_MIB {
+        debt.repay(&mut last, DISK_FAULT);
+    }
+    if let Err(error) =
+        writer.write(&last).and_then(|()| writer.sync()).and_then(|()| writer.seal())
+    {
+        writer.abandon_segment();
         tracing::error!("cannot close the recording: {error}");
     }
 }

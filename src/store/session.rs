@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use serde::de::DeserializeOwned;
+use serde_bytes::ByteBuf;
 
 use super::archive::Outline;
 use super::index::{Entry, Overview, Table};
-use super::{Archive, Chunk, Query, Result, StoreError, envelope};
+use super::{Archive, Chunk, Query, RECORDING, Result, StoreError, envelope};
 use crate::record::{Batch, Event, EventKind, Hole, SessionInfo};
 use crate::signal::{Block, ChannelInfo, Extent, Frame, Span, Timestamp};
 
@@ -62,7 +63,7 @@ impl Session {
         Ok(events.iter().filter_map(|event| event.kind.as_hole().cloned()).collect())
     }
 
-    /// Each batch that touches `span`, uncut. A damaged chunk gives one batch with a gap event.
+    /// Each batch that touches `span`, uncut. A damaged chunk gives one batch: a gap, and its events.
     pub fn batches(&self, span: Span) -> impl Iterator<Item = Result<Batch>> + Send + use<> {
         self.chunks(Place::default(), span)
             .flat_map(|chunk| match chunk {
@@ -70,6 +71,19 @@ impl Session {
                 Err(error) => vec![Err(error)],
             })
             .filter(move |batch| batch.as_ref().map_or(true, |batch| batch.span().overlaps(span)))
+    }
+
+    /// All events, with a gap for each damaged chunk that touches `span`. It reads every one of those.
+    pub fn events_and_damage(&self, span: Span) -> Result<Vec<Event>> {
+        let mut events = self.events()?;
+        for listed in self.entries(Place::default(), span) {
+            let (place, entry) = listed?;
+            events.extend(
+                envelope::checked(&self.stored(place)?).err().map(|_| damage_to(entry.span)),
+            );
+        }
+        events.sort_by_key(|event| event.time);
+        Ok(events)
     }
 
     /// Every chunk from the last checkpoint before `time`, or failing that from the start.
@@ -183,32 +197,52 @@ impl Session {
         from: Place,
         span: Span,
     ) -> impl Iterator<Item = Result<Chunk>> + Send + use<> {
+        let reader = self.clone();
+        self.entries(from, span)
+            .map(move |listed| listed.and_then(|(place, entry)| reader.chunk(place, &entry)))
+    }
+
+    fn entries(
+        &self,
+        from: Place,
+        span: Span,
+    ) -> impl Iterator<Item = Result<(Place, Entry)>> + Send + use<> {
         let segments: Vec<u32> = self.segments(span).filter(|segment| *segment >= from.0).collect();
-        let (lister, reader) = (self.clone(), self.clone());
-        segments
-            .into_iter()
-            .flat_map(move |segment| match lister.table::<Vec<Entry>>(segment, Table::Contents) {
+        let lister = self.clone();
+        segments.into_iter().flat_map(move |segment| {
+            match lister.table::<Vec<Entry>>(segment, Table::Contents) {
                 Ok(contents) => (0..)
                     .zip(contents)
-                    .map(|(chunk, entry)| (Place(segment, chunk), entry.span))
-                    .filter(|(place, held)| *place >= from && held.overlaps(span))
+                    .map(|(chunk, entry)| (Place(segment, chunk), entry))
+                    .filter(|(place, entry)| *place >= from && entry.span.overlaps(span))
                     .map(Ok)
                     .collect(),
                 Err(error) => vec![Err(error)],
-            })
-            .map(move |listed| listed.and_then(|(place, span)| reader.chunk(place, span)))
+            }
+        })
     }
 
-    fn chunk(&self, Place(segment, chunk): Place, span: Span) -> Result<Chunk> {
-        let bytes = self.archive.bytes(Query::Chunk { id: self.info().id.clone(), segment, chunk });
-        match bytes.and_then(|bytes| Chunk::decode(&bytes)) {
-            Err(StoreError::Damaged(cause)) => {
-                let cause = format!("{:.1} s are damaged: {cause}", span.seconds());
-                let gap = EventKind::Gap { source: "recording".to_owned(), cause, samples: None };
-                let batch = Batch { events: vec![gap.at(span.start)], ..Batch::at(span.end) };
-                Ok(Chunk { checkpoint: None, batches: vec![batch] })
+    fn stored(&self, Place(segment, chunk): Place) -> Result<ByteBuf> {
+        self.archive.bytes(Query::Chunk { id: self.info().id.clone(), segment, chunk })
+    }
+
+    fn chunk(&self, place: Place, entry: &Entry) -> Result<Chunk> {
+        match self.stored(place).and_then(|bytes| Chunk::decode(&bytes)) {
+            Err(StoreError::Damaged(_)) => {
+                let indexed: Vec<Event> = self.table(place.0, Table::Events)?;
+                let kept = indexed.get(entry.events.clone()).unwrap_or_default();
+                let events = [&[damage_to(entry.span)], kept].concat();
+                Ok(Chunk {
+                    checkpoint: None,
+                    batches: vec![Batch { events, ..Batch::at(entry.span.end) }],
+                })
             }
             chunk => chunk,
         }
     }
+}
+
+fn damage_to(span: Span) -> Event {
+    let cause = format!("{:.1} s are damaged on the disk", span.seconds());
+    EventKind::Gap { source: RECORDING.to_owned(), cause, samples: None }.at(span.start)
 }

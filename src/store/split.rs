@@ -39,13 +39,13 @@ pub fn split(
     }
     let (early, late) = label.notes.iter().cloned().partition(|note| note.time <= at);
     let half = |import: Import, notes, number: i64| {
-        let name = if label.name.is_empty() {
-            String::new()
-        } else {
-            format!("{} ({number})", label.name)
-        };
+        let taken = library.names()?;
+        let numbered = (number..).map(|number| format!("{} ({number})", label.name));
+        let mut free = numbered.filter(|name| taken.iter().all(|(_, held)| held != name));
+        let name = free.next().filter(|_| !label.name.is_empty()).unwrap_or_default();
         let created = Timestamp(label.created.0 + number);
-        let id = import.finish_with(&Label { name, created, notes, ..label.clone() })?;
+        let warnings = session.info().warnings.clone();
+        let id = import.finish_with(&Label { name, created, warnings, notes, ..label.clone() })?;
         Ok(library.outline(&library.find(&id)?)?.info)
     };
     let halves = vec![half(first, early, 1)?, half(second, late, 2)?];

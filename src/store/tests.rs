@@ -4,7 +4,7 @@ use std::sync::Arc;
 use proptest::prelude::*;
 
 use super::*;
-use crate::record::{Batch, EventKind, SessionInfo};
+use crate::record::{Batch, DiskState, EventKind, SessionInfo};
 use crate::signal::{Block, Extent, Frame, Role, Span, Timestamp};
 
 /// Half a second of a sawtooth at 1 kHz, with a frame and an event.
@@ -98,14 +98,16 @@ fn a_damaged_block_costs_only_its_chunk_and_verify_finds_it() {
     let log = dir.path().join("sessions").join(id).join("000000/db");
     let mut bytes = std::fs::read(&log).unwrap();
     let victim = chunk(3).encode().unwrap();
-    // sled's log holds a value once for each time it rewrote the page.
     for start in memchr::memmem::find_iter(&bytes.clone(), &victim) {
         bytes[start + 40] ^= 1;
     }
     std::fs::write(&log, &bytes).unwrap();
 
     let mut read = read_all(&open(dir.path()));
-    assert!(matches!(read.remove(3).events[0].kind, EventKind::Gap { .. }));
+    let lost = read.remove(3).events;
+    assert!(matches!(lost[0].kind, EventKind::Gap { .. }));
+    assert_eq!(lost[1..], chunk(3).batches[0].events, "the index still has them");
+    assert!(open(dir.path()).events_and_damage(Span::ALL).unwrap().contains(&lost[0]));
     assert_eq!(read, batches_of((0..40).filter(|number| *number != 3)));
     let finding = &verify(&Library::open(dir.path()).unwrap(), None).unwrap()[0];
     assert_eq!((finding.chunks, finding.lost_chunks), (40, 1));
@@ -122,6 +124,25 @@ fn a_lost_index_and_a_lost_segment_cost_nothing_else() {
     let read = read_all(&open(dir.path()));
     assert_eq!(read[..5], batches_of(0..5));
     assert_eq!(verify(&Library::open(dir.path()).unwrap(), None).unwrap()[0].lost_chunks, 5);
+}
+
+#[test]
+fn a_missing_segment_is_noticed_even_if_it_was_the_last() {
+    for segment in ["000000", "000001"] {
+        let dir = tempfile::tempdir().unwrap();
+        let id = store(dir.path(), [0, 8000]);
+        std::fs::remove_dir_all(dir.path().join("sessions").join(id).join(segment)).unwrap();
+        let problems =
+            verify(&Library::open(dir.path()).unwrap(), None).unwrap().remove(0).problems;
+        assert!(problems[0].contains("is missing") && open(dir.path()).info().warnings == problems);
+    }
+}
+
+#[test]
+fn a_chunk_too_large_to_be_read_back_is_not_written() {
+    let mut huge = chunk(0);
+    huge.batches[0].frames[0].counts = Arc::new(vec![0; 1 << 25]);
+    assert!(huge.encode().is_err());
 }
 
 #[test]
@@ -198,13 +219,18 @@ fn retention_spares_named_imported_and_open_sessions() {
 }
 
 #[test]
-fn without_room_every_sample_is_counted_as_dropped() {
+fn without_room_every_sample_is_counted_as_dropped_and_every_event_kept() {
     let dir = tempfile::tempdir().unwrap();
     let library = Library::open(dir.path()).unwrap();
     let policy = DiskPolicy { reserve_mib: u64::MAX };
     let mut recorder = Recorder::start(&library, SessionInfo::default(), policy).unwrap();
+    assert_eq!(recorder.health().disk, DiskState::Full);
     batches_of(0..4).into_iter().for_each(|batch| recorder.push(batch));
     assert_eq!(recorder.finish().dropped, 2000);
+    let events = open(dir.path()).events().unwrap();
+    assert!(
+        matches!(&events[..], [_, _, _, _, gap] if gap.kind.to_string().contains("2000 samples"))
+    );
 }
 
 fn any_batch() -> impl Strategy<Value = Batch> {

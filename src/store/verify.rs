@@ -35,13 +35,7 @@ fn verify_session(library: &Library, folder: &SessionFolder) -> Result<Finding> 
         }
     }
     let mut segments = folder.segments()?;
-    if let Some(missing) =
-        (0..).zip(&segments).find_map(|(due, found)| (due != *found).then_some(due))
-    {
-        finding
-            .problems
-            .push(format!("segment {missing} is missing; restore its folder from a backup"));
-    }
+    finding.problems.extend(folder.missing_segment()?);
     if folder.claim().is_err() {
         segments.pop();
     }

@@ -53,8 +53,12 @@ impl Writer {
             Some(open) => open,
             none => {
                 let number = self.next_number;
-                self.next_number += 1;
-                let segment = Arc::new(Segment::create(&self.folder.segment_dir(number))?);
+                let dir = self.folder.segment_dir(number);
+                let created = Segment::create(&dir);
+                // A number that was skipped would pass for a lost segment.
+                self.next_number += u32::from(dir.exists());
+                let segment = Arc::new(created?);
+                self.folder.note_last_segment(number)?;
                 let (folder, index) = (self.folder.clone(), Index::default());
                 none.insert(OpenSegment { folder, number, segment, index, bytes: 0 })
             }

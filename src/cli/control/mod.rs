@@ -56,6 +56,7 @@ struct Control {
 impl Control {
     fn connect(&self, context: &Context) -> anyhow::Result<Client> {
         let mut client = connect(context)?;
+        client.begin_command();
         if self.take_over {
             client.request(&Request::TakeControl { take_over: true })?;
         }

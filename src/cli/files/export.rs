@@ -8,10 +8,11 @@ use super::RecordingArgs;
 use super::holes::HoleFilter;
 use super::output::Output;
 use super::recording::progress_bar;
+use crate::cli::context::warn;
 use crate::cli::{Context, Misuse};
 use crate::formats::export::{self, Excerpt, HoleRecord};
 use crate::formats::finite;
-use crate::record::{Batch, Hole, SessionInfo};
+use crate::record::{Batch, Event, EventKind, Hole, SessionInfo};
 use crate::signal::{Span, Timestamp};
 use crate::store::{self, Session};
 
@@ -94,6 +95,9 @@ impl Export {
             let batches = batches.map(move |batch| {
                 interrupt.check()?;
                 let batch = batch.map_err(io::Error::other)?;
+                for gap in batch.events.iter().filter(|event| is_loss(event)) {
+                    progress.suspend(|| warn(format_args!("at {}, {}", gap.time, gap.kind)));
+                }
                 progress.set_position((batch.at - info.span.start) as u64);
                 Ok(batch)
             });
@@ -128,14 +132,15 @@ impl Export {
         let excerpts = if self.filter != HoleFilter::default() {
             let holes = self.chosen(session.holes()?, session.info());
             ensure!(!holes.is_empty(), "no hole is chosen; `drillscope holes` lists them");
-            Excerpt::around(&holes, &session.events()?)
+            let drilled = holes.iter().map(|hole| hole.span).reduce(Span::union).unwrap_or(span);
+            Excerpt::around(&holes, &session.events_and_damage(drilled)?)
         } else if span != Span::ALL {
             let (start_s, end_s) = (whole.start - whole.origin(), whole.end - whole.origin());
             ensure!(
                 span.overlaps(whole),
                 "the recording runs only from {start_s:.3} to {end_s:.3} s"
             );
-            vec![Excerpt::of(span, &session.events()?)]
+            vec![Excerpt::of(span, &session.events_and_damage(span)?)]
         } else {
             return Ok(Box::new(export::with_events(session.batches(span), session.notes()?)));
         };
@@ -144,4 +149,9 @@ impl Export {
             excerpt.cut(batches)
         })))
     }
+}
+
+/// What was measured and is not in the store, of which a table of samples shows no sign.
+fn is_loss(event: &Event) -> bool {
+    matches!(&event.kind, EventKind::Gap { source, .. } if source == store::RECORDING)
 }

@@ -37,13 +37,15 @@ impl Report {
         }
         self.output.check()?;
         let session = self.recording.open(context)?;
-        let (info, events) = (self.recording.describe(session.info().clone()), session.events()?);
-        let holes = events.iter().filter_map(|event| event.kind.as_hole());
-        let holes: Vec<_> = holes.filter(|hole| self.filter.admits(hole)).cloned().collect();
+        let (info, mut holes) = (self.recording.describe(session.info().clone()), session.holes()?);
+        holes.retain(|hole| self.filter.admits(hole));
         ensure!(
             !holes.is_empty() || self.filter == HoleFilter::default(),
             "no hole is chosen; `drillscope holes` lists them"
         );
+        let drilled = holes.iter().map(|hole| hole.span).reduce(Span::union);
+        let reported = drilled.filter(|_| self.filter != HoleFilter::default());
+        let events = session.events_and_damage(reported.unwrap_or(Span::ALL))?;
         let worst = holes.iter().max_by(|a, b| report::severity(a, b));
         let worst = worst.map(|worst| detail(&session, worst)).transpose()?;
         let report = report::Report {

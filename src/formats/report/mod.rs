@@ -151,7 +151,7 @@ impl Report<'_> {
         };
         count("Thrust was not measured", &|hole| hole.peak_thrust_n.is_none());
         count("Temperature was not measured", &|hole| hole.peak_temperature_c.is_none());
-        count("Data was missing", &|hole| hole.verdict == Verdict::Unverified);
+        count("Data had a gap", &Hole::has_gap);
         count("Predictions are extrapolated", &|hole| hole.extrapolated);
         for role in Role::ALL {
             count(&format!("{role} is assumed from the profile"), &|hole| {

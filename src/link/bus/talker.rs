@@ -178,7 +178,10 @@ impl Talker {
 
     fn miss(&mut self, asked: Instant) {
         self.modbus = None;
-        if !matches!(self.trust, Trust::MissedAt(_)) {
+        if self.queries.is_empty() {
+            // A stream is never polled, so no later answer would restore the trust.
+            self.trust = Trust::SettlingUntil(Instant::now() + MAX_SETTLING);
+        } else if !matches!(self.trust, Trust::MissedAt(_)) {
             self.trust = Trust::MissedAt(asked);
         }
     }

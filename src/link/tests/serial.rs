@@ -55,6 +55,27 @@ async fn a_generator_is_read_and_commanded_through_echoes_and_unasked_faults() {
 }
 
 #[tokio::test]
+async fn a_stream_that_misses_one_acknowledgement_takes_commands_again() {
+    let (_folder, path) = port();
+    let device = StandIn::of_lines(&path, |request| {
+        if request == "SET 7" { "OK 7\r".to_owned() } else { String::new() }
+    });
+    let stream = "protocol = 'text'\nline_end = \"\\r\"\nstale_after_s = 60\nchannel.amplitude.pattern = '^A (\\d+)'
+        setpoint.amplitude = { command = 'SET {value}', decimals = 0, reply = '^OK (\\d+)', min = 0, max = 9 }";
+    let mut live = Live::start(&path, stream, true);
+    live.until(|live| {
+        device.say(b"A 6\r");
+        live.status().state == LinkState::Up
+    })
+    .await;
+    live.set_amplitude(5.0, 60.0).unwrap();
+    live.until(|_| device.count(b"SET 5") == 1).await;
+    tokio::time::sleep(std::time::Duration::from_secs(5)).await;
+    live.set_amplitude(7.0, 60.0).unwrap();
+    live.until(|_| device.count(b"SET 7") == 1).await;
+}
+
+#[tokio::test]
 async fn nothing_is_kept_for_a_device_that_is_unplugged() {
     let (_folder, path) = port();
     let mut live = Live::start(&path, PDUS210, true);

@@ -77,7 +77,7 @@ pub fn effect_on_hole(kind: AlarmKind) -> Option<(Verdict, &'static str)> {
         OffResonance => (Verdict::Suspect, "the generator was off resonance"),
         ToolBroken => (Verdict::Suspect, "the tool was broken or cutting air"),
         ImagerSaturated => (Verdict::Unverified, Hole::IMAGER_SATURATED),
-        DeviceSilent => (Verdict::Unverified, "a device was silent"),
+        DeviceSilent => (Verdict::Unverified, Hole::DEVICE_SILENT),
         TemperatureOver | TemperatureForecast | TemperatureNear | ThrustOver | DiskSpace => {
             return None;
         }

@@ -26,7 +26,7 @@ impl Core {
             }
             Call::Closed { connection } => self.release_control(connection),
             Call::Request(peer, issued, reply) => {
-                let age_s = issued.age_s();
+                let age_s = issued.at.age_s();
                 match issued.request {
                     request if request.drives_devices() && age_s > LIFETIME_S => {
                         let reason = format!(

@@ -99,3 +99,27 @@ fn an_interrupted_import_leaves_nothing_behind() {
     assert_eq!(databases(&sandbox.path("data")), 0);
     assert_eq!(sandbox.json(&["sessions"]), json!([]));
 }
+
+#[test]
+fn damage_is_told_in_reports_and_exports_and_survives_a_split_with_every_hole() {
+    let sandbox = Sandbox::new();
+    let made = sandbox.json(&["sim", "--light", "--record", "3"]);
+    let log =
+        sandbox.path(&format!("data/sessions/{}/000000/db", made["session"].as_str().unwrap()));
+    let mut bytes = std::fs::read(&log).unwrap();
+    let quarter = bytes.len() / 4;
+    bytes[quarter..2 * quarter].fill(0xa5);
+    std::fs::write(&log, bytes).unwrap();
+
+    let export = sandbox.run(&["export", "last", "--to", "all.csv"]);
+    assert!(String::from_utf8_lossy(&export.stderr).contains("are damaged"));
+    let is_reported = |session: &str| {
+        sandbox.ok(&["report", session, "--to", "report.html", "--force"]);
+        std::fs::read_to_string(sandbox.path("report.html")).unwrap().contains("are damaged")
+    };
+    assert!(is_reported("last"));
+    sandbox.ok(&["sessions", "split", "last", "--at", "15"]);
+    let halves = sandbox.json(&["sessions"]);
+    assert_eq!([&halves[0]["holes"], &halves[1]["holes"]], [2, 1]);
+    assert!(is_reported(halves[0]["id"].as_str().unwrap()));
+}

@@ -38,8 +38,9 @@ fn a_malformed_change_is_misuse() {
 fn a_change_that_waited_for_a_stalled_service_is_never_sent() {
     let cell = Cell::start("healthy", &["--allow-control"]);
     cell.service.signal(Signal::SIGSTOP);
-    let mut set =
-        Process::spawn(cell.sandbox.command(&["set", "mql_flow=2"]).stderr(Stdio::piped()));
+    let mut set = Process::spawn(
+        cell.sandbox.command(&["set", "--take-over", "mql_flow=2"]).stderr(Stdio::piped()),
+    );
     let is_waiting =
         || std::fs::read_to_string(format!("/proc/{}/stat", set.0.id())).unwrap().contains(") S ");
     wait_for("the request", || is_waiting().then_some(()));
