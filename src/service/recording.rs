@@ -25,7 +25,6 @@ pub struct Recording {
     frames: FramePicker,
     standing: Standing,
     disk: DiskState,
-    dropped_earlier: u64,
 }
 
 impl Recording {
@@ -45,7 +44,6 @@ impl Recording {
             frames: FramePicker::default(),
             standing: Standing::default(),
             disk: DiskState::Ok,
-            dropped_earlier: 0,
         };
         recording.apply_retention(now);
         Ok(recording)
@@ -64,7 +62,7 @@ impl Recording {
     }
 
     pub fn dropped(&self) -> u64 {
-        self.dropped_earlier + self.recorder.health().dropped
+        self.recorder.health().dropped
     }
 
     /// An event, if the room on the disk has changed its state since the last call.
@@ -98,8 +96,7 @@ impl Recording {
     pub fn begin_next(&mut self, now: Timestamp) -> store::Result<Vec<Event>> {
         // On failure, the next attempt is in a day rather than at once.
         self.started = now;
-        let next = Recorder::start(&self.library, self.info.clone(), self.keeping.disk)?;
-        self.dropped_earlier += std::mem::replace(&mut self.recorder, next).finish().dropped;
+        self.recorder.begin_next(&self.library, self.info.clone())?;
         self.checkpointed = None;
         self.apply_retention(now);
         Ok(self.standing.repeated_at(now).collect())

@@ -1,11 +1,11 @@
 //! Records a live session on a thread of its own, so that a slow disk never holds up an alarm.
 
 use std::path::Path;
-use std::sync::mpsc::{self, Receiver, SyncSender, TrySendError};
+use std::sync::mpsc::{self, Receiver, Sender, SyncSender, TrySendError};
 use std::sync::{Arc, Mutex};
 use std::thread::JoinHandle;
 
-use super::folder::Label;
+use super::folder::{Label, SessionFolder};
 use super::writer::Writer;
 use super::{AtPath, Chunk, Library, RECORDING, Result, lock};
 use crate::record::{Batch, DiskState, Event, EventKind, SessionInfo};
@@ -84,23 +84,32 @@ impl Debt {
     }
 }
 
+enum Work {
+    Write(Chunk),
+    /// Closes the session and goes on in this one. The sender is dropped once that is done.
+    MoveTo(Writer, Sender<()>),
+}
+
+fn new_session(library: &Library, info: SessionInfo) -> Result<Writer> {
+    let (staged, claim) = library.store.stage()?;
+    SessionFolder(staged.path().to_owned()).write_label(&Label::new(info))?;
+    Ok(Writer::new(library.store.admit(staged)?, claim, Arc::clone(&library.open)))
+}
+
 pub struct Recorder {
     id: String,
     chunk: Chunk,
     chunk_samples: usize,
     debt: Debt,
     health: Arc<Mutex<Health>>,
-    queue: SyncSender<Chunk>,
+    queue: SyncSender<Work>,
     thread: JoinHandle<()>,
 }
 
 impl Recorder {
     pub fn start(library: &Library, info: SessionInfo, policy: DiskPolicy) -> Result<Self> {
-        let (staged, claim) = library.store.stage()?;
-        super::folder::SessionFolder(staged.path().to_owned()).write_label(&Label::new(info))?;
-        let folder = library.store.admit(staged)?;
-        let id = folder.id();
-        let writer = Writer::new(folder, claim, Arc::clone(&library.open));
+        let writer = new_session(library, info)?;
+        let id = writer.folder.id();
         let (queue, chunks) = mpsc::sync_channel(QUEUED_CHUNKS);
         let free_mib = free_mib(&writer.folder.0);
         let health = Arc::new(Mutex::new(Health {
@@ -122,6 +131,17 @@ impl Recorder {
             queue,
             thread,
         })
+    }
+
+    /// Returns once the session so far is on the disk. On failure that session goes on.
+    pub fn begin_next(&mut self, library: &Library, info: SessionInfo) -> Result<()> {
+        let (writer, last) = (new_session(library, info)?, self.take_chunk());
+        self.id = writer.folder.id();
+        let (moving, moved) = mpsc::channel();
+        let _ = self.queue.send(Work::Write(last));
+        let _ = self.queue.send(Work::MoveTo(writer, moving));
+        let _ = moved.recv();
+        Ok(())
     }
 
     pub fn session_id(&self) -> &str {
@@ -151,10 +171,11 @@ impl Recorder {
         if self.chunk.batches.is_empty() {
             return;
         }
-        if let Err(TrySendError::Full(chunk) | TrySendError::Disconnected(chunk)) = {
-            let chunk = self.take_chunk();
-            self.queue.try_send(chunk)
-        } {
+        let work = Work::Write(self.take_chunk());
+        if let Err(
+            TrySendError::Full(Work::Write(chunk)) | TrySendError::Disconnected(Work::Write(chunk)),
+        ) = self.queue.try_send(work)
+        {
             self.debt.incur(chunk, &self.health);
         }
     }
@@ -169,7 +190,7 @@ impl Recorder {
     /// Returns once everything is on the disk.
     pub fn finish(mut self) -> Health {
         let chunk = self.take_chunk();
-        let _ = self.queue.send(chunk);
+        let _ = self.queue.send(Work::Write(chunk));
         drop(self.queue);
         let _ = self.thread.join();
         *lock(&self.health)
@@ -178,13 +199,20 @@ impl Recorder {
 
 fn write_all(
     mut writer: Writer,
-    chunks: &Receiver<Chunk>,
+    chunks: &Receiver<Work>,
     policy: DiskPolicy,
     health: &Mutex<Health>,
 ) {
     let mut debt = Debt::default();
     let mut disk = DiskState::Ok;
-    for mut chunk in chunks {
+    for work in chunks {
+        let mut chunk = match work {
+            Work::Write(chunk) => chunk,
+            Work::MoveTo(next, _moving) => {
+                close(std::mem::replace(&mut writer, next), &mut debt);
+                continue;
+            }
+        };
         let free_mib = free_mib(&writer.folder.0);
         disk = policy.state(disk, free_mib);
         let written = if disk == DiskState::Full {
@@ -204,6 +232,10 @@ fn write_all(
         let mut health = lock(health);
         (health.disk, health.free_mib) = (disk, free_mib);
     }
+    close(writer, &mut debt);
+}
+
+fn close(mut writer: Writer, debt: &mut Debt) {
     let mut last = Chunk::default();
     if free_mib(&writer.folder.0) >= ROOM_FOR_EVENTS_MIB {
         debt.repay(&mut last, DISK_FAULT);

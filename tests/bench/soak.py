@@ -11,7 +11,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from harness import Bench, memory_mib, sleep_until, subscriber, url
+from harness import HERE, Bench, memory_mib, sleep_until, subscriber, url
 from run import release_binary
 
 # `sim --light` sends 250 samples a second in 50 messages.
@@ -31,7 +31,11 @@ def soak(bench: Bench, hours: int, pace: int) -> bool:
         subscriber(port, "data/force", "-F", "."), stdout=subprocess.PIPE
     )
     tally = bench.spawn(["wc", "-l"], stdin=witness.stdout, stdout=subprocess.PIPE)
-    service = bench.serve(port, env=clock)
+    # A stall of the machine is magnified too, and would outlast the usual keep-alive.
+    cell = bench.folder / "cell.toml"
+    native = (HERE.parents[1] / "profiles/cells/mqtt.toml").read_text()
+    cell.write_text(native.replace("[mqtt]", "[mqtt]\nkeep_alive_s = 600"))
+    service = bench.serve(port, cell, env=clock)
     simulator = bench.spawn(
         bench.command("sim", "--light", "--broker", url(port)), env=clock
     )
@@ -55,7 +59,6 @@ def soak(bench: Bench, hours: int, pace: int) -> bool:
     print(
         f"\nthrust samples: {sent} sent, {recorded} recorded; {dropped} of any channel dropped"
     )
-    # A stall of the machine is magnified too, and can outlast the MQTT keep-alive.
     if outages := (bench.folder / "serve.log").read_text().count("force is down"):
         print(f"the link dropped {outages} times, and what was sent meanwhile cannot")
         print("be counted: the machine is too busy for this --pace")
@@ -76,7 +79,11 @@ def main() -> int:
     parser.add_argument("--binary", type=Path, help="default: build the release binary")
     options = parser.parse_args()
     binary = (options.binary or release_binary()).resolve()
-    with tempfile.TemporaryDirectory() as folder, Bench(binary, Path(folder)) as bench:
+    # In memory, since no disk speeds up with the clocks.
+    with (
+        tempfile.TemporaryDirectory(dir="/dev/shm") as folder,
+        Bench(binary, Path(folder)) as bench,
+    ):
         return int(not soak(bench, options.hours, options.pace))
 
 

@@ -12,6 +12,8 @@ use crate::config::document::{ConfigError, Document};
 /// Where the common Unix systems keep the authorities that they trust.
 const SYSTEM_AUTHORITIES: [&str; 3] =
     ["/etc/ssl/certs/ca-certificates.crt", "/etc/pki/tls/certs/ca-bundle.crt", "/etc/ssl/cert.pem"];
+/// rumqttc takes no less.
+const SHORTEST_KEEP_ALIVE_S: u16 = 5;
 
 #[derive(Debug, Clone)]
 pub struct Broker {
@@ -22,6 +24,8 @@ pub struct Broker {
     /// With none, 5 is tried and then 3.1.1.
     pub version: Option<MqttVersion>,
     pub client_id: Option<String>,
+    /// A dead connection is found within twice this.
+    pub keep_alive_s: u16,
     pub login: Option<(String, Secret<String>)>,
     pub tls: Option<Tls>,
     /// Native devices that the cell file does not list are taken in as they appear.
@@ -74,6 +78,7 @@ pub(super) struct BrokerFile {
     prefix: Option<String>,
     protocol: Option<MqttVersion>,
     client_id: Option<String>,
+    keep_alive_s: Option<u16>,
     username: Option<String>,
     password_file: Option<PathBuf>,
     password_env: Option<String>,
@@ -96,6 +101,9 @@ impl BrokerFile {
         root: &Place,
     ) -> Result<Broker, ConfigError> {
         let place = root.within("mqtt");
+        let keep_alive_s = self.keep_alive_s.unwrap_or(SHORTEST_KEEP_ALIVE_S);
+        let too_short = format!("give {SHORTEST_KEEP_ALIVE_S} seconds or more");
+        place.require(keep_alive_s >= SHORTEST_KEEP_ALIVE_S, "keep_alive_s", too_short)?;
         let (secure, host, port) = match (url_override, &self.broker) {
             (Some(url), _) => parse_url(url).map_err(|why| ConfigError::whole("--broker", why))?,
             (None, Some(url)) => parse_url(url).map_err(|why| place.error("broker", why))?,
@@ -117,6 +125,7 @@ impl BrokerFile {
             login: self.login(&place)?,
             tls: secure.then(|| self.tls(&place)).transpose()?,
             client_id: self.client_id,
+            keep_alive_s,
             accept_any_device: self.accept_any_device,
         })
     }

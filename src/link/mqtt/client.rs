@@ -13,8 +13,6 @@ use crate::config::cell::{Broker, MqttVersion};
 
 /// Well above the payload limit, so that a message over that is received, counted and shown.
 pub const MAX_PACKET_BYTES: usize = 4 * MAX_PAYLOAD_BYTES;
-/// A dead connection is found within twice this.
-const KEEP_ALIVE: Duration = Duration::from_secs(5);
 const CONNECT_WITHIN_S: u64 = 3;
 const QUEUED_REQUESTS: usize = 256;
 const LAST_WILL: &str = r#"{"state":"offline"}"#;
@@ -80,6 +78,7 @@ pub async fn connect(
             client_auth,
         })
     });
+    let keep_alive = Duration::from_secs(broker.keep_alive_s.into());
     let mut network = NetworkOptions::new();
     network.set_tcp_nodelay(true);
     network.set_connection_timeout(CONNECT_WITHIN_S);
@@ -88,7 +87,7 @@ pub async fn connect(
     let (sender, mut receiver) = match version {
         MqttVersion::V3 => {
             let mut options = rumqttc::MqttOptions::new(id, &broker.host, broker.port);
-            options.set_transport(transport).set_keep_alive(KEEP_ALIVE);
+            options.set_transport(transport).set_keep_alive(keep_alive);
             options.set_max_packet_size(*v3_packet_bytes, MAX_PACKET_BYTES);
             if let Some((user, password)) = login {
                 options.set_credentials(user, password);
@@ -107,7 +106,7 @@ pub async fn connect(
         }
         MqttVersion::V5 => {
             let mut options = v5::MqttOptions::new(id, &broker.host, broker.port);
-            options.set_transport(transport).set_keep_alive(KEEP_ALIVE);
+            options.set_transport(transport).set_keep_alive(keep_alive);
             options.set_max_packet_size(Some(MAX_PACKET_BYTES as u32));
             options.set_network_options(network).set_connection_timeout(CONNECT_WITHIN_S);
             options.set_outgoing_inflight_upper_limit(100);
