@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::document::{ConfigError, Document};
-use crate::signal::Extent;
+use crate::signal::{Extent, Role, Settings};
 
 /// `[limits]`
 #[derive(Debug, Clone, PartialEq, Deserialize)]
@@ -29,6 +29,24 @@ pub struct Limits {
     pub feed: Option<[f64; 2]>,
     pub amplitude: Option<[f64; 2]>,
     pub mql_flow: Option<[f64; 2]>,
+}
+
+impl Limits {
+    /// The lowest and highest value of a setting, where the profile gives them.
+    pub fn range(&self, role: Role) -> Option<[f64; 2]> {
+        match role {
+            Role::Speed => self.speed,
+            Role::Feed => self.feed,
+            Role::Amplitude => self.amplitude,
+            Role::MqlFlow => self.mql_flow,
+            _ => None,
+        }
+    }
+
+    /// Every range that the profile gives.
+    pub fn ranges(&self) -> impl Iterator<Item = (Role, [f64; 2])> {
+        Settings::ROLES.into_iter().filter_map(|role| Some((role, self.range(role)?)))
+    }
 }
 
 impl Default for Limits {
@@ -141,14 +159,10 @@ pub fn check(
             );
         }
     }
-    for (key, range) in [
-        ("limits.speed", limits.speed),
-        ("limits.feed", limits.feed),
-        ("limits.amplitude", limits.amplitude),
-        ("limits.mql_flow", limits.mql_flow),
-    ] {
-        if range.is_some_and(|[low, high]| !(0.0 <= low && low <= high && high.is_finite())) {
-            return Err(document.error_at(key, "give [lowest, highest], neither below 0"));
+    for (role, [low, high]) in limits.ranges() {
+        if !(0.0 <= low && low <= high && high.is_finite()) {
+            let key = format!("limits.{role}");
+            return Err(document.error_at(&key, "give [lowest, highest], neither below 0"));
         }
     }
     if guard.lower_beyond_c <= guard.raise_within_c {

@@ -145,8 +145,8 @@ impl Schedule {
                 let problem = format!("the stack has layers 1 to {layers}; name one of them");
                 return Err(document.error_at(&key(&"layer"), problem));
             }
-            let ranges = [limits.amplitude, limits.mql_flow, None];
-            for (setpoint, range) in Setpoint::ALL.into_iter().zip(ranges) {
+            for setpoint in Setpoint::ALL {
+                let range = limits.range(setpoint.role());
                 step.value(setpoint)
                     .map_or(Ok(()), |value| within(&key(&setpoint), value, range))?;
             }

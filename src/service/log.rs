@@ -24,7 +24,7 @@ pub fn start_log(file: Option<PathBuf>) {
     let _ = logger.try_init();
 }
 
-/// A full file replaces the one before it, as `NAME.1`.
+/// A full file replaces the one before it, as `NAME.1`. Opening it anew lets logrotate move it.
 fn append(path: &Path, line: &[u8], most_bytes: u64) -> io::Result<()> {
     if path.metadata().is_ok_and(|file| file.is_file() && file.len() >= most_bytes) {
         fs::rename(path, path.with_added_extension("1"))?;

@@ -148,6 +148,12 @@ impl Library {
         Err(StoreError::Refused(format!("`{name}` already means {meaning}; choose another name")))
     }
 
+    /// `name (N)`, with the lowest number from `first` on that is not among `taken`.
+    pub fn numbered_name(name: &str, first: i64, taken: &[(String, String)]) -> String {
+        let mut numbered = (first..).map(|number| format!("{name} ({number})"));
+        numbered.find(|name| taken.iter().all(|(_, held)| held != name)).unwrap_or_default()
+    }
+
     fn rename(&self, id: &str, name: String) -> Result<Answer> {
         let own = self.find(id)?.id();
         self.relabel(&own, |label| {

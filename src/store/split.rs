@@ -39,10 +39,10 @@ pub fn split(
     }
     let (early, late) = label.notes.iter().cloned().partition(|note| note.time <= at);
     let half = |import: Import, notes, number: i64| {
-        let taken = library.names()?;
-        let numbered = (number..).map(|number| format!("{} ({number})", label.name));
-        let mut free = numbered.filter(|name| taken.iter().all(|(_, held)| held != name));
-        let name = free.next().filter(|_| !label.name.is_empty()).unwrap_or_default();
+        let name = match label.name.as_str() {
+            "" => String::new(),
+            name => Library::numbered_name(name, number, &library.names()?),
+        };
         let created = Timestamp(label.created.0 + number);
         let warnings = session.info().warnings.clone();
         let id = import.finish_with(&Label { name, created, warnings, notes, ..label.clone() })?;

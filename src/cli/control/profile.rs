@@ -11,7 +11,6 @@ use crate::config::library::ProfileEntry;
 use crate::config::profile::{BUILT_IN, Profile};
 use crate::record::Timing;
 use crate::service::{self, protocol::Request};
-use crate::signal::Settings;
 
 /// List, show, check, compare, apply, revert and save process profiles
 #[derive(Debug, clap::Args)]
@@ -162,18 +161,11 @@ fn list(context: &Context) -> anyhow::Result<()> {
 }
 
 fn check(context: &Context, profile: &Profile) -> anyhow::Result<()> {
-    let (Settings { speed, feed, amplitude, mql_flow, .. }, limits) =
-        (profile.settings, &profile.limits);
-    for (name, value, range) in [
-        ("speed", speed, limits.speed),
-        ("feed", feed, limits.feed),
-        ("amplitude", amplitude, limits.amplitude),
-        ("mql_flow", mql_flow, limits.mql_flow),
-    ] {
-        if let Some([low, high]) = range.filter(|[low, high]| !(*low..=*high).contains(&value)) {
+    for (role, [low, high]) in profile.limits.ranges() {
+        if let Some(value) = profile.settings.get(role).filter(|it| !(low..=high).contains(it)) {
             bail!(profile.document.error_at(
-                &format!("settings.{name}"),
-                format!("{value} is outside `limits.{name}`, {low} to {high}; change either")
+                &format!("settings.{role}"),
+                format!("{value} is outside `limits.{role}`, {low} to {high}; change either")
             ));
         }
     }

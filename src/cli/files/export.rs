@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use anyhow::{bail, ensure};
 
 use super::RecordingArgs;
-use super::holes::HoleFilter;
+use super::holes::{HoleFilter, span_of};
 use super::output::Output;
 use super::recording::progress_bar;
 use crate::cli::context::warn;
@@ -129,11 +129,9 @@ impl Export {
         session: &'a Session,
     ) -> anyhow::Result<Box<dyn Iterator<Item = store::Result<Batch>> + 'a>> {
         let (span, whole) = (self.span(session.info()), session.info().span);
-        let excerpts = if self.filter != HoleFilter::default() {
+        let excerpts = if !self.filter.admits_all() {
             let holes = self.chosen(session.holes()?, session.info());
-            ensure!(!holes.is_empty(), "no hole is chosen; `drillscope holes` lists them");
-            let drilled = holes.iter().map(|hole| hole.span).reduce(Span::union).unwrap_or(span);
-            Excerpt::around(&holes, &session.events_and_damage(drilled)?)
+            Excerpt::around(&holes, &session.events_and_damage(span_of(&holes)?)?)
         } else if span != Span::ALL {
             let (start_s, end_s) = (whole.start - whole.origin(), whole.end - whole.origin());
             ensure!(

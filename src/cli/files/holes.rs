@@ -2,11 +2,14 @@
 
 use std::ops::RangeInclusive;
 
+use anyhow::Context as _;
+
 use super::RecordingArgs;
 use crate::cli::Context;
 use crate::cli::context::{figure, table};
 use crate::formats::export::HoleRecord;
 use crate::record::{Hole, SessionInfo, Verdict};
+use crate::signal::Span;
 
 /// List a recording's holes, with tared peak thrust, temperatures and verdicts
 #[derive(Debug, clap::Args)]
@@ -36,12 +39,22 @@ pub struct HoleFilter {
 }
 
 impl HoleFilter {
+    pub fn admits_all(&self) -> bool {
+        *self == Self::default()
+    }
+
     pub fn admits(&self, hole: &Hole) -> bool {
         (self.numbers.is_empty() || self.numbers.iter().any(|range| range.contains(&hole.number)))
             && (self.verdicts.is_empty() || self.verdicts.contains(&hole.verdict))
             && (self.part.is_none() || self.part == hole.part)
             && (self.tool.is_none() || self.tool == hole.tool)
     }
+}
+
+/// From the first of the chosen holes to the last. There must be one.
+pub fn span_of(chosen: &[Hole]) -> anyhow::Result<Span> {
+    let span = chosen.iter().map(|hole| hole.span).reduce(Span::union);
+    span.context("no hole is chosen; `drillscope holes` lists them")
 }
 
 pub fn hole_numbers(text: &str) -> Result<RangeInclusive<u32>, &'static str> {

@@ -97,11 +97,9 @@ fn settle_names(sources: &mut [Source], is_given: bool, context: &Context) -> an
     let stored = service::archive(&context.data_dir()?)?.sessions()?;
     let mut taken: Vec<_> = stored.into_iter().map(|info| (info.id, info.name)).collect();
     for source in sources {
-        let own = source.info().name.clone();
-        for number in 2..=taken.len() + 1 {
-            if !is_given && Library::check_name(&source.info().name, &taken).is_err() {
-                source.rename(format!("{own} ({number})"));
-            }
+        let own = &source.info().name;
+        if !is_given && Library::check_name(own, &taken).is_err() {
+            source.rename(Library::numbered_name(own, 2, &taken));
         }
         let info = source.info();
         Library::check_name(&info.name, &taken).map_err(|error| anyhow!("{error} with --name"))?;

@@ -2,10 +2,10 @@
 
 use std::io::Write;
 
-use anyhow::{bail, ensure};
+use anyhow::bail;
 
 use super::RecordingArgs;
-use super::holes::HoleFilter;
+use super::holes::{HoleFilter, span_of};
 use super::output::Output;
 use crate::cli::{Context, Misuse};
 use crate::formats::report::{self, Detail, Point};
@@ -39,13 +39,8 @@ impl Report {
         let session = self.recording.open(context)?;
         let (info, mut holes) = (self.recording.describe(session.info().clone()), session.holes()?);
         holes.retain(|hole| self.filter.admits(hole));
-        ensure!(
-            !holes.is_empty() || self.filter == HoleFilter::default(),
-            "no hole is chosen; `drillscope holes` lists them"
-        );
-        let drilled = holes.iter().map(|hole| hole.span).reduce(Span::union);
-        let reported = drilled.filter(|_| self.filter != HoleFilter::default());
-        let events = session.events_and_damage(reported.unwrap_or(Span::ALL))?;
+        let reported = if self.filter.admits_all() { Span::ALL } else { span_of(&holes)? };
+        let events = session.events_and_damage(reported)?;
         let worst = holes.iter().max_by(|a, b| report::severity(a, b));
         let worst = worst.map(|worst| detail(&session, worst)).transpose()?;
         let report = report::Report {

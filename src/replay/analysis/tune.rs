@@ -100,9 +100,7 @@ pub fn judge(profile: &Profile, settings: Settings) -> Judged {
 /// none, the calibrated range of a profile that has one; failing that, the setting stays as it is.
 pub fn ranges(profile: &Profile) -> [(Role, [f64; 2]); 4] {
     let (limits, process) = (&profile.limits, &profile.process);
-    let given = [limits.speed, limits.feed, limits.amplitude, limits.mql_flow];
-    std::array::from_fn(|index| {
-        let role = Range::ROLES[index];
+    Range::ROLES.map(|role| {
         let now = [profile.settings.get(role).unwrap_or_default(); 2];
         let calibrated =
             process.thermal.range.stretches(role).iter().filter(|_| process.predicts_temperature());
@@ -112,7 +110,7 @@ pub fn ranges(profile: &Profile) -> [(Role, [f64; 2]); 4] {
         (
             role,
             if can_vary {
-                given[index].unwrap_or(usual).map(|end| end.clamp(least, most))
+                limits.range(role).unwrap_or(usual).map(|end| end.clamp(least, most))
             } else {
                 now
             },
