@@ -120,8 +120,12 @@ impl App {
         self.notice = None;
         let modal = self.dialog.as_ref().map(Dialog::place).or(self.help.then_some(Place::Manual));
         // A barcode scanner fills a box that is already open in one burst, Enter and all.
-        self.was_prompting =
-            (self.was_prompting || arrival != Arrival::InBurst) && modal == Some(Place::Prompt);
+        self.was_prompting = modal == Some(Place::Prompt)
+            && match arrival {
+                Arrival::Typed | Arrival::OpeningBurst => true,
+                Arrival::InBurst => self.was_prompting,
+                Arrival::Late => false,
+            };
         let anywhere = keys::find(&[Place::Anywhere], key).filter(|found| found.1 == Action::Abort);
         let found = keys::find(&modal.map_or_else(|| self.places(), |place| vec![place]), key);
         let handled = match (anywhere.or(found), &mut self.dialog, key.code) {

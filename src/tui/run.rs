@@ -58,14 +58,7 @@ pub fn run(mut app: App) -> Result<(), Error> {
             awaited |= matches!(input, Input::Terminal(..));
             match input {
                 Input::Terminal(Event::Key(key), arrival) if key.kind == KeyEventKind::Press => {
-                    app.press(
-                        key,
-                        if now < wary_until && arrival == Arrival::Typed {
-                            Arrival::Late
-                        } else {
-                            arrival
-                        },
-                    );
+                    app.press(key, if now < wary_until { Arrival::Late } else { arrival });
                 }
                 Input::Terminal(Event::Paste(text), _) => app.paste(&text),
                 Input::Terminal(..) => {}

@@ -96,6 +96,14 @@ fn a_scanner_fills_an_open_box_but_a_paste_cannot_open_and_answer_one() {
 }
 
 #[test]
+fn a_key_that_waited_leaves_an_open_box_unanswered_with_its_text() {
+    let mut rig = Rig::live(fixture::mid_hole());
+    rig.keys("P \"rib-9\"").app.press(KeyCode::Enter.into(), Arrival::Late);
+    assert_eq!(rig.shows("terminal was stalled").sent(), []);
+    assert_eq!(rig.keys("Enter").sent(), [Request::Part { id: "rib-9".to_owned() }]);
+}
+
+#[test]
 fn a_read_only_service_and_anothers_control_are_explained() {
     let mut update = fixture::mid_hole();
     update.service.allow_control = false;
