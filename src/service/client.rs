@@ -66,6 +66,13 @@ impl Client {
         self.request(&Request::Status).and_then(update)
     }
 
+    /// Returns once the recording is on the disk: only then does the service close the connection.
+    pub fn stop_service(mut self) -> Result<(), ClientError> {
+        self.request(&Request::Stop)?;
+        self.stream.set_read_timeout(None).map_err(ClientError::Lost)?;
+        self.stream.read_to_end(&mut Vec::new()).map(drop).map_err(ClientError::Lost)
+    }
+
     /// The first update is whole. The stream ends after its first error.
     pub fn watch(self) -> impl Iterator<Item = Result<Update, ClientError>> + Send {
         let (mut client, mut request) = (Some(self), Some(Request::Watch));

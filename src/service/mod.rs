@@ -20,7 +20,7 @@ mod wire;
 
 use std::fs::{self, File, Permissions};
 use std::io;
-use std::os::unix::fs::PermissionsExt;
+use std::os::unix::fs::{OpenOptionsExt, PermissionsExt};
 use std::os::unix::net::UnixListener;
 use std::path::{Path, PathBuf};
 use std::thread::JoinHandle;
@@ -114,8 +114,8 @@ pub fn serve(options: Options) -> Result<(), ServiceError> {
     Ok(())
 }
 
-/// Blocks while a service holds the data folder, which it does until its recording is closed.
-pub fn wait_until_stopped(data_dir: &Path) -> io::Result<()> {
+/// Blocks while a service holds the data folder, so that the next can start.
+pub fn wait_until_unlocked(data_dir: &Path) -> io::Result<()> {
     File::open(data_dir.join(LOCK_NAME))?.lock_shared()
 }
 
@@ -136,7 +136,7 @@ impl Prepared {
         let failed = |cause| ServiceError::Io { data_dir: data_dir.clone(), cause };
         let library = Library::open(data_dir)?;
         fs::create_dir_all(data_dir).map_err(failed)?;
-        let lock = File::create(data_dir.join(LOCK_NAME)).map_err(failed)?;
+        let lock = open_lock(data_dir).map_err(failed)?;
         lock.try_lock().map_err(|_| ServiceError::AlreadyRunning(data_dir.clone()))?;
         let runtime =
             tokio::runtime::Builder::new_current_thread().enable_all().build().map_err(failed)?;
@@ -169,6 +169,11 @@ impl Prepared {
         let _ = wire::with_socket_path(data_dir, fs::remove_file);
         self.runtime.shutdown_background();
     }
+}
+
+/// Closed to other users, since whoever can read it can hold it, and keep the service from starting.
+fn open_lock(data_dir: &Path) -> io::Result<File> {
+    File::options().create(true).append(true).mode(0o660).open(data_dir.join(LOCK_NAME))
 }
 
 /// Anyone may connect; what they may then do depends on who the kernel says they are.

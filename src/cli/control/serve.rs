@@ -7,7 +7,6 @@ use anyhow::Context as _;
 use super::{Context, connect, done};
 use crate::config::cell::Cell;
 use crate::config::{library, profile};
-use crate::service::protocol::Request;
 use crate::service::{self, Access, Keeping, Options, Principal};
 use crate::store::DiskPolicy;
 
@@ -81,9 +80,9 @@ pub struct Stop {}
 
 impl Stop {
     pub fn run(self, context: &Context) -> anyhow::Result<()> {
-        connect(context)?.request(&Request::Stop)?;
-        // An operator without access to the folder's files is spared only the wait.
-        let _ = service::wait_until_stopped(&context.data_dir()?);
+        connect(context)?.stop_service()?;
+        // Whoever cannot open the lock cannot start the next service either.
+        let _ = service::wait_until_unlocked(&context.data_dir()?);
         done(context, "the service has stopped")
     }
 }

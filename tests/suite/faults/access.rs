@@ -101,12 +101,15 @@ fn watchers_only_watch_and_strangers_see_nothing() {
 
     shared.run(OPERATOR, "mark --note hello").unwrap();
     shared.run(OPERATOR_BY_GROUP, "stop").unwrap();
+    assert!(!shared.0.path("data/service.sock").exists(), "`stop` came back before the end");
     assert!(service.wait().success());
     // With the service gone, the files are the only guard.
     shared.run(STRANGER, &format!("holes {earlier}")).unwrap_err();
-    let mut list = Command::new("ls");
-    list.arg(shared.0.path("data/sessions")).uid(STRANGER.0).gid(STRANGER.1);
-    assert!(!list.output().unwrap().status.success());
+    for (tool, path) in [("ls", "data/sessions"), ("cat", "data/service.lock")] {
+        let mut read = Command::new(tool);
+        let output = read.arg(shared.0.path(path)).uid(WATCHER.0).gid(WATCHER.1).output().unwrap();
+        assert!(shared.0.path(path).exists() && !output.status.success(), "{path}");
+    }
 }
 
 #[test]
