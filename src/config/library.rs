@@ -92,6 +92,8 @@ pub fn write(path: &Path, text: &str) -> Result<Option<PathBuf>, ConfigError> {
         let old = fs::read(path).ok().filter(|old| old != text.as_bytes());
         let earlier = old.map(|old| keep_earlier(&dir.join("earlier"), path, &old)).transpose()?;
         file.persist(path)?;
+        // Some file systems cannot sync a folder, and the profile is saved all the same.
+        let _ = fs::File::open(dir).and_then(|folder| folder.sync_all());
         io::Result::Ok(earlier)
     };
     replace()

@@ -85,6 +85,7 @@ impl StoreFolder {
             }
         }
         let _ = staged.keep();
+        sync_folder(&self.sessions_dir())?;
         Ok(SessionFolder(target))
     }
 
@@ -164,6 +165,7 @@ impl SessionFolder {
 
     /// What to tell the user, if a segment that was written is no longer there.
     pub fn missing_segment(&self) -> Result<Option<String>> {
+        // Read before the listing, or a segment that begins in between would seem to be missing.
         let noted = fs::read(self.0.join(LAST_SEGMENT_FILE)).ok();
         let noted: Option<u32> = noted.and_then(|json| serde_json::from_slice(&json).ok());
         let present = self.segments()?;
@@ -214,8 +216,15 @@ fn names_in(dir: &Path) -> Result<Vec<String>> {
     }
 }
 
+/// A file's new name survives a power cut only once its folder is synced.
+pub fn sync_folder(dir: &Path) -> Result<()> {
+    File::open(dir).and_then(|folder| folder.sync_all()).at(dir)
+}
+
+/// Unlike an index, these files cannot be made again.
 fn write_json(path: &Path, value: &impl Serialize) -> Result<()> {
-    write_atomically(path, &serde_json::to_vec_pretty(value).at(path)?)
+    write_atomically(path, &serde_json::to_vec_pretty(value).at(path)?)?;
+    path.parent().map_or(Ok(()), sync_folder)
 }
 
 fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {

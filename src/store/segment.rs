@@ -10,10 +10,11 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, OnceLock};
 
+use super::folder::sync_folder;
 use super::{AtPath, Result, damaged, lock};
 
 /// Starts every value, so that blocks can be found in a file that sled cannot read.
-const MARK: &[u8; 4] = b"\xd5DSB";
+pub(super) const MARK: &[u8; 4] = b"\xd5DSB";
 /// Mark, checksum, chunk number, block number, number of blocks, length.
 const HEADER_BYTES: usize = 18;
 const PAYLOAD_BYTES: usize = 4096 - HEADER_BYTES;
@@ -94,9 +95,7 @@ impl Segment {
     pub fn create(dir: &Path) -> Result<Self> {
         let segment = Self::new(Some(open_sled(dir).at(dir)?), dir);
         segment.sync()?;
-        for folder in dir.ancestors().take(3) {
-            File::open(folder).and_then(|folder| folder.sync_all()).at(folder)?;
-        }
+        dir.ancestors().take(2).try_for_each(sync_folder)?;
         Ok(segment)
     }
 
@@ -184,12 +183,14 @@ impl Segment {
 
     /// One bad byte makes sled drop all that follows it. The blocks are still in the file.
     fn salvaged(&self) -> &HashMap<Key, Vec<u8>> {
-        self.salvaged.get_or_init(|| {
-            let log = std::fs::read(&self.log).unwrap_or_default();
-            memchr::memmem::find_iter(&log, MARK)
-                .filter_map(|start| StoredBlock::parse(&log[start..]))
-                .map(|block| (key(block.chunk, block.number), block.to_bytes()))
-                .collect()
-        })
+        self.salvaged.get_or_init(|| salvage(&std::fs::read(&self.log).unwrap_or_default()))
     }
+}
+
+/// Every intact block, wherever it lies in a file.
+pub(super) fn salvage(log: &[u8]) -> HashMap<Key, Vec<u8>> {
+    memchr::memmem::find_iter(log, MARK)
+        .filter_map(|start| StoredBlock::parse(&log[start..]))
+        .map(|block| (key(block.chunk, block.number), block.to_bytes()))
+        .collect()
 }
