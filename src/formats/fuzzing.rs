@@ -11,7 +11,7 @@ pub type Parser = fn(&[u8]);
 
 /// The format is told from the content, so these differ in their [`seeds`].
 pub const PARSERS: &[(&str, Parser)] =
-    &[("delimited", read), ("tdms", read), ("flir", read), ("mcap", read)];
+    &[("delimited", read), ("tdms", read), ("flir", read), ("mcap", read), ("parquet", read)];
 
 /// Whatever is accepted must come out whole and in order.
 pub fn read(bytes: &[u8]) {
@@ -28,6 +28,7 @@ pub fn seeds(parser: &str) -> Vec<Vec<u8>> {
         "delimited" => TEXTS.map(Vec::from).into(),
         "tdms" => vec![tdms(), include_bytes!("../../tests/fixtures/files/nptdms.tdms").to_vec()],
         "flir" => vec![[flir(false, 1), flir(true, 2)].concat()],
+        "parquet" => parquet().into_iter().collect(),
         _ => vec![mcap()],
     }
 }
@@ -100,6 +101,14 @@ pub fn flir(is_big_endian: bool, second: u32) -> Vec<u8> {
     put(CALIBRATION + 0x308, 4, (-1000_i32).cast_unsigned());
     put(CALIBRATION + 0x384, 4, second);
     bytes
+}
+
+/// The first of [`TEXTS`], exported.
+pub fn parquet() -> Option<Vec<u8>> {
+    let source = Source::from_bytes(TEXTS[0].as_bytes(), &ImportOptions::default()).ok()?;
+    let (mut bytes, batches) = (Vec::new(), source.batches().ok()?.flatten().map(Ok));
+    export::write_samples_parquet(&mut bytes, source.info(), batches).ok()?;
+    Some(bytes)
 }
 
 fn mcap() -> Vec<u8> {

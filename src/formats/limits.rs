@@ -10,7 +10,7 @@ pub const TIME_S: f64 = 4.5e9;
 pub const FRAME_PIXELS: usize = 1 << 24;
 /// One MCAP record or chunk, or one TDMS segment's metadata.
 pub const RECORD_BYTES: usize = 64 << 20;
-/// A workbook's contents, or one Parquet row group's.
+/// A workbook's contents, or those of one Parquet row group or page.
 pub const UNPACKED_BYTES: u64 = 512 << 20;
 /// One channel's part of one segment is a run.
 pub const TDMS_RUNS: usize = 2 << 20;

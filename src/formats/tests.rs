@@ -170,18 +170,19 @@ fn any_numbers_survive_any_dialect() {
 }
 
 #[test]
+fn parquet_is_read_back_unless_a_page_claims_too_much() {
+    let mut bytes = fuzzing::parquet().unwrap();
+    assert_eq!(samples(&read(&bytes, ""), "thrust"), [(0.0, 15.0), (0.25, -2000.0)]);
+    // After the magic, the first page's type and then its size: 2³⁰, as Thrift writes it.
+    assert_eq!((bytes[4], bytes[6]), (0x15, 0x15));
+    bytes[7..12].copy_from_slice(&[0x80, 0x80, 0x80, 0x80, 0x08]);
+    assert!(refusal(bytes, "").contains("a page unpacks to over 512 MiB"));
+}
+
+#[test]
 fn no_damage_makes_an_importer_panic_or_lose_count() {
-    let mut parquet = Vec::new();
-    let source = read(TEXTS[0], "");
-    export::write_samples_parquet(
-        &mut parquet,
-        source.info(),
-        source.batches().unwrap().map(|it| Ok(it.unwrap())),
-    )
-    .unwrap();
-    assert_eq!(samples(&read(&parquet, ""), "thrust"), [(0.0, 15.0), (0.25, -2000.0)]);
     let ours = fuzzing::PARSERS.iter().flat_map(|(name, _)| fuzzing::seeds(name));
-    for seed in ours.chain([WORKBOOK.to_vec(), parquet]) {
+    for seed in ours.chain([WORKBOOK.to_vec()]) {
         read(&seed, "");
         let edits = vec(
             (

@@ -1,6 +1,8 @@
 //! The simulated cell. It stands outside the rest and shares no model with `physics`, so that
 //! predicted and measured differ honestly.
 
+#[cfg(any(test, fuzzing))]
+pub mod fuzzing;
 pub mod live;
 mod plant;
 mod scenario;

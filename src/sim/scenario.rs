@@ -15,7 +15,7 @@ macro_rules! built_in {
     };
 }
 
-const BUILT_IN: &[(&str, &str)] = built_in![
+pub(super) const BUILT_IN: &[(&str, &str)] = built_in![
     "healthy",
     "overheating",
     "blocked-nozzle",
@@ -218,7 +218,7 @@ impl Scenario {
         self.layers.iter().map(|layer| layer.thickness_mm).sum()
     }
 
-    fn parse(document: &Document) -> Result<Self, ConfigError> {
+    pub(super) fn parse(document: &Document) -> Result<Self, ConfigError> {
         let scenario: Self = document.parse(VERSION)?;
         if scenario.layers.is_empty() {
             return Err(document.error_at("layer", "there is nothing to cut; add a [[layer]]"));

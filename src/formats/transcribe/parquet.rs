@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::io::{self, BufReader, Seek};
 
+use parquet::errors::ParquetError;
 use parquet::file::reader::{ChunkReader, FileReader, Length, SerializedFileReader};
 use parquet::record::Field;
 
@@ -12,6 +13,10 @@ use crate::formats::{FileError, Input, Result, limits};
 use crate::signal::Timestamp;
 
 pub const MAGIC: &[u8] = b"PAR1";
+/// In Thrift's compact protocol, the next field if it is a 32-bit integer.
+const NEXT_I32: u8 = 0x15;
+/// A page's header starts with two such fields: its type, in a byte, and its size, in up to five.
+const PAGE_SIZE_END: usize = 8;
 
 pub fn transcribe(input: Input) -> Result<Input> {
     let unreadable = |error| {
@@ -62,6 +67,13 @@ pub fn transcribe(input: Input) -> Result<Input> {
     out.finish()
 }
 
+/// The unpacked size, if these bytes start a page's header. The footer is read the same way.
+fn page_bytes(header: &[u8]) -> Option<u64> {
+    let [NEXT_I32, _, NEXT_I32, zigzag @ ..] = header else { return None };
+    let doubled = prost::decode_length_delimiter(zigzag).ok()?;
+    Some(doubled as u64 / 2)
+}
+
 impl Length for Input {
     fn len(&self) -> u64 {
         Self::len(self)
@@ -72,6 +84,12 @@ impl ChunkReader for Input {
     type T = BufReader<Self>;
 
     fn get_read(&self, start: u64) -> parquet::errors::Result<Self::T> {
+        // The library sets aside whatever a page claims, and reads each page's header from here.
+        let claimed = self.bytes_at(start, PAGE_SIZE_END).ok().and_then(|it| page_bytes(&it));
+        if claimed > Some(limits::UNPACKED_BYTES) {
+            let most = limits::UNPACKED_BYTES >> 20;
+            return Err(ParquetError::General(format!("a page unpacks to over {most} MiB")));
+        }
         let mut input = self.clone();
         input.seek(io::SeekFrom::Start(start))?;
         Ok(BufReader::new(input))

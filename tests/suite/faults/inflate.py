@@ -33,6 +33,15 @@ def parquet() -> None:
     )
 
 
+def parquet_page() -> None:
+    """Only the first page's header is false: it claims 1 GiB, in place of a few bytes."""
+    sink = pa.BufferOutputStream()
+    pyarrow.parquet.write_table(pa.table({"thrust": np.arange(100.0)}), sink)
+    file = bytearray(sink.getvalue())
+    file[7:9] = b"\x80\x80\x80\x80\x08"
+    Path("page.parquet").write_bytes(file)
+
+
 def mcap() -> None:
     with Path("real.mcap").open("rb") as real, Path("inflated.mcap").open("wb") as file:
         ours = next(make_reader(real).iter_metadata())
@@ -50,5 +59,5 @@ def tdms() -> None:
         file.truncate(28 + 300 * MIB)
 
 
-for write in (workbook, parquet, mcap, tdms):
+for write in (workbook, parquet, parquet_page, mcap, tdms):
     write()
