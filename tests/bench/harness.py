@@ -11,6 +11,7 @@ import subprocess
 import sys
 import termios
 import time
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -98,14 +99,14 @@ class Bench(contextlib.ExitStack):
         )
         return service
 
-    def recorded(self, channel: str) -> int:
-        """Stops the service, and counts a channel's samples in all of its sessions."""
+    def recorded(self) -> Counter[str]:
+        """Stops the service, and counts each channel's samples in all of its sessions."""
         self.json("stop")
-        sessions = [
-            self.json("inspect", session["id"]) for session in self.json("sessions")
-        ]
-        channels = [found for session in sessions for found in session["channels"]]
-        return sum(found["count"] for found in channels if found["name"] == channel)
+        counts: Counter[str] = Counter()
+        for session in self.json("sessions"):
+            for channel in self.json("inspect", session["id"])["channels"]:
+                counts[channel["name"]] += channel["count"]
+        return counts
 
 
 def url(port: int) -> str:

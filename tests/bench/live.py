@@ -55,7 +55,7 @@ def messages(bench: Bench) -> Iterator[Row]:
         (cpu_s(service) - before[0]) / total,
         (cpu_s(peer) - before[1]) / total,
     )
-    lost = total - bench.recorded("thrust")
+    lost = total - bench.recorded()["thrust"]
     yield Row(
         "Single-sample JSON, 20,000 messages/s",
         f"{ours * 1e6:.1f} µs of CPU a message, {lost} lost",
@@ -99,7 +99,7 @@ def stream(bench: Bench) -> Iterator[Row]:
         (cpu_s(peer) - before[1]) / seconds,
     )
     memory = memory_mib(service)
-    lost = rate_hz * seconds - bench.recorded("moment_y")
+    lost = rate_hz * seconds - bench.recorded()["moment_y"]
     counts = {
         found["name"]: found["count"]
         for found in bench.json("inspect", "last")["channels"]

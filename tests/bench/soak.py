@@ -1,6 +1,6 @@
 """The real service and simulator through a day and more, on clocks that libfaketime speeds up.
 
-Exits with 1 unless memory and open files stay flat and every force sample is accounted for.
+Exits with 1 unless memory and open files stay flat and every sample is accounted for.
 """
 
 import argparse
@@ -9,13 +9,24 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import Counter
 from pathlib import Path
 
-from harness import HERE, Bench, memory_mib, sleep_until, subscriber, url
+from harness import HERE, TOPIC, Bench, memory_mib, sleep_until, subscriber, url
 from run import release_binary
 
-# `sim --light` sends 250 samples a second in 50 messages.
-SAMPLES_PER_MESSAGE = 5
+# What `sim --light` sends on each topic: the samples in a message, and of which channels.
+STREAMS = {
+    "data/force": (5, ["thrust", "torque"]),
+    "data/robot": (2, ["depth", "feed", "speed"]),
+    "data/sonic": (1, ["amplitude", "frequency", "generator_phase"]),
+    "data/mql": (
+        1,
+        ["mql_flow", "mql_flow_setpoint", "mql_pressure", "mql_pressure_setpoint"],
+    ),
+    "frame/ir": (1, ["temperature", "imager_saturated", "ir_mean", "ir_max_pixel"]),
+}
+COUNT_LINES = "{ seen[$0]++ } END { for (line in seen) print line, seen[line] }"
 
 
 def fast_clock(pace: int) -> dict[str, str]:
@@ -25,12 +36,27 @@ def fast_clock(pace: int) -> dict[str, str]:
     return os.environ | {"LD_PRELOAD": library.strip(), "FAKETIME": f"+0 x{pace}"}
 
 
+def samples_sent(tally: str) -> Counter[str]:
+    """By channel, from lines of a topic and its number of messages."""
+    messages = dict(line.split() for line in tally.splitlines())
+    return Counter(
+        {
+            channel: samples * int(messages[f"{TOPIC}/{topic}"])
+            for topic, (samples, channels) in STREAMS.items()
+            for channel in channels
+        }
+    )
+
+
 def soak(bench: Bench, hours: int, pace: int) -> bool:
     port, clock = bench.mosquitto(), fast_clock(pace)
     witness = bench.spawn(
-        subscriber(port, "data/force", "-F", "."), stdout=subprocess.PIPE
+        subscriber(port, "data/+", "-t", f"{TOPIC}/frame/+", "-F", "%t"),
+        stdout=subprocess.PIPE,
     )
-    tally = bench.spawn(["wc", "-l"], stdin=witness.stdout, stdout=subprocess.PIPE)
+    tally = bench.spawn(
+        ["awk", COUNT_LINES], stdin=witness.stdout, stdout=subprocess.PIPE
+    )
     # A stall of the machine is magnified too, and would outlast the usual keep-alive.
     cell = bench.folder / "cell.toml"
     native = (HERE.parents[1] / "profiles/cells/mqtt.toml").read_text()
@@ -53,12 +79,16 @@ def soak(bench: Bench, hours: int, pace: int) -> bool:
     simulator.wait()
     time.sleep(5)
     witness.terminate()
-    sent = int(tally.communicate()[0]) * SAMPLES_PER_MESSAGE
-    dropped, recorded = bench.json("status")["dropped"], bench.recorded("thrust")
+    sent = samples_sent(tally.communicate()[0].decode())
+    dropped, recorded = bench.json("status")["dropped"], bench.recorded()
     bench.json("verify")
+    missing, surplus = sent - recorded, recorded - sent
+    print(f"\n{len(sent)} channels, {len(bench.json('sessions'))} sessions")
     print(
-        f"\nthrust samples: {sent} sent, {recorded} recorded; {dropped} of any channel dropped"
+        f"samples: {sent.total()} sent, {recorded.total()} recorded, {dropped} dropped"
     )
+    if missing or surplus:
+        print(f"missing: {dict(missing)}\nsurplus: {dict(surplus)}")
     if outages := (bench.folder / "serve.log").read_text().count("force is down"):
         print(f"the link dropped {outages} times, and what was sent meanwhile cannot")
         print("be counted: the machine is too busy for this --pace")
@@ -67,14 +97,14 @@ def soak(bench: Bench, hours: int, pace: int) -> bool:
         max(memory[half:]) <= 1.1 * max(memory[:half])
         and max(files[half:]) <= max(files[:half]) + 4
     )
-    return is_flat and 0 <= sent - recorded <= dropped
+    return is_flat and missing.total() <= dropped and not surplus
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--hours", type=int, default=25, help="of cell time; 2 or more")
     parser.add_argument(
-        "--pace", type=int, default=100, help="seconds of it in a real one"
+        "--pace", type=int, default=60, help="seconds of it in a real one"
     )
     parser.add_argument("--binary", type=Path, help="default: build the release binary")
     options = parser.parse_args()

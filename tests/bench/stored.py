@@ -78,7 +78,7 @@ def live_bytes(bench: Bench) -> float:
     bench.serve(port, cell)
     bench.spawn(bench.command("sim", "--broker", url(port)))
     time.sleep(7 if bench.quick else 20)
-    samples = bench.recorded("thrust") * len(FORCES)
+    samples = bench.recorded()["thrust"] * len(FORCES)
     return disk_bytes(bench.folder / "data/sessions") / samples
 
 
