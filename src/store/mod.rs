@@ -42,7 +42,7 @@ pub type Result<T> = std::result::Result<T, StoreError>;
 
 #[derive(Debug, thiserror::Error)]
 pub enum StoreError {
-    #[error("{}: {cause}; check the folder's permissions and free space", path.display())]
+    #[error("{}: {cause}; {}", path.display(), remedy(cause))]
     Io { path: PathBuf, cause: std::io::Error },
     #[error(
         "{} was written by a newer drillscope (format {found}, this one reads {VERSION}) and is \
@@ -71,6 +71,13 @@ trait AtPath<T> {
 impl<T, E: Into<std::io::Error>> AtPath<T> for std::result::Result<T, E> {
     fn at(self, path: &Path) -> Result<T> {
         self.map_err(|cause| StoreError::Io { path: path.to_owned(), cause: cause.into() })
+    }
+}
+
+fn remedy(cause: &std::io::Error) -> &'static str {
+    match cause.kind() {
+        std::io::ErrorKind::PermissionDenied => "run this as the user who owns the data folder",
+        _ => "check the folder's permissions and free space",
     }
 }
 

@@ -99,6 +99,7 @@ fn watchers_only_watch_and_strangers_see_nothing() {
     }
     assert!(!shared.0.path("data/out.csv").exists());
 
+    assert!(shared.run(OPERATOR, "verify").unwrap_err().contains("as the user who owns"));
     shared.run(OPERATOR, "mark --note hello").unwrap();
     shared.run(OPERATOR_BY_GROUP, "stop").unwrap();
     assert!(!shared.0.path("data/service.sock").exists(), "`stop` came back before the end");
