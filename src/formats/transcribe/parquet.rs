@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::io::{self, BufReader, Seek};
 
+use parquet::column::page::Page;
 use parquet::errors::ParquetError;
 use parquet::file::reader::{ChunkReader, FileReader, Length, SerializedFileReader};
 use parquet::record::Field;
@@ -32,6 +33,7 @@ pub fn transcribe(input: Input) -> Result<Input> {
     {
         return Err(too_large());
     }
+    check_dictionaries(&file).map_err(unreadable)?;
     let units = metadata.key_value_metadata().into_iter().flatten().find(|it| it.key == UNITS_KEY);
     let units: BTreeMap<String, String> =
         units.and_then(|it| serde_json::from_str(it.value.as_ref()?).ok()).unwrap_or_default();
@@ -65,6 +67,29 @@ pub fn transcribe(input: Input) -> Result<Input> {
     }
     out.repeat(b'\n', 1)?;
     out.finish()
+}
+
+/// The library sets aside room for as many values as a dictionary claims, before it reads one.
+fn check_dictionaries(file: &impl FileReader) -> parquet::errors::Result<()> {
+    for group in 0..file.num_row_groups() {
+        let group = file.get_row_group(group)?;
+        for column in 0..group.num_columns() {
+            let mut pages = group.get_column_page_reader(column)?;
+            while let Some(next) = pages.peek_next_page()? {
+                if !next.is_dict {
+                    pages.skip_next_page()?;
+                } else if let Some(Page::DictionaryPage { buf, num_values, .. }) =
+                    pages.get_next_page()?
+                    // A truth value takes one bit.
+                    && num_values as usize > 8 * buf.len()
+                {
+                    let problem = "a dictionary claims more values than it holds";
+                    return Err(ParquetError::General(problem.to_owned()));
+                }
+            }
+        }
+    }
+    Ok(())
 }
 
 /// The unpacked size, if these bytes start a page's header. The footer is read the same way.

@@ -33,13 +33,14 @@ def parquet() -> None:
     )
 
 
-def parquet_page() -> None:
-    """Only the first page's header is false: it claims 1 GiB, in place of a few bytes."""
+def parquet_claims() -> None:
+    """Only the first page's header is false: it claims 2^30 bytes, or as many values."""
     sink = pa.BufferOutputStream()
-    pyarrow.parquet.write_table(pa.table({"thrust": np.arange(100.0)}), sink)
-    file = bytearray(sink.getvalue())
-    file[7:9] = b"\x80\x80\x80\x80\x08"
-    Path("page.parquet").write_bytes(file)
+    pyarrow.parquet.write_table(pa.table({"thrust": np.arange(4.0)}), sink)
+    for name, at in [("page.parquet", 7), ("dictionary.parquet", 12)]:
+        file = bytearray(sink.getvalue())
+        file[at : at + 1] = b"\x80\x80\x80\x80\x08"
+        Path(name).write_bytes(file)
 
 
 def mcap() -> None:
@@ -59,5 +60,5 @@ def tdms() -> None:
         file.truncate(28 + 300 * MIB)
 
 
-for write in (workbook, parquet, parquet_page, mcap, tdms):
+for write in (workbook, parquet, parquet_claims, mcap, tdms):
     write()

@@ -83,6 +83,7 @@ fn under_a_memory_cap_a_file_past_the_limits_is_refused_by_name() {
         (&["inspect", "inflated.xlsx"], "inflated.xlsx: it unpacks to over 512 MiB"),
         (&["inspect", "inflated.parquet"], "inflated.parquet: it unpacks to over 512 MiB"),
         (&["inspect", "page.parquet"], "a page unpacks to over 512 MiB"),
+        (&["inspect", "dictionary.parquet"], "a dictionary claims more values than it holds"),
         (&["inspect", "inflated.mcap"], "inflated.mcap"),
         (&["inspect", "inflated.tdms"], "metadata is longer than it can be"),
     ] {
