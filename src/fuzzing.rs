@@ -1,14 +1,14 @@
 //! Every parser of outside bytes, for libFuzzer and for the inputs that it has found.
 //! `tests/fuzz/run` does the fuzzing.
 
-use crate::{codec, formats, service, sim, store};
+use crate::{codec, import, service, sim, store};
 
 type Parser = fn(&[u8]);
 type Seeds = fn(&str) -> Vec<Vec<u8>>;
 
 const FAMILIES: [(&[(&str, Parser)], Seeds); 5] = [
     (codec::fuzzing::PARSERS, codec::fuzzing::seeds),
-    (formats::fuzzing::PARSERS, formats::fuzzing::seeds),
+    (import::fuzzing::PARSERS, import::fuzzing::seeds),
     (service::fuzzing::PARSERS, service::fuzzing::seeds),
     (sim::fuzzing::PARSERS, sim::fuzzing::seeds),
     (store::fuzzing::PARSERS, store::fuzzing::seeds),

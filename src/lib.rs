@@ -4,25 +4,30 @@
 //! The stable interface is the command line, with its JSON output, MQTT topics and file formats.
 //! `docs/structure.md` is the map of the code.
 
+mod analysis;
 mod cli;
 mod codec;
 mod config;
+mod export;
 mod fit;
-mod formats;
 #[cfg(any(test, fuzzing))]
 #[doc(hidden)]
 pub mod fuzzing;
+mod import;
+mod ledger;
 mod link;
 mod monitor;
 mod physics;
+mod pipe;
 mod record;
 mod replay;
-#[cfg(test)]
-mod scenarios;
+mod report;
 mod service;
 mod signal;
 mod sim;
 mod store;
+#[cfg(test)]
+mod tests;
 mod tui;
 
 // Leaving it out spares a fuzzing build the code of everything but the parsers.

@@ -84,6 +84,7 @@ mod tests {
     fn every_command_in_the_docs_parses() {
         let root = std::path::Path::new(env!("CARGO_MANIFEST_DIR"));
         let pages = std::fs::read_dir(root.join("docs")).unwrap().map(|page| page.unwrap().path());
+        let pages = pages.filter(|page| page.extension().is_some_and(|it| it == "md"));
         for page in pages.chain([root.join("README.md")]) {
             let text = std::fs::read_to_string(page).unwrap().replace("\\\n", " ");
             let scripts = text.split("```sh\n").skip(1).filter_map(|rest| rest.split("```").next());

@@ -4,14 +4,17 @@ mod context;
 mod control;
 mod devices;
 mod files;
+mod help;
 mod manual;
 mod models;
+mod progress;
+mod records;
 mod screen;
 mod simulation;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use context::{Context, Misuse};
 
@@ -44,6 +47,8 @@ enum Command {
     #[command(flatten)]
     Files(files::Command),
     #[command(flatten)]
+    Records(records::Command),
+    #[command(flatten)]
     Models(models::Command),
     #[command(flatten)]
     Manual(manual::Command),
@@ -51,7 +56,9 @@ enum Command {
 
 /// Runs drillscope with the process's arguments: 0 on success, 1 on failure, 2 on misuse.
 pub fn run() -> ExitCode {
-    let Cli { dashboard, context, command } = Cli::parse();
+    let matches = help::grouped(Cli::command()).get_matches();
+    let Cli { dashboard, context, command } =
+        Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let result = match command {
         None => dashboard.run(&context),
         Some(Command::Simulation(command)) => command.run(&context),
@@ -59,6 +66,7 @@ pub fn run() -> ExitCode {
         Some(Command::Screen(command)) => command.run(&context),
         Some(Command::Devices(command)) => command.run(&context),
         Some(Command::Files(command)) => command.run(&context),
+        Some(Command::Records(command)) => command.run(&context),
         Some(Command::Models(command)) => command.run(&context),
         Some(Command::Manual(command)) => command.run(),
     };

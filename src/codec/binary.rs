@@ -2,6 +2,7 @@
 
 use crc::Crc;
 
+use super::counter::Counter;
 use super::{Fields, Reading, Unreadable, malformed, scalar};
 use crate::config::cell::{Checksum, Device, Framing, Locator};
 
@@ -9,6 +10,7 @@ pub fn read(
     device: &Device,
     fields: &mut Fields,
     frame: &[u8],
+    clock: &mut Counter,
     reading: &mut Reading,
 ) -> Result<(), Unreadable> {
     if device.dialogue.framing.as_ref().is_some_and(|framing| !is_intact(framing, frame)) {
@@ -18,7 +20,12 @@ pub fn read(
         reading.push(slot, locate(&field.locator, frame)?);
     }
     if let Some(time) = &device.time {
-        reading.start = Some(scalar::time_from_count(locate(&time.locator, frame)?, Some(time))?);
+        let count = locate(&time.locator, frame)?;
+        let bits = time.locator.width_bits().filter(|_| count.is_finite());
+        let count = bits.map_or(count, |bits| clock.unwrapped(count, bits));
+        reading.start = Some(scalar::time_from_count(count, Some(time)).inspect_err(|_| {
+            *clock = Counter::default();
+        })?);
     }
     Ok(())
 }

@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::{Decoder, sealed};
-use crate::config::cell::{Protocol, Register, Target};
+use crate::config::cell::{Protocol, Register, Table, Target};
 use crate::signal::Timestamp;
 
 #[derive(Debug, Clone, PartialEq)]
@@ -35,9 +35,12 @@ impl Decoder {
             Target::Key(name) if self.device.protocol == Protocol::Sparkplug => {
                 self.sparkplug.write(name, value, *sent)?
             }
+            // Only the server knows the node's type, so its link makes the message.
+            Target::Key(_) if self.device.protocol == Protocol::Opcua => {
+                value.to_string().into_bytes()
+            }
             Target::Key(key) => {
-                let value = (value * 1e9).round() / 1e9;
-                json!({"id": id, "expires": expires, key: value}).to_string().into_bytes()
+                json!({"id": id, "expires": expires, key: for_json(value)}).to_string().into_bytes()
             }
             Target::Text { template, decimals, digits, .. } => {
                 let number = fitted(value, *decimals, *digits).ok_or_else(too_large)?;
@@ -60,6 +63,29 @@ impl Decoder {
         };
         Ok(Encoded::Message(message))
     }
+
+    /// The number that the device reads in what [`Self::encode`] makes of `value`.
+    pub fn rounded(&self, target: &Target, value: f64) -> Option<f64> {
+        let kind = match target {
+            Target::Key(name) if self.device.protocol == Protocol::Sparkplug => {
+                self.sparkplug.number_type_of(name)?
+            }
+            Target::Key(_) => return Some(for_json(value)),
+            Target::Text { decimals, digits, .. } => {
+                return fitted(value, *decimals, *digits)?.parse().ok();
+            }
+            Target::Register(Register { table: Table::Coil, .. }) => {
+                return Some(f64::from(value.round() != 0.0));
+            }
+            Target::Register(Register { number, .. }) | Target::Bytes { number, .. } => number.kind,
+        };
+        kind.bits_of(value).map(|bits| kind.value_of(bits))
+    }
+}
+
+/// Without the last digits that converting a unit leaves.
+fn for_json(value: f64) -> f64 {
+    (value * 1e9).round() / 1e9
 }
 
 /// With as many of its `decimals` as leave it no more than `digits` digits.

@@ -63,6 +63,7 @@ impl Framer {
                 return None;
             }
             let line = rest[..length].rsplit(|byte| *byte == STX).next().unwrap_or_default();
+            let line = unpadded(line);
             self.used += length + usize::from(end.is_some());
             self.searched = 0;
             let is_partial = std::mem::replace(&mut self.in_partial_line, end.is_none());
@@ -96,6 +97,14 @@ impl Framer {
             }
         }
     }
+}
+
+/// Without the NULs by which a device fills its buffer up after the line before, or before the end.
+pub fn unpadded(mut bytes: &[u8]) -> &[u8] {
+    while let [0, rest @ ..] | [rest @ .., 0] = bytes {
+        bytes = rest;
+    }
+    bytes
 }
 
 /// What stands at the start of `bytes`.

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, LazyLock};
 
-use super::{Decoder, Framer, kuka, modbus, read_frame};
+use super::{Decoder, Framer, kuka, modbus, netft, read_frame, rsi};
 use crate::config::cell::{Cell, Device, parse_hex};
 use crate::config::document::Document;
 use crate::signal::Timestamp;
@@ -16,6 +16,8 @@ pub const PARSERS: &[(&str, Parser)] = &[
     ("binary", |bytes| ["fixed", "prefixed"].into_iter().for_each(|name| stream(name, bytes))),
     ("kuka", kuka_replies),
     ("modbus", registers),
+    ("netft", netft_records),
+    ("rsi", rsi_datagram),
     ("sparkplug", sparkplug),
     ("thermal", |bytes| ["counts", "floats"].into_iter().for_each(|name| thermal(name, bytes))),
     ("cell", cell_file),
@@ -33,10 +35,15 @@ device = [
   { name = "kuka", preset = "kuka-varproxy", host = "127.0.0.1" },
   { name = "modbus", protocol = "modbus", port = "m", channel.d = { input = 0, type = "f64" }, channel.e.input = 4 },
   { name = "sparkplug", protocol = "sparkplug", topic = "spBv1.0/g/+/n", channel.Fz = {} },
+  { name = "netft", preset = "ati-netft", host = "127.0.0.1", channel = { force_x.rename = "n1", force_y.rename = "n2", thrust.rename = "n3", moment_x.rename = "n4", moment_y.rename = "n5", torque.rename = "n6" } },
+  { name = "rsi", protocol = "kuka-rsi", host = "127.0.0.1", listen = "127.0.0.1:1", channel.r.key = "RIst.X" },
   { name = "counts", protocol = "frame", frame = { width = 4, height = 3, roi = [1, 1, 3, 2] } },
   { name = "floats", protocol = "frame", frame = { width = 2, height = 2, type = "f32", trailer_rows = 1 } },
 ]
 "#;
+
+const NETFT_SETTINGS: &str =
+    "<n><cfgcpf>10</cfgcpf><cfgcpt>10</cfgcpt><scfgfu>N</scfgfu><scfgtu>Nm</scfgtu></n>";
 
 pub fn seeds(parser: &str) -> Vec<Vec<u8>> {
     let text = |texts: &[&str]| texts.iter().map(|text| text.as_bytes().to_vec()).collect();
@@ -53,6 +60,8 @@ pub fn seeds(parser: &str) -> Vec<Vec<u8>> {
         }
         "kuka" => vec![b"\x00\x01\x00\x14\x00\x00\x0e{E6POS: X 1.5}\x00\x01\x01".to_vec()],
         "modbus" => hex(&["40 09 21 FB 54 44 2D 18 00 07"]),
+        "netft" => vec![NETFT_SETTINGS.into(), vec![0; 72]],
+        "rsi" => text(&[r#"<Rob Type="KUKA"><RIst X="1.5"/><IPOC>12</IPOC></Rob>"#]),
         "sparkplug" => hex(&["08 01 12 0D 0A 02 46 7A 10 01 20 09 65 00 80 7A 43"]),
         "thermal" => [
             text(&["[[1, 2], [3, 4], [5, 6]]", r#"{"d": "AAAgQQAAIEEAACBBAAAgQQAAIEEAACBB"}"#]),
@@ -118,9 +127,23 @@ fn registers(bytes: &[u8]) {
     }
 }
 
+fn netft_records(bytes: &[u8]) {
+    let Some((_, mut decoder)) = decoder("netft") else { return };
+    let stream = netft::Stream::from_settings(&String::from_utf8_lossy(bytes));
+    if let Ok(mut stream) = stream.or_else(|_| netft::Stream::from_settings(NETFT_SETTINGS)) {
+        drop(stream.read(bytes, &mut decoder.reading));
+    }
+}
+
+fn rsi_datagram(bytes: &[u8]) {
+    let Some((device, mut decoder)) = decoder("rsi") else { return };
+    drop(rsi::Stream::default().read(&device.fields, bytes, &mut decoder.reading));
+}
+
 fn sparkplug(bytes: &[u8]) {
     let Some((_, mut decoder)) = decoder("sparkplug") else { return };
     for topic in ["spBv1.0/g/NBIRTH/n", "spBv1.0/g/NDATA/n"] {
+        decoder.sparkplug.follow("spBv1.0/g/+/n", topic, bytes);
         drop(decoder.decode(Some(topic), bytes));
     }
 }

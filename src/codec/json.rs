@@ -2,6 +2,7 @@
 
 use serde_json::{Map, Value};
 
+use super::framer::unpadded;
 use super::{Fields, Reading, Unreadable, malformed, scalar};
 use crate::config::cell::{Device, Field, Locator, TimeField};
 use crate::signal::Timestamp;
@@ -16,24 +17,42 @@ pub fn read(
     reading: &mut Reading,
 ) -> Result<(), Unreadable> {
     let parsed = parse(payload);
-    let bare = || Value::from(String::from_utf8_lossy(payload));
+    let bare = || Value::from(String::from_utf8_lossy(unpadded(payload)));
     let (root, not_json) = parsed.map_or_else(|why| (bare(), Some(why)), |root| (root, None));
+    // A JSONPath filter chooses among children, so it can choose a whole message only from a list.
+    let list = Value::Array(vec![root]);
+    let root = &list[0];
     for (slot, field) in fields {
-        let Locator::Path { each, path } = &field.locator else { continue };
-        let records = each.as_ref().map_or_else(|| vec![&root], |each| each.query(&root).all());
-        for record in records {
-            let before = reading.columns[slot].values.len();
-            for node in path.query(record) {
-                push(reading, slot, field, node);
-            }
-            let count = reading.columns[slot].values.len() - before;
-            if let Some(time) = device.time.as_ref().filter(|_| count > 0) {
-                let times = times_of(time, [record, &root], count, device.dt_s)?;
-                reading.columns[slot].times.extend(times);
-            }
+        read_field(device, slot, field, [root, root], reading)?;
+        if reading.columns[slot].values.is_empty() && root.is_object() {
+            read_field(device, slot, field, [&list, root], reading)?;
         }
     }
     not_json.filter(|_| reading.is_empty()).map_or(Ok(()), Err)
+}
+
+/// The field's paths start from `searched`; `root` is the message.
+fn read_field(
+    device: &Device,
+    slot: usize,
+    field: &Field,
+    [searched, root]: [&Value; 2],
+    reading: &mut Reading,
+) -> Result<(), Unreadable> {
+    let Locator::Path { each, path } = &field.locator else { return Ok(()) };
+    let records = each.as_ref().map_or_else(|| vec![searched], |each| each.query(searched).all());
+    for record in records {
+        let before = reading.columns[slot].values.len();
+        for node in path.query(record) {
+            push(reading, slot, field, node);
+        }
+        let count = reading.columns[slot].values.len() - before;
+        if let Some(time) = device.time.as_ref().filter(|_| count > 0) {
+            let times = times_of(time, [record, root], count, device.dt_s)?;
+            reading.columns[slot].times.extend(times);
+        }
+    }
+    Ok(())
 }
 
 pub fn parse(payload: &[u8]) -> Result<Value, Unreadable> {
@@ -47,18 +66,25 @@ pub fn parse(payload: &[u8]) -> Result<Value, Unreadable> {
 }
 
 /// The payload without what JSON forbids and real senders write, if it has any: a byte-order
-/// mark, a closing NUL, and the `NaN` and `Infinity` of Python and C, which become `null`.
+/// mark, NUL padding, a point with no digit on one side, as in `15.`, and the
+/// `NaN` and `Infinity` of Python and C, which become `null`.
 pub fn repaired(payload: &[u8]) -> Option<Vec<u8>> {
     const NOT_NUMBERS: [&[u8]; 7] =
         [b"NaN", b"nan", b"-nan", b"Infinity", b"-Infinity", b"inf", b"-inf"];
     let rest = payload.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(payload);
-    let mut rest = rest.strip_suffix(b"\0").unwrap_or(rest);
+    let mut rest = unpadded(rest);
     let (mut text, mut in_string) = (Vec::with_capacity(rest.len()), false);
     while let Some(&byte) = rest.first() {
         let word = NOT_NUMBERS.iter().find(|word| !in_string && rest.starts_with(word));
         let plain = if byte == b'\\' { rest.len().min(2) } else { 1 };
         let (taken, after) = rest.split_at(word.map_or(plain, |word| word.len()));
-        text.extend_from_slice(if word.is_some() { b"null" } else { taken });
+        let digits = [text.last(), after.first()].map(|it| it.is_some_and(u8::is_ascii_digit));
+        text.extend_from_slice(match (taken, digits) {
+            _ if word.is_some() => b"null",
+            (b".", [true, false]) if !in_string => b".0",
+            (b".", [false, true]) if !in_string => b"0.",
+            _ => taken,
+        });
         in_string ^= byte == b'"';
         rest = after;
     }
@@ -84,12 +110,12 @@ fn push(reading: &mut Reading, slot: usize, field: &Field, node: &Value) {
     }
 }
 
-/// Whether OPC UA marks the wrapped value as unusable. Its versions spell that in several ways.
+/// Whether OPC UA marks the wrapped value as bad or uncertain. Its versions spell that in several ways.
 fn has_bad_status(wrapper: &Map<String, Value>) -> bool {
-    const BAD: u64 = 1 << 31;
+    const BAD_OR_UNCERTAIN: u64 = 0b11 << 30;
     let is_bad = |status: &Value| match status {
-        Value::String(symbol) => symbol.starts_with("Bad"),
-        code => code.as_u64().is_some_and(|code| code & BAD != 0),
+        Value::String(symbol) => symbol.starts_with("Bad") || symbol.starts_with("Uncertain"),
+        code => code.as_u64().is_some_and(|code| code & BAD_OR_UNCERTAIN != 0),
     };
     let status = wrapper.get("StatusCode").or_else(|| wrapper.get("Status"));
     status

@@ -2,6 +2,7 @@
 
 mod binary;
 pub mod command;
+mod counter;
 mod framer;
 #[cfg(any(test, fuzzing))]
 pub mod fuzzing;
@@ -10,7 +11,9 @@ mod json;
 pub mod kuka;
 pub mod modbus;
 mod native;
+pub mod netft;
 mod reading;
+pub mod rsi;
 mod scalar;
 mod sparkplug;
 #[cfg(test)]
@@ -23,13 +26,15 @@ use std::sync::Arc;
 pub use binary::{check_reply, sealed};
 pub use framer::Framer;
 pub use reading::{Column, Reading, Sighting};
-pub use sparkplug::Sparkplug;
-pub use thermal::read_frame;
+pub use sparkplug::{News, Sparkplug};
+pub use thermal::{read_frame, read_raw_frame};
 
 use crate::config::cell::{Device, Field, Protocol};
 
 /// Above a 1280×1024 frame of floats.
 pub const MAX_PAYLOAD_BYTES: usize = 8 << 20;
+/// Of MQTT. Well above the payload limit, so that a message over that is received, counted and shown.
+pub const MAX_PACKET_BYTES: usize = 4 * MAX_PAYLOAD_BYTES;
 
 /// Why a message gave no values.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -50,6 +55,7 @@ pub struct Decoder {
     device: Arc<Device>,
     pub reading: Reading,
     pub sparkplug: Sparkplug,
+    clock: counter::Counter,
 }
 
 impl Decoder {
@@ -57,6 +63,7 @@ impl Decoder {
         Self {
             reading: Reading::for_fields(&device.fields),
             sparkplug: Sparkplug::default(),
+            clock: counter::Counter::default(),
             device,
         }
     }
@@ -75,19 +82,34 @@ impl Decoder {
             Protocol::Text | Protocol::KukaVarproxy => {
                 text::read(device, &mut fields, payload, reading)
             }
-            Protocol::Binary => binary::read(device, &mut fields, payload, reading),
+            Protocol::Binary => {
+                binary::read(device, &mut fields, payload, &mut self.clock, reading)
+            }
             Protocol::Sparkplug => {
                 self.sparkplug.read(device, source.unwrap_or_default(), payload, reading)
             }
-            // These have `modbus::Block::read` and `read_frame`.
-            Protocol::Modbus | Protocol::Frame => Ok(()),
+            // These have readers of their own, which need more than the bytes.
+            Protocol::Modbus
+            | Protocol::Frame
+            | Protocol::Gige
+            | Protocol::Opcua
+            | Protocol::AtiNetft
+            | Protocol::KukaRsi => Ok(()),
         }?;
         let is_for_all = device.protocol == Protocol::Sparkplug;
         for (field, column) in device.fields.iter().zip(&mut reading.columns) {
             column.was_sought =
                 column.was_sought || is_for_all || field.source.as_deref() == source;
         }
-        reading.finish(device.dt_s)
+        reading.finish(device.dt_s)?;
+        // Where each message is whole, a flag that it leaves out is not raised.
+        for (slot, field) in device.fields.iter().enumerate().filter(|_| !is_for_all) {
+            let is_due = field.flag.is_some() && field.source.as_deref() == source;
+            if is_due && reading.columns[slot].values.is_empty() {
+                reading.push(slot, 0.0);
+            }
+        }
+        Ok(())
     }
 }
 

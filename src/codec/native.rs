@@ -6,7 +6,7 @@ use serde::de::{DeserializeSeed, Deserializer, Error, IgnoredAny, MapAccess, Seq
 
 use super::{Reading, Unreadable, json, malformed, scalar};
 use crate::config::cell::Device;
-use crate::signal::{Role, Timestamp};
+use crate::signal::{Role, Tag, Timestamp};
 
 pub fn read(device: &Device, payload: &[u8], reading: &mut Reading) -> Result<(), Unreadable> {
     let mut attempt = |payload: &[u8]| {
@@ -58,7 +58,7 @@ enum Key {
     Time,
     Step,
     Simulated,
-    Label(&'static str),
+    Label(Tag),
     Column(usize),
     /// Gets a column with its first number, so that text and objects use none up.
     New(String),
@@ -87,8 +87,7 @@ impl Visitor<'_> for KeyOf<'_> {
             "t" => Key::Time,
             "dt" => Key::Step,
             "simulated" => Key::Simulated,
-            "part" => Key::Label("part"),
-            "tool" => Key::Label("tool"),
+            _ if let Some(tag) = Tag::from_name(key) => Key::Label(tag),
             _ => match self.0.find(key) {
                 Some(slot) => Key::Column(slot),
                 None if Role::from_name(key).is_some() => {
@@ -157,7 +156,7 @@ impl<'de> Visitor<'de> for &mut Entry<'_, '_> {
             }
             Key::Step => reading.step_s = Some(value).filter(|step_s| !step_s.is_nan()),
             Key::Simulated => reading.simulated = value > 0.0,
-            Key::Label(name) if !value.is_nan() => drop(reading.label(name, &value.to_string())),
+            Key::Label(name) if !value.is_nan() => reading.tag(*name, &value.to_string()),
             Key::Time | Key::Label(_) | Key::Ignored => {}
         }
         Ok(())
@@ -186,7 +185,7 @@ impl<'de> Visitor<'de> for &mut Entry<'_, '_> {
         let (device, reading) = (self.message.device, &mut *self.message.reading);
         match (&self.key, scalar::number(text)) {
             (Key::Time, _) => return self.time(scalar::time_from_text(text, device.time.as_ref())),
-            (Key::Label(name), _) => drop(reading.label(name, text)),
+            (Key::Label(name), _) => reading.tag(*name, text),
             (Key::Column(slot), _) => reading.push_word(*slot, device.fields.get(*slot), text),
             (_, Some(value)) => return self.visit_f64(value),
             (_, None) => return self.structure("text"),

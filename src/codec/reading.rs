@@ -2,7 +2,7 @@
 
 use super::{Unreadable, malformed, scalar};
 use crate::config::cell::{Field, Locator, MAX_CHANNELS};
-use crate::signal::Timestamp;
+use crate::signal::{Tag, Timestamp};
 
 const MAX_NAME_BYTES: usize = 128;
 const MAX_SPAN_S: f64 = 86_400.0;
@@ -49,11 +49,13 @@ pub struct Reading {
     pub filled: Vec<usize>,
     pub start: Option<Timestamp>,
     pub step_s: Option<f64>,
-    pub part: String,
-    pub tool: String,
+    /// In the order of [`Tag::ALL`]; empty if the message has none.
+    pub tags: [String; 3],
     pub simulated: bool,
     /// Why some of the message was left out.
     pub problem: Option<String>,
+    /// Why the device itself disowns some of the values.
+    pub disowned: Option<String>,
 }
 
 impl Reading {
@@ -74,13 +76,13 @@ impl Reading {
             times.clear();
             times.shrink_to(Column::KEPT_CAPACITY);
         }
-        self.part.clear();
-        self.tool.clear();
+        self.tags.iter_mut().for_each(String::clear);
         (self.start, self.step_s, self.simulated, self.problem) = (None, None, false, None);
+        self.disowned = None;
     }
 
     pub fn is_empty(&self) -> bool {
-        self.filled.is_empty() && self.part.is_empty() && self.tool.is_empty()
+        self.filled.is_empty() && self.tags.iter().all(String::is_empty)
     }
 
     pub fn sighting(&self, slot: usize) -> Sighting {
@@ -96,6 +98,12 @@ impl Reading {
 
     pub fn find(&self, key: &str) -> Option<usize> {
         self.columns.iter().position(|column| column.key == key)
+    }
+
+    /// Starts on a message in which every column is looked for.
+    pub fn clear_and_seek_all(&mut self) {
+        self.clear();
+        self.columns.iter_mut().for_each(|column| column.was_sought = true);
     }
 
     /// A column for a key that has none yet, within the limits.
@@ -121,10 +129,10 @@ impl Reading {
         values.push(value);
     }
 
-    /// Takes a word as the field's value: a number, a word of its map, or a part or tool's name.
+    /// Takes a word as the field's value: a number, a word of its map, or a tag's text.
     pub fn push_word(&mut self, slot: usize, field: Option<&Field>, word: &str) {
-        if field.is_some_and(|field| self.label(&field.name, word)) {
-            return;
+        if let Some(tag) = field.and_then(|field| Tag::from_name(&field.name)) {
+            return self.tag(tag, word);
         }
         let is_code = |word: &&str| word.parse::<f64>().is_ok();
         // Numeric codes are mapped later, after any bit field is cut out.
@@ -132,6 +140,8 @@ impl Reading {
         let mapped = field.zip(text).and_then(|(field, text)| field.map.get(text).copied());
         match mapped.or_else(|| scalar::number(word)) {
             Some(value) => self.push(slot, value),
+            // A word that a flag's pattern finds raises it by being there.
+            None if field.is_some_and(|field| field.flag.is_some()) => self.push(slot, 1.0),
             None if field.is_some_and(|field| !field.map.is_empty()) => {
                 self.reject_as(slot, &scalar::quoted(word), "which its `map` does not list");
             }
@@ -144,7 +154,7 @@ impl Reading {
         self.reject_as(slot, what, "not a number");
     }
 
-    fn reject_as(&mut self, slot: usize, what: &str, fault: &str) {
+    pub fn reject_as(&mut self, slot: usize, what: &str, fault: &str) {
         let Column { key, rejection, .. } = &mut self.columns[slot];
         let complaint = || format!("{key} is {what}, {fault}");
         self.problem.get_or_insert_with(complaint);
@@ -152,16 +162,59 @@ impl Reading {
         self.push(slot, f64::NAN);
     }
 
-    /// Keeps `text` if `name` is one of the two channels that hold text.
-    pub fn label(&mut self, name: &str, text: &str) -> bool {
-        let held = match name {
-            "part" => &mut self.part,
-            "tool" => &mut self.tool,
-            _ => return false,
-        };
-        held.clear();
-        held.push_str(&text[..text.floor_char_boundary(MAX_NAME_BYTES)]);
-        true
+    /// Takes back the column's value at `index`, which the device says is no measurement.
+    pub fn disown(&mut self, slot: usize, index: usize, why: &str) {
+        let Column { values, rejection, .. } = &mut self.columns[slot];
+        if let Some(value) = values.get_mut(index) {
+            *value = f64::NAN;
+            rejection.get_or_insert_with(|| why.to_owned());
+            self.disowned.get_or_insert_with(|| why.to_owned());
+        }
+    }
+
+    /// Disowns the values that the device's flags void. A flag that comes in another message, as
+    /// a distant register does, stands as last seen, and vouches for nothing before that.
+    pub fn apply_flags(&mut self, fields: &[Field]) {
+        for (own, field) in fields.iter().enumerate() {
+            let Some(flag) = &field.flag else { continue };
+            for &slot in &flag.voids {
+                let count = self.columns[slot].values.len();
+                for index in 0..count {
+                    let Column { values, earlier, .. } = &self.columns[own];
+                    let states = match values.len() {
+                        0 => earlier.as_slice(),
+                        same if same == count => &values[index..=index],
+                        _ => values,
+                    };
+                    if states.is_empty() {
+                        self.columns[slot].values[index] = f64::NAN;
+                    } else if states.iter().any(|state| field.convert(*state) != 0.0) {
+                        self.disown(slot, index, &flag.meaning);
+                    }
+                }
+            }
+        }
+    }
+
+    pub fn tag(&mut self, tag: Tag, text: &str) {
+        let text = text[..text.floor_char_boundary(MAX_NAME_BYTES)].trim_end_matches('\0');
+        text.clone_into(&mut self.tags[tag as usize]);
+    }
+
+    /// A register or a metric holds a tag as a number, which is then no sample.
+    pub fn take_numbered_tags(&mut self, fields: &[Field]) {
+        for (slot, field) in fields.iter().enumerate() {
+            if let Some(tag) = Tag::from_name(&field.name)
+                && let Some(&number) = self.columns[slot].values.last()
+            {
+                self.columns[slot].values.clear();
+                self.columns[slot].times.clear();
+                self.filled.retain(|filled| *filled != slot);
+                if number.is_finite() {
+                    self.tag(tag, &field.convert(number).to_string());
+                }
+            }
+        }
     }
 
     pub fn filled_columns(&self) -> impl Iterator<Item = &Column> {

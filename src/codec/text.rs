@@ -13,7 +13,7 @@ pub fn read(
     reading: &mut Reading,
 ) -> Result<(), Unreadable> {
     let line = String::from_utf8_lossy(payload);
-    let line = line.trim_matches([' ', '\r', '\n']);
+    let line = line.trim_matches([' ', '\r', '\n', '\0']);
     for (slot, field) in fields {
         if let Some(word) = locate(&field.locator, line)? {
             reading.push_word(slot, Some(field), &word);

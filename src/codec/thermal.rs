@@ -37,7 +37,26 @@ pub fn read_frame(
 ) -> Result<Frame, Unreadable> {
     reading.clear();
     check_size(payload)?;
-    let ([width, height], counts, radiometry) = pixels(layout, payload)?;
+    surveyed(layout, pixels(layout, payload)?, time, reading)
+}
+
+/// The same, for a camera's own pixels, whose form need not be guessed.
+pub fn read_raw_frame(
+    layout: &FrameLayout,
+    pixels: &[u8],
+    time: Timestamp,
+    reading: &mut Reading,
+) -> Result<Frame, Unreadable> {
+    reading.clear();
+    surveyed(layout, from_raw(layout, pixels)?, time, reading)
+}
+
+fn surveyed(
+    layout: &FrameLayout,
+    ([width, height], counts, radiometry): Pixels,
+    time: Timestamp,
+    reading: &mut Reading,
+) -> Result<Frame, Unreadable> {
     let Conversion { scale, offset } = radiometry.to_celsius;
     let counts = Arc::new(counts);
     let mut frame = Frame { time, width, height, counts, scale, offset, hot_spot: None };

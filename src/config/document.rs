@@ -115,6 +115,20 @@ impl Document {
         toml::from_str(&self.text).map_err(|error| self.explain(&error))
     }
 
+    /// Refuses the first of these keys whose value is given, and is not a number above 0.
+    pub fn check_above_zero<'a>(
+        &self,
+        values: impl IntoIterator<Item = (&'a str, Option<f64>)>,
+    ) -> Result<(), ConfigError> {
+        let mut given = values.into_iter().filter_map(|(key, value)| Some((key, value?)));
+        given.find(|(_, value)| !(value.is_finite() && *value > 0.0)).map_or(
+            Ok(()),
+            |(key, value)| {
+                Err(self.error_at(key, format!("{value} is impossible; give a number above 0")))
+            },
+        )
+    }
+
     /// A problem with a dotted key such as `layer.0.thickness_mm`, placed on that key's line, or
     /// on the line of its nearest parent that is present.
     pub fn error_at(&self, key: &str, problem: impl fmt::Display) -> ConfigError {

@@ -13,6 +13,13 @@ pub struct Difference {
     pub new: Option<String>,
 }
 
+impl std::fmt::Display for Difference {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let [old, new] = [&self.old, &self.new].map(|value| value.as_deref().unwrap_or("unset"));
+        write!(f, "{} {old} → {new}", self.key)
+    }
+}
+
 /// Every value as it is written, under a key such as `layer.0.material`.
 pub fn entries(text: &str) -> Vec<(String, String)> {
     let mut entries = Vec::new();

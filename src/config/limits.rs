@@ -1,9 +1,11 @@
 //! The parts of a profile that say what is acceptable, and how holes are told from idling.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use super::document::{ConfigError, Document};
-use crate::signal::{Extent, Role, Settings};
+use crate::signal::{CheckName, Extent, Material, Role, Settings};
 
 /// `[limits]`
 #[derive(Debug, Clone, PartialEq, Deserialize)]
@@ -16,6 +18,23 @@ pub struct Limits {
     /// How far under `temperature_c` the first warning comes.
     pub temperature_margin_c: f64,
     pub thrust_n: Option<f64>,
+    /// The most thrust at the exit, as found on coupons.
+    pub delamination_n: Option<f64>,
+    /// The most that the tool may meet above the surface. By default a share of the hole's own.
+    pub surface_thrust_n: Option<f64>,
+    /// How far the robot may be from the recipe, as a share of it.
+    pub speed_tolerance: f64,
+    pub feed_tolerance: f64,
+    /// How far oil, air and vibration may fall short of what is due, as a share of it.
+    pub delivery_tolerance: f64,
+    pub thickness_tolerance_mm: Option<f64>,
+    /// `tune` allows for a tool that takes this share more thrust than the calibrated one.
+    pub wear_allowance: Option<f64>,
+    /// The most holes that one tool may make, and the most depth that it may cut in each material.
+    pub tool_holes: Option<u32>,
+    pub tool_cut_mm: BTreeMap<Material, f64>,
+    /// Checks that this cell has no sensor for.
+    pub waive: Vec<CheckName>,
     /// Whether losing separation is a fault.
     pub separation_wanted: bool,
     /// How far measured temperature may stray from predicted.
@@ -56,6 +75,16 @@ impl Default for Limits {
             glass_transition_end_c: 180.0,
             temperature_margin_c: 4.0,
             thrust_n: None,
+            delamination_n: None,
+            surface_thrust_n: None,
+            speed_tolerance: 0.1,
+            feed_tolerance: 0.1,
+            delivery_tolerance: 0.3,
+            thickness_tolerance_mm: None,
+            wear_allowance: None,
+            tool_holes: None,
+            tool_cut_mm: BTreeMap::new(),
+            waive: Vec::new(),
             separation_wanted: false,
             drift_c: 25.0,
             drift_thrust: 0.3,
@@ -138,11 +167,19 @@ pub fn check(
     detection: &Detection,
     reference: Option<&Reference>,
 ) -> Result<(), ConfigError> {
-    for (key, value) in [
+    document.check_above_zero([
         ("limits.temperature_c", Some(limits.temperature_c)),
         ("limits.glass_transition_end_c", Some(limits.glass_transition_end_c)),
         ("limits.temperature_margin_c", Some(limits.temperature_margin_c)),
         ("limits.thrust_n", limits.thrust_n),
+        ("limits.delamination_n", limits.delamination_n),
+        ("limits.surface_thrust_n", limits.surface_thrust_n),
+        ("limits.speed_tolerance", Some(limits.speed_tolerance)),
+        ("limits.feed_tolerance", Some(limits.feed_tolerance)),
+        ("limits.delivery_tolerance", Some(limits.delivery_tolerance)),
+        ("limits.thickness_tolerance_mm", limits.thickness_tolerance_mm),
+        ("limits.wear_allowance", limits.wear_allowance),
+        ("limits.tool_holes", limits.tool_holes.map(f64::from)),
         ("limits.drift_c", Some(limits.drift_c)),
         ("limits.drift_thrust", Some(limits.drift_thrust)),
         ("limits.detuning_hz", Some(limits.detuning_hz)),
@@ -152,12 +189,26 @@ pub fn check(
         ("detection.min_thrust_n", Some(detection.min_thrust_n)),
         ("detection.peck_gap_s", Some(detection.peck_gap_s)),
         ("reference.step_mm", reference.map(|reference| reference.step_mm)),
+    ])?;
+    for (material, most_mm) in &limits.tool_cut_mm {
+        document
+            .check_above_zero([(&*format!("limits.tool_cut_mm.{material}"), Some(*most_mm))])?;
+    }
+    for (key, share) in [
+        ("limits.speed_tolerance", limits.speed_tolerance),
+        ("limits.feed_tolerance", limits.feed_tolerance),
+        ("limits.delivery_tolerance", limits.delivery_tolerance),
     ] {
-        if let Some(value) = value.filter(|value| !(value.is_finite() && *value > 0.0)) {
-            return Err(
-                document.error_at(key, format!("{value} is impossible; give a number above 0"))
-            );
+        if share >= 1.0 {
+            return Err(document.error_at(key, "give a share under 1, such as 0.1 for 10 %"));
         }
+    }
+    let is_essential = |name: &&CheckName| {
+        matches!(name, CheckName::Temperature | CheckName::Thrust | CheckName::Seen)
+    };
+    if let Some(name) = limits.waive.iter().find(is_essential) {
+        let problem = format!("no hole is ok without `{name}`; take it out of the list");
+        return Err(document.error_at("limits.waive", problem));
     }
     for (role, [low, high]) in limits.ranges() {
         if !(0.0 <= low && low <= high && high.is_finite()) {

@@ -1,6 +1,7 @@
 //! Cell files and process profiles, checked.
 
 pub mod cell;
+pub mod cycle;
 pub mod document;
 pub mod edit;
 pub mod library;

@@ -6,9 +6,10 @@ use super::constants::{Case, Constant, Predict, Problem};
 use super::course::Course;
 use super::{Miss, group, mean, rounded};
 use crate::physics::calibration::{Force, Range, is_near};
-use crate::physics::{Effort, Process};
+use crate::physics::{Effort, Operation, Prediction, Process};
 use crate::signal::{Role, Settings, median};
 
+pub const MEASURED_LAYERS: usize = 6;
 const MAX_FOLDS: usize = 10;
 /// Holes at one feed agree closely, which says nothing of the model at another. Assumed.
 pub const UNTESTED_THRUST_BAND: f64 = 0.15;
@@ -92,13 +93,25 @@ fn force(process: &mut Process) -> &mut Force {
 pub struct Observation {
     /// Means over the cut.
     pub settings: Settings,
-    pub course: Option<Course>,
+    pub course: Course,
     pub ambient_c: Option<f64>,
     pub peak_temperature_c: Option<f64>,
     /// The means with the point fully engaged.
     pub thrust_n: Option<f64>,
     pub torque_nm: Option<f64>,
     pub peak_thrust_n: Option<f64>,
+    /// The steady means in a stack's first layers.
+    pub layer_thrusts_n: [Option<f64>; MEASURED_LAYERS],
+}
+
+impl Observation {
+    fn settings_at(&self, process: &Process, depth_mm: f64) -> Settings {
+        self.course.at(process, self.settings, depth_mm)
+    }
+
+    fn predict(&self, process: &Process) -> Prediction {
+        process.predict_along(|depth_mm| self.settings_at(process, depth_mm), Effort::default())
+    }
 }
 
 /// The outcome for one of the two models.
@@ -109,6 +122,8 @@ pub struct Fit {
     pub before: Miss,
     /// Each measurement predicted by a fit that left it out. `None` if nothing could be fitted.
     pub after: Option<Miss>,
+    /// The fit was worse, so the constants stay as they were, and only their band and range are new.
+    pub keeps_old: bool,
     /// What was left out together.
     pub held_out: &'static str,
     pub fitted: Vec<Fitted>,
@@ -147,10 +162,27 @@ pub struct Calibration {
 
 pub fn calibrate(prior: &Process, observations: &[Observation]) -> Calibration {
     let mut process = prior.clone();
+    balance_layers(&mut process, observations);
     // Thrust comes first, since the heat follows the ratio of measured to calibrated thrust.
     let thrust = fit_thrust(&mut process, observations);
     let temperature = fit_temperature(prior, &mut process, observations);
     Calibration { process, temperature, thrust }
+}
+
+/// One scale cannot serve two materials, so each layer is first brought to its own measurements.
+fn balance_layers(process: &mut Process, observations: &[Observation]) {
+    let predictions: Vec<_> =
+        observations.iter().map(|seen| (seen, seen.predict(process))).collect();
+    let is_stack = process.layers.len() > 1 && process.operation == Operation::Drill;
+    for (index, layer) in process.layers.iter_mut().enumerate().filter(|_| is_stack) {
+        let ratio = |(seen, predicted): &(&Observation, Prediction)| {
+            Some((*seen.layer_thrusts_n.get(index)?)? / predicted.layers.get(index)?.thrust_n)
+        };
+        let scale = |ratio: f64| rounded(ratio * layer.thrust_scale.unwrap_or(1.0), 3);
+        let found = median(predictions.iter().filter_map(ratio)).map(scale);
+        layer.thrust_scale =
+            found.filter(|it| (0.001..=1000.0).contains(it)).or(layer.thrust_scale);
+    }
 }
 
 fn fit_thrust(process: &mut Process, observations: &[Observation]) -> Option<Fit> {
@@ -158,7 +190,7 @@ fn fit_thrust(process: &mut Process, observations: &[Observation]) -> Option<Fit
         let measured = seen.thrust_n.filter(|thrust_n| *thrust_n > 0.0)?;
         Some(Case {
             settings: seen.settings,
-            course: None,
+            course: seen.course,
             effort: Effort::default(),
             measured,
             base: 0.0,
@@ -166,15 +198,13 @@ fn fit_thrust(process: &mut Process, observations: &[Observation]) -> Option<Fit
     };
     let cases: Vec<Case> = observations.iter().filter_map(case).collect();
     let earlier_band = process.force.as_ref().map_or(UNTESTED_THRUST_BAND, |force| force.band);
-    let fit =
-        fit(process, &THRUST, |process, case| process.predict(&case.settings).thrust_n, &cases)?;
+    let fit = fit(process, &THRUST, |process, case| case.predict(process).thrust_n, &cases)?;
     if fit.after.is_some() {
-        let ratio = |seen: &Observation| {
-            Some(seen.torque_nm?.abs() / process.predict(&seen.settings).torque_nm?)
-        };
+        let ratio =
+            |seen: &Observation| Some(seen.torque_nm?.abs() / seen.predict(process).torque_nm?);
         let torque_ratio = mean(observations.iter().filter_map(ratio));
         let crest = |seen: &Observation| {
-            let expected = process.predict(&seen.settings);
+            let expected = seen.predict(process);
             Some(seen.peak_thrust_n? / seen.thrust_n? * expected.thrust_n / expected.peak_thrust_n)
         };
         let crest_ratio =
@@ -198,19 +228,18 @@ fn fit_temperature(
     observations: &[Observation],
 ) -> Option<Fit> {
     let rise_k: Predict = |process, case| {
-        let settings_at = |depth_mm| {
-            case.course
-                .as_ref()
-                .map_or(case.settings, |course| course.at(process, case.settings, depth_mm))
-        };
-        let peak_c = process.predict_along(settings_at, case.effort).peak_temperature_c;
+        let peak_c = case.predict(process).peak_temperature_c;
         peak_c.map_or(0.0, |peak_c| peak_c - process.ambient_c)
     };
     let cases_under = |process: &Process| -> Vec<Case> {
         let case = |seen: &Observation| {
             let base = seen.ambient_c.unwrap_or(prior.ambient_c);
             let measured = Some(seen.peak_temperature_c? - base).filter(|rise_k| *rise_k > 1.0)?;
-            let effort = process.effort(&seen.settings, seen.thrust_n, seen.torque_nm);
+            let effort = process.effort(
+                |depth_mm| seen.settings_at(process, depth_mm),
+                seen.thrust_n,
+                seen.torque_nm,
+            );
             Some(Case { settings: seen.settings, course: seen.course, effort, measured, base })
         };
         observations.iter().filter(|_| process.predicts_temperature()).filter_map(case).collect()
@@ -252,14 +281,22 @@ fn fit(
             unseen.extend(fold.iter().map(|case| (predict(&fitted, case), case)));
         }
     }
+    let as_before: Vec<_> = cases.iter().map(|case| (predict(&prior, case), case)).collect();
+    let (before, after) =
+        (miss(as_before.clone()), (!unseen.is_empty()).then(|| miss(unseen.clone())));
+    let keeps_old = after.is_some_and(|after| after.mean > before.mean);
+    if keeps_old {
+        (*process, unseen) = (prior.clone(), as_before);
+    }
     let squares = unseen.iter().map(|(predicted, case)| (case.measured / predicted - 1.0).powi(2));
     let is_free = |constant: &&Constant| free.iter().any(|free| free.name == constant.name);
     let undetermined = constants.iter().filter(|constant| !is_free(constant));
     Some(Fit {
         measurements: cases.len(),
-        before: miss(cases.iter().map(|case| (predict(&prior, case), case))),
+        before,
         band: rounded(1.96 * mean(squares).sqrt(), 2).min(100.0),
-        after: (!unseen.is_empty()).then(|| miss(unseen)),
+        after,
+        keeps_old,
         held_out,
         undetermined: undetermined
             .map(|&Constant { name, needs, .. }| Undetermined { name, needs })
@@ -299,10 +336,7 @@ fn folds(cases: &[Case]) -> (Vec<Vec<Case>>, &'static str) {
 
 /// What the cases cover, and for a setting whose effect was not refitted, what was covered before.
 fn range(prior: &Process, fit: &Fit, cases: &[Case]) -> Range {
-    let passed = |case: &Case| {
-        case.course.map_or(vec![case.settings], |course| course.steps(case.settings).to_vec())
-    };
-    let visited: Vec<Settings> = cases.iter().flat_map(passed).collect();
+    let visited: Vec<Settings> = cases.iter().flat_map(|it| it.course.steps(it.settings)).collect();
     let stretches = |role: Role, constant: &str, levels_for_a_span: usize| {
         let values = || visited.iter().filter_map(|settings| settings.get(role));
         let levels = group(values(), |a, b| is_near(*a, *b));

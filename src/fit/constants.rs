@@ -6,7 +6,7 @@ use nalgebra::{DMatrix, DVector, Dyn, Owned};
 use super::course::Course;
 use super::{group, mean, rounded};
 use crate::physics::calibration::{Range, is_near};
-use crate::physics::{Effort, Process};
+use crate::physics::{Effort, Prediction, Process};
 use crate::signal::{Role, Settings};
 
 /// A constant is determined when one `step` of it moves the predictions by more than the scatter
@@ -31,11 +31,18 @@ pub(super) struct Constant {
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Case {
     pub settings: Settings,
-    pub course: Option<Course>,
+    pub course: Course,
     pub effort: Effort,
     pub measured: f64,
     /// What `measured` stands on when an error is given in per cent: the ambient, for a rise.
     pub base: f64,
+}
+
+impl Case {
+    pub fn predict(&self, process: &Process) -> Prediction {
+        process
+            .predict_along(|depth_mm| self.course.at(process, self.settings, depth_mm), self.effort)
+    }
 }
 
 pub(super) type Predict = fn(&Process, &Case) -> f64;

@@ -1,30 +1,38 @@
-//! Amplitude and flow as a schedule varied them through one hole.
+//! The settings that a schedule, or a robot's program, varied through one hole.
 
 use crate::physics::Process;
-use crate::signal::Settings;
+use crate::signal::{Role, Settings};
 
 const STEPS: usize = 40;
 
-/// (amplitude, flow) in equal steps across the stack.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Course([(f64, f64); STEPS]);
+/// For each of [`Settings::ROLES`] that varied, its value in equal steps across the stack.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Course([Option<[f64; STEPS]>; Settings::ROLES.len()]);
 
 impl Course {
-    pub fn new(process: &Process, settings_at: impl Fn(f64) -> Settings) -> Self {
-        Self(std::array::from_fn(|step| {
-            let settings = settings_at(process.thickness_mm() * (step as f64 + 0.5) / STEPS as f64);
-            (settings.amplitude, settings.mql_flow)
-        }))
+    /// This course, with one more setting that varies.
+    #[must_use]
+    pub fn varying(mut self, role: Role, process: &Process, value_at: impl Fn(f64) -> f64) -> Self {
+        let depth_mm = |step: usize| process.thickness_mm() * (step as f64 + 0.5) / STEPS as f64;
+        for (values, _) in self.0.iter_mut().zip(Settings::ROLES).filter(|(_, it)| *it == role) {
+            *values = Some(std::array::from_fn(|step| value_at(depth_mm(step))));
+        }
+        self
     }
 
-    /// `base` with each step's amplitude and flow in turn.
-    pub fn steps(self, base: Settings) -> [Settings; STEPS] {
-        self.0.map(|(amplitude, mql_flow)| Settings { amplitude, mql_flow, ..base })
+    /// `base` as it was in each step.
+    pub fn steps(&self, base: Settings) -> [Settings; STEPS] {
+        std::array::from_fn(|step| self.in_step(base, step))
     }
 
     pub fn at(&self, process: &Process, base: Settings, depth_mm: f64) -> Settings {
         let step = (depth_mm / process.thickness_mm() * STEPS as f64) as usize;
-        let (amplitude, mql_flow) = self.0[step.min(STEPS - 1)];
-        Settings { amplitude, mql_flow, ..base }
+        self.in_step(base, step.min(STEPS - 1))
+    }
+
+    fn in_step(&self, base: Settings, step: usize) -> Settings {
+        let varied = Settings::ROLES.into_iter().zip(&self.0);
+        varied
+            .fold(base, |held, (role, values)| values.map_or(held, |it| held.with(role, it[step])))
     }
 }

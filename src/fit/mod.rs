@@ -4,6 +4,7 @@ pub mod calibration;
 pub mod coefficients;
 mod constants;
 pub mod course;
+pub mod life;
 pub mod line;
 pub mod map;
 pub mod papers;

@@ -1,6 +1,7 @@
 //! The papers' measurements, as printed.
 
 use super::calibration::Observation;
+use crate::fit::course::Course;
 use crate::physics::svr::Point;
 use crate::signal::Settings;
 
@@ -82,7 +83,8 @@ pub fn dong() -> Vec<Observation> {
                 mql_flow,
                 mql_pressure: 0.8,
             },
-            course: None,
+            course: Course::default(),
+            layer_thrusts_n: Default::default(),
             ambient_c: None,
             peak_temperature_c: Some(row[column]),
             thrust_n: None,

@@ -15,9 +15,9 @@ pub type Space = [Vec<[f64; 2]>; 4];
 pub fn minimise<const N: usize>(
     space: &Space,
     start: Settings,
-    cost: impl Fn(Settings) -> [f64; N],
+    mut cost: impl FnMut(Settings) -> [f64; N],
 ) -> Settings {
-    let best_of = |axes: [Vec<f64>; 4]| {
+    let mut best_of = |axes: [Vec<f64>; 4]| {
         let points =
             (Range::ROLES.into_iter().zip(axes)).fold(vec![start], |points, (role, values)| {
                 points

@@ -5,6 +5,7 @@ use super::coefficients::{Milling, Slot};
 use super::line::Line;
 use super::{map, papers, search, svr};
 use crate::config::profile::{DEFAULT, Profile};
+use crate::fit::course::Course;
 use crate::physics::Process;
 use crate::physics::calibration::Force;
 use crate::signal::{Material, Settings};
@@ -18,7 +19,8 @@ fn observe(truth: &Process, settings: Settings) -> Observation {
     let predicted = truth.predict(&settings);
     Observation {
         settings,
-        course: None,
+        course: Course::default(),
+        layer_thrusts_n: Default::default(),
         ambient_c: Some(truth.ambient_c),
         peak_temperature_c: predicted.peak_temperature_c,
         thrust_n: Some(predicted.thrust_n),

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use crate::config::cell::{Cell, DepthFromPosition, FEED_PER_REV};
 use crate::record::Batch;
-use crate::signal::{Block, Channel, ChannelInfo, Role, Timestamp};
+use crate::signal::{Block, Channel, ChannelInfo, OVER_RANGE, Role, Timestamp, is_code};
 
 /// The depth that is given until the tool touches, and at which it has left again.
 const CLEAR_MM: f64 = -1.0;
@@ -50,6 +50,10 @@ fn named<'a>(batch: &'a Batch, name: &str) -> Option<&'a Block> {
     batch.blocks.iter().find(|block| block.channel.name == name)
 }
 
+fn measurements(block: &Block) -> impl Iterator<Item = (Timestamp, f64)> {
+    block.samples().filter(|(_, value)| !is_code(block.channel.role, *value))
+}
+
 fn derived_from(source: &Channel, role: Role) -> Block {
     let (device, stale_after_s) = (source.device.clone(), source.stale_after_s);
     Block::new(ChannelInfo {
@@ -76,7 +80,8 @@ impl Feed {
         let (per_rev, (until, speed)) = named(batch, FEED_PER_REV).zip(self.speed)?;
         let mut feed = derived_from(&per_rev.channel, Role::Feed);
         for (time, mm) in per_rev.samples().filter(|(time, _)| *time <= until) {
-            feed.push(time, mm * speed.abs());
+            let is_known = !is_code(None, mm) && !is_code(None, speed);
+            feed.push(time, if is_known { mm * speed.abs() } else { OVER_RANGE });
         }
         Some(feed)
     }
@@ -119,14 +124,17 @@ impl Depth {
     fn derive(&mut self, batch: &Batch) -> Option<Block> {
         named(batch, Role::Thrust.name())
             .into_iter()
-            .flat_map(Block::samples)
+            .flat_map(measurements)
             .for_each(|it| self.feel(it));
         let axes: Vec<_> = self.settings.position.iter().map(|name| named(batch, name)).collect();
         let mut depth = derived_from(&axes.iter().flatten().next()?.channel, Role::Depth);
         let mut moves = Vec::new();
         for (axis, block) in axes.iter().enumerate() {
             moves.extend(
-                block.iter().flat_map(|it| it.samples()).map(|(time, mm)| (time, axis, mm)),
+                block
+                    .iter()
+                    .flat_map(|it| it.samples())
+                    .map(|(time, mm)| (time, axis, if is_code(None, mm) { f64::NAN } else { mm })),
             );
         }
         moves.sort_by_key(|(time, ..)| *time);

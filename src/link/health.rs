@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::traffic::Traffic;
 use super::{Inbox, LinkStatus};
-use crate::config::cell::{Device, Protocol, Transport};
+use crate::config::cell::{Device, Driver, Protocol, Transport};
 use crate::record::{EventKind, LinkState};
 use crate::signal::{Timestamp, printable};
 
@@ -28,7 +28,11 @@ pub struct Health {
     inbox: Inbox,
     pub traffic: Traffic,
     status: LinkStatus,
+    /// The device's `control_start` was not sent, for want of control.
+    pub is_ungreeted: bool,
     symptom: Symptom,
+    /// When it counts as down unless it is heard first, and why.
+    deadline: Option<(Timestamp, &'static str)>,
     connected: Option<Timestamp>,
     heard: Option<Timestamp>,
     /// When the rate was last worked out, and the count of messages then.
@@ -42,12 +46,16 @@ struct Unreported {
     unreadable: u64,
     why: String,
     set_aside: u64,
+    lost: u64,
+    loss: String,
 }
 
 impl Health {
     pub fn new(device: Arc<Device>, address: String, inbox: Inbox) -> Self {
-        let is_binary =
-            matches!(device.protocol, Protocol::Binary | Protocol::Modbus | Protocol::Sparkplug);
+        let is_binary = matches!(
+            device.protocol,
+            Protocol::Binary | Protocol::Modbus | Protocol::Sparkplug | Protocol::AtiNetft
+        );
         let status = LinkStatus {
             name: device.name.clone(),
             state: LinkState::Connecting,
@@ -57,6 +65,7 @@ impl Health {
             messages: 0,
             messages_per_s: 0.0,
             unreadable: 0,
+            lost: 0,
             last_error: None,
             clock_offset_s: None,
         };
@@ -65,7 +74,9 @@ impl Health {
             inbox,
             traffic: Traffic::new(is_binary),
             status,
+            is_ungreeted: false,
             symptom: Symptom::Nothing,
+            deadline: None,
             connected: None,
             heard: None,
             rate_base: (Timestamp::ZERO, 0),
@@ -100,13 +111,24 @@ impl Health {
         }
     }
 
+    /// For a connection that is made afresh whenever it is quiet, which must not hide the silence.
+    pub fn reconnect(&mut self, now: Timestamp) {
+        if self.connected.is_none() {
+            self.connect(now);
+        }
+    }
+
     pub fn lose(&mut self, why: &str, now: Timestamp) {
-        (self.connected, self.symptom) = (None, Symptom::Nothing);
+        (self.connected, self.symptom, self.deadline) = (None, Symptom::Nothing, None);
         self.enter(LinkState::Down, printable(why).into_owned(), now);
     }
 
+    pub fn expect_by(&mut self, deadline: Timestamp, otherwise: &'static str) {
+        self.deadline.get_or_insert((deadline, otherwise));
+    }
+
     pub fn hear(&mut self, now: Timestamp) {
-        (self.heard, self.symptom) = (Some(now), Symptom::Nothing);
+        (self.heard, self.symptom, self.deadline) = (Some(now), Symptom::Nothing, None);
         self.status.messages += 1;
         if !self.is_up() {
             self.enter(LinkState::Up, String::new(), now);
@@ -144,6 +166,16 @@ impl Health {
         self.status.unreadable += 1;
     }
 
+    pub fn count_lost(&mut self, messages: u64, why: &str) {
+        if messages == 0 {
+            return;
+        }
+        self.status.lost += messages;
+        self.status.last_error = Some(why.to_owned());
+        self.unreported.lost += messages;
+        why.clone_into(&mut self.unreported.loss);
+    }
+
     pub fn count_set_aside(&mut self, samples: u64) {
         self.traffic.mark_last("repeated or out of order");
         self.unreported.set_aside += samples;
@@ -154,6 +186,9 @@ impl Health {
         if now - since >= 1.0 {
             self.status.messages_per_s = (self.status.messages - count) as f64 / (now - since);
             self.rate_base = (now, self.status.messages);
+        }
+        if let Some((_, why)) = self.deadline.filter(|(deadline, _)| now > *deadline) {
+            self.lose(why, now);
         }
         if self.is_overdue(now)
             && matches!(self.status.state, LinkState::Up | LinkState::Connecting)
@@ -174,12 +209,14 @@ impl Health {
     }
 
     pub fn report_losses(&mut self, now: Timestamp) {
-        let Unreported { unreadable, why, set_aside } = std::mem::take(&mut self.unreported);
+        let Unreported { unreadable, why, set_aside, lost, loss } =
+            std::mem::take(&mut self.unreported);
         let unreadable =
             (unreadable > 0).then(|| (format!("{unreadable} unreadable: {why}"), None));
         let set_aside =
             (set_aside > 0).then(|| ("repeated or out of order".into(), Some(set_aside)));
-        for (cause, samples) in unreadable.into_iter().chain(set_aside) {
+        let lost = (lost > 0).then_some((loss, Some(lost)));
+        for (cause, samples) in unreadable.into_iter().chain(set_aside).chain(lost) {
             let source = self.device.name.clone();
             self.inbox.event(EventKind::Gap { source, cause, samples }.at(now));
             self.reported = now;
@@ -194,11 +231,30 @@ impl Health {
         (self.status.state, self.status.detail) = (state, detail);
     }
 
+    fn silence_advice(&self) -> String {
+        match &self.device.driver {
+            Some(Driver::Rsi { listen }) => {
+                format!("check that RSI is running, and sends to {listen} past the firewall")
+            }
+            Some(Driver::NetFt { .. }) => "check that RDT is enabled, and the firewall".to_owned(),
+            Some(Driver::Camera(_)) => {
+                "it answers, but no whole frame comes; check the firewall, its trigger mode and `camera.packet_bytes`".to_owned()
+            }
+            Some(Driver::OpcUa(_)) | None => "check the device".to_owned(),
+        }
+    }
+
     fn diagnosis(&self) -> String {
         let transport = &self.device.transport;
         let error = self.status.last_error.as_deref().unwrap_or_default();
         let is_modbus = self.device.protocol == Protocol::Modbus;
+        let needs_greeting = "the device needs its connect command, which is a write and is sent \
+                              only by `serve --allow-control`";
         match (self.symptom, transport) {
+            (Symptom::Nothing, _) if self.is_ungreeted && self.heard.is_none() => {
+                format!("silence on {transport}; {needs_greeting}")
+            }
+            (Symptom::Refusal, _) if self.is_ungreeted => format!("{error}; {needs_greeting}"),
             (Symptom::Nothing, _) if self.heard > self.connected => {
                 format!("its data on {transport} has stopped; check the device and its cable")
             }
@@ -217,6 +273,9 @@ impl Health {
             }
             (Symptom::Nothing, Transport::Tcp { .. }) => {
                 format!("silence from {transport}, though it connects; check the port and protocol")
+            }
+            (Symptom::Nothing, Transport::Direct { .. }) => {
+                format!("silence from {transport}; {}", self.silence_advice())
             }
             (Symptom::Retained, _) => {
                 format!(

@@ -6,9 +6,9 @@ use super::align::{Aligner, Finding};
 use super::inbox::Tray;
 use super::outlet::{Names, Outlet, Placing};
 use crate::codec::Reading;
-use crate::config::cell::{AmplitudeTable, Device, MAX_CHANNELS};
+use crate::config::cell::{AmplitudeTable, Device, Field, MAX_CHANNELS};
 use crate::record::EventKind;
-use crate::signal::{Span, Timestamp};
+use crate::signal::{Span, Tag, Timestamp};
 
 /// Batches with a spacing and no time follow on from each other, unless they come this late.
 const FOLLOW_ON_S: f64 = 0.25;
@@ -22,8 +22,7 @@ pub struct Intake {
     outlets: Vec<Outlet>,
     pub aligner: Aligner,
     pub table: Option<AmplitudeTable>,
-    part: String,
-    tool: String,
+    tags: [String; 3],
     simulated: bool,
     clock_reported: Timestamp,
 }
@@ -36,8 +35,7 @@ impl Intake {
             device,
             names,
             aligner: Aligner::default(),
-            part: String::new(),
-            tool: String::new(),
+            tags: Default::default(),
             simulated: false,
             clock_reported: Timestamp::ZERO,
         }
@@ -47,11 +45,18 @@ impl Intake {
         self.table = self.device.amplitude_table(name).cloned();
     }
 
+    /// For a new connection to a device that may have restarted its clock.
+    pub fn forget_clock(&mut self) {
+        self.aligner = Aligner::default();
+        self.outlets.iter_mut().for_each(|outlet| outlet.reached = None);
+    }
+
     /// Adds the reading to the tray, and counts the samples that were repeated or out of order.
     pub fn deliver(&mut self, reading: &mut Reading, now: Timestamp, tray: &mut Tray) -> u64 {
         for column in &reading.columns[self.outlets.len()..] {
             self.outlets.push(Outlet::found(&self.device, column, &self.names));
         }
+        reading.take_numbered_tags(&self.device.fields);
         self.announce(reading, now, tray);
         let placing = self.place(reading, now, tray);
         // A field that depends on another of the same message goes after it.
@@ -61,19 +66,20 @@ impl Intake {
         let mut set_aside = 0;
         for &slot in &reading.filled {
             let field = self.device.fields.get(slot);
-            let gate =
-                field.and_then(|field| field.zero_unless).map(|gate| self.outlets[gate].value);
+            if field.is_some_and(|field| field.flag.is_some()) {
+                continue;
+            }
+            let gate = field.map_or(Some(true), |field| self.is_open(field, now));
             let outlet = &mut self.outlets[slot];
-            set_aside += outlet.gather(&reading.columns[slot], placing, |number| match gate {
-                Some(None) => f64::NAN,
-                Some(Some(0.0)) => 0.0,
-                _ => field.map_or(number, |field| field.convert(number)),
+            set_aside += outlet.gather(&reading.columns[slot], placing, |number| {
+                gated(gate, field.map_or(number, |field| field.convert(number)))
             });
             outlet.emit(self.table.as_ref(), tray);
             if outlet.channel.is_none() {
                 reading.problem = Some(format!("the cell has its {MAX_CHANNELS} channels already"));
             }
             self.hold_or_clear(slot, now, tray);
+            self.follow_gate(slot, reading, now, tray);
         }
         tray.count_dropped(set_aside);
         set_aside
@@ -83,13 +89,11 @@ impl Intake {
         if reading.simulated && !std::mem::replace(&mut self.simulated, true) {
             tray.event(EventKind::Simulated.at(now));
         }
-        if !reading.part.is_empty() && reading.part != self.part {
-            self.part.clone_from(&reading.part);
-            tray.event(EventKind::Part { id: self.part.clone() }.at(now));
-        }
-        if !reading.tool.is_empty() && reading.tool != self.tool {
-            self.tool.clone_from(&reading.tool);
-            tray.event(EventKind::Tool { id: self.tool.clone() }.at(now));
+        for ((tag, text), latest) in Tag::ALL.into_iter().zip(&reading.tags).zip(&mut self.tags) {
+            if !text.is_empty() && text != latest {
+                latest.clone_from(text);
+                tray.event(EventKind::tagged(tag, text.clone()).at(now));
+            }
         }
     }
 
@@ -134,6 +138,25 @@ impl Intake {
         }
     }
 
+    /// Whether the field's `zero_unless` lets its value through. Nothing, if that is not known.
+    fn is_open(&self, field: &Field, now: Timestamp) -> Option<bool> {
+        let Some(gate) = field.zero_unless else { return Some(true) };
+        let outlet = &self.outlets[gate];
+        let is_fresh = now - outlet.arrived <= self.device.fields[gate].stale_after_s;
+        outlet.value.filter(|_| is_fresh).map(|value| value != 0.0)
+    }
+
+    /// A device that sends only changes does not send a value again when its gate moves.
+    fn follow_gate(&mut self, gate: usize, reading: &Reading, now: Timestamp, tray: &mut Tray) {
+        for (slot, field) in self.device.fields.iter().enumerate() {
+            if field.zero_unless == Some(gate) && !reading.filled.contains(&slot) {
+                let is_open = self.is_open(field, now);
+                self.outlets[slot].restate(now, |number| gated(is_open, field.convert(number)));
+                self.outlets[slot].emit(self.table.as_ref(), tray);
+            }
+        }
+    }
+
     /// A fault that is announced once stands until the field that clears it says otherwise, and
     /// for no less than its staleness time, so that it is seen.
     fn hold_or_clear(&mut self, clearer: usize, now: Timestamp, tray: &mut Tray) {
@@ -146,4 +169,8 @@ impl Intake {
             }
         }
     }
+}
+
+fn gated(is_open: Option<bool>, value: f64) -> f64 {
+    is_open.map_or(f64::NAN, |is_open| if is_open { value } else { 0.0 })
 }

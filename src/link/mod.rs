@@ -4,10 +4,12 @@ mod align;
 mod bus;
 mod clock;
 mod derive;
+mod direct;
 mod health;
 mod inbox;
 mod intake;
 mod mqtt;
+mod notice;
 mod outlet;
 mod station;
 mod status;
@@ -15,20 +17,25 @@ mod status;
 mod tests;
 mod traffic;
 
+use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use tokio::task::JoinSet;
 
 pub use clock::Clock;
+#[cfg(feature = "opcua")]
+pub use direct::opcua::browse;
 pub use inbox::Inbox;
+pub use mqtt::{Heard, overhear};
 pub use status::*;
 
 use crate::codec::Sighting;
 use crate::config::cell::Cell;
-use crate::record::EventKind;
+use crate::record::{Advice, EventKind};
 use crate::signal::{Setpoint, Timestamp};
 use bus::Bus;
+use notice::Notice;
 use station::{Site, Station};
 
 const TICK: Duration = Duration::from_millis(100);
@@ -67,10 +74,17 @@ pub struct Refusal(String);
 #[derive(Debug, Clone, PartialEq)]
 pub enum WriteReport {
     Sent,
+    /// It may be on its way, or have arrived without an answer that says so.
+    Unsure(String),
+    /// The device has it, and raised no objection.
+    Answered,
     /// The device answered that it took this value.
     Accepted(f64),
+    /// The device answered that it would not.
     Refused(String),
     NotSent(String),
+    /// The broker has said that it passes it on to nobody.
+    Undeliverable(String),
 }
 
 /// All of a cell's links. They stop when this is dropped.
@@ -78,11 +92,12 @@ pub struct Links {
     site: Arc<Site>,
     broker: Option<Arc<mqtt::Outbox>>,
     buses: Vec<Bus>,
+    drivers: direct::Drivers,
     _tasks: JoinSet<()>,
 }
 
 impl Links {
-    /// Must be called inside a tokio runtime, which then serves MQTT. Each port gets a thread.
+    /// Must be called inside a tokio runtime, which then serves MQTT. Each other link gets a thread.
     pub fn start(cell: &Cell, options: Options, inbox: Inbox) -> Self {
         let mode = if options.allow_control { Mode::Control } else { Mode::Watch };
         Self::start_in(mode, cell, options.clock, inbox)
@@ -103,7 +118,13 @@ impl Links {
             tasks.spawn(mqtt::run(broker, site.clone(), outbox.clone()));
             outbox
         });
-        Self { buses: Bus::start_all(&site), site, broker, _tasks: tasks }
+        Self {
+            buses: Bus::start_all(&site),
+            drivers: direct::Drivers::start(&site),
+            site,
+            broker,
+            _tasks: tasks,
+        }
     }
 
     pub fn status(&self) -> Vec<LinkStatus> {
@@ -131,9 +152,21 @@ impl Links {
         }
     }
 
+    /// Hands the advice to each PLC that the cell file maps it to, where control is allowed.
+    pub fn advise(&self, advice: Advice, heartbeat: u64, expires: Timestamp) {
+        if self.site.mode == Mode::Control {
+            self.site.notice.send_replace(Some(Notice { advice, heartbeat, expires }));
+        }
+    }
+
+    /// A camera corrects itself only between holes.
+    pub fn set_in_hole(&self, is_in_hole: bool) {
+        self.site.is_in_hole.store(is_in_hole, Ordering::Relaxed);
+    }
+
     /// Sends a set-point now or refuses it: nothing waits for a link to come back.
     pub fn write(&self, write: Write) -> Result<(), Refusal> {
-        let Write { id, setpoint, expires, .. } = write;
+        let Write { id, setpoint, .. } = write;
         if self.site.mode != Mode::Control {
             return Err(Refusal("devices are read-only; start with --allow-control".to_owned()));
         }
@@ -144,14 +177,28 @@ impl Links {
         let mut station = lock(&station);
         let now = self.site.clock.now();
         let command = station.encode(&write, now).map_err(Refusal)?;
+        if station.device.driver.is_some() {
+            return self.drivers.submit(&station.device, write, command).map_err(Refusal);
+        }
         if let Some(bus) = self.buses.iter().find(|bus| bus.carries(&station.device)) {
             return bus.submit(&station.device, write, command).map_err(Refusal);
         }
         let outbox =
             self.broker.as_ref().ok_or_else(|| Refusal("there is no broker".to_owned()))?;
-        outbox.command(&mut station, setpoint, command, now, expires).map_err(Refusal)?;
+        outbox.command(&mut station, &write, command, now).map_err(Refusal)?;
         self.site.report(id, WriteReport::Sent);
         Ok(())
+    }
+
+    /// What is left of a value once it is encoded. One that cannot be encoded is left as it is.
+    pub fn as_read(&self, setpoint: Setpoint, value: f64) -> f64 {
+        let station = self.site.station(|station| station.device.writers.contains_key(&setpoint));
+        station.and_then(|station| lock(&station).as_read(setpoint, value)).unwrap_or(value)
+    }
+
+    /// What the broker does not take from us, and why.
+    pub fn unpublished(&self) -> Vec<String> {
+        self.broker.iter().flat_map(|outbox| outbox.unpublished()).collect()
     }
 
     /// What has become of writes since the last call.

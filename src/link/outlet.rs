@@ -8,7 +8,7 @@ use super::inbox::Tray;
 use super::lock;
 use crate::codec::Column;
 use crate::config::cell::{AmplitudeTable, Device, Field, MAX_CHANNELS};
-use crate::signal::{Channel, ChannelInfo, Timestamp};
+use crate::signal::{Channel, ChannelInfo, OVER_RANGE, Timestamp};
 
 /// The names that the cell's channels have taken.
 #[derive(Clone, Default)]
@@ -54,7 +54,10 @@ pub struct Outlet {
     pub arrived: Timestamp,
     /// The bits of the last number, as the device sent it.
     number: Option<u64>,
+    /// None after a blank.
     pub value: Option<f64>,
+    /// Its values stand so long that a blank must end one, where others just go stale.
+    is_held: bool,
     /// Gathered and not yet emitted.
     samples: Vec<(Timestamp, f64)>,
 }
@@ -69,7 +72,8 @@ impl Outlet {
         } else {
             (ChannelInfo { unit, derived, ..info(&field.name) }, None)
         };
-        Self { channel: Some(channel.into()), raw_channel, ..Self::default() }
+        let is_held = field.stale_after_s > ChannelInfo::DEFAULT_STALE_AFTER_S;
+        Self { channel: Some(channel.into()), raw_channel, is_held, ..Self::default() }
     }
 
     /// For a column that the cell file does not name.
@@ -102,7 +106,7 @@ impl Outlet {
             let after_ns = (index as f64 * step_ns + 0.5) as i64;
             let spaced = start.map(|start| Timestamp(start.0.saturating_add(after_ns)));
             match column.times.get(index).copied().or(spaced) {
-                _ if !value.is_finite() => {}
+                _ if value.is_nan() && step_ns > 0.0 => {}
                 None => self.add(arrival, value),
                 time if time < self.reached || time == repeated => set_aside += 1,
                 Some(time) => {
@@ -114,10 +118,25 @@ impl Outlet {
         set_aside
     }
 
+    /// Gives a held value again, if its last number now means something else.
+    pub fn restate(&mut self, now: Timestamp, convert: impl Fn(f64) -> f64) {
+        let value = self.number.filter(|_| self.is_held).map(|bits| convert(f64::from_bits(bits)));
+        let is_fresh =
+            self.channel.as_ref().is_some_and(|it| now - self.arrived <= it.stale_after_s);
+        if let Some(value) = value.filter(|value| is_fresh && Some(*value) != self.value) {
+            self.add(now, value);
+        }
+    }
+
+    /// NaN is a blank. Where that ends a held value, it is recorded as the code for no measurement.
     #[inline]
     pub fn add(&mut self, time: Timestamp, value: f64) {
-        (self.stamped, self.value) = (self.stamped.max(time), Some(value));
-        self.samples.push((self.stamped, value));
+        let before = std::mem::replace(&mut self.value, value.is_finite().then_some(value));
+        if value.is_nan() && !(self.is_held && before.is_some()) {
+            return;
+        }
+        self.stamped = self.stamped.max(time);
+        self.samples.push((self.stamped, self.value.unwrap_or(OVER_RANGE.copysign(value))));
     }
 
     pub fn emit(&mut self, table: Option<&AmplitudeTable>, tray: &mut Tray) {

@@ -1,25 +1,33 @@
 //! One device as its link sees it, whatever carries the bytes, and what all of a cell's share.
 
+use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex};
+
+use tokio::sync::watch;
 
 use super::health::{Health, Symptom};
 use super::intake::Intake;
+use super::notice::Notice;
 use super::outlet::Names;
 use super::traffic::looks_binary;
 use super::{Clock, Inbox, LinkStatus, Mode, Write, WriteReport, derive, lock};
 use crate::codec::command::{Encoded, Envelope};
 use crate::codec::{Decoder, Unreadable, read_frame};
 use crate::config::cell::{Cell, Device, MAX_DEVICES, Protocol, Transport};
-use crate::signal::{Setpoint, Timestamp};
+use crate::record::{EventKind, SERVICE};
+use crate::signal::{Frame, Setpoint, Timestamp};
 
 pub const EXPIRED: &str = "it expired before it could be sent";
 
 pub type Shared = Arc<Mutex<Station>>;
 
 pub struct Site {
+    /// For the buses, which write it to a PLC.
+    pub notice: watch::Sender<Option<Notice>>,
     pub mode: Mode,
     pub clock: Clock,
     pub inbox: Inbox,
+    pub is_in_hole: AtomicBool,
     broker: String,
     names: Names,
     stations: Mutex<Vec<Shared>>,
@@ -27,10 +35,34 @@ pub struct Site {
 }
 
 impl Site {
+    pub fn still_advises(&self, notice: &Notice) -> bool {
+        let is_same = self.notice.borrow().as_ref().is_some_and(|it| it.advice == notice.advice);
+        is_same && self.clock.now() < notice.expires
+    }
+
+    /// Records whether the device took it, unless that is what `last_recorded` says already.
+    pub fn record_advice(
+        &self,
+        notice: &Notice,
+        device: &str,
+        outcome: Result<(), String>,
+        last_recorded: &mut String,
+    ) {
+        let outcome = outcome
+            .map_or_else(|why| format!("not confirmed ({why})"), |()| "confirmed".to_owned());
+        let text = format!("advice to {device}, {outcome}: {}", notice.advice);
+        if std::mem::replace(last_recorded, text.clone()) != text {
+            self.inbox
+                .event(EventKind::Note { text, user: SERVICE.to_owned() }.at(self.clock.now()));
+        }
+    }
+
     pub fn new(mode: Mode, cell: &Cell, clock: Clock, inbox: Inbox) -> Arc<Self> {
         let broker = cell.broker.as_ref().map(ToString::to_string).unwrap_or_default();
-        let (names, stations, reports) = Default::default();
-        let site = Self { mode, clock, inbox, broker, names, stations, reports };
+        let (is_in_hole, names, stations, reports) = Default::default();
+        let notice = watch::Sender::new(None);
+        let site =
+            Self { notice, mode, clock, inbox, is_in_hole, broker, names, stations, reports };
         for device in &cell.devices {
             site.add(device.clone());
         }
@@ -44,7 +76,7 @@ impl Site {
         if stations.len() >= MAX_DEVICES {
             return None;
         }
-        device.fields.iter().for_each(|field| self.names.reserve(&field.name));
+        device.channels().for_each(|field| self.names.reserve(&field.name));
         let address = match &device.transport {
             Transport::Mqtt { topic } => format!("{}/{topic}", self.broker),
             other => other.to_string(),
@@ -105,23 +137,27 @@ impl Station {
     pub fn receive_frame(&mut self, payload: &[u8], now: Timestamp) {
         let Some((_, layout)) = &self.device.frame else { return };
         match read_frame(layout, payload, now, &mut self.decoder.reading) {
-            Ok(frame) => {
-                self.deliver(now);
-                self.inbox.add(|tray| tray.frame(frame));
-            }
+            Ok(frame) => self.deliver_frame(frame),
             Err(why) => self.reject(&why, payload),
         }
+    }
+
+    /// Passes on a frame, and its statistics that the decoder holds.
+    pub fn deliver_frame(&mut self, frame: Frame) {
+        self.deliver(frame.time);
+        self.inbox.add(|tray| tray.frame(frame));
     }
 
     /// Passes on what the decoder has just read.
     pub fn deliver(&mut self, now: Timestamp) {
         self.health.hear(now);
         let reading = &mut self.decoder.reading;
+        reading.apply_flags(&self.device.fields);
         let set_aside = self.inbox.add(|tray| self.intake.deliver(reading, now, tray));
         if set_aside > 0 {
             self.health.count_set_aside(set_aside);
         }
-        if let Some(problem) = reading.problem.take() {
+        if let Some(problem) = reading.problem.take().or(reading.disowned.take()) {
             self.health.count_unreadable(Symptom::Nothing, &problem);
         }
     }
@@ -159,6 +195,14 @@ impl Station {
         let id = format!("{}-{id}", std::process::id());
         let envelope = Envelope { id, sent: on_device(now), expires: on_device(expires) };
         self.decoder.encode(&writer.target, writer.scaling.conversion.invert(value), &envelope)
+    }
+
+    /// The set-point that the device gets if it is sent `value`.
+    pub fn as_read(&self, setpoint: Setpoint, value: f64) -> Option<f64> {
+        let writer = self.device.writers.get(&setpoint)?;
+        let own = if writer.scaling.needs_table { self.to_generator(value).ok()? } else { value };
+        let number = self.decoder.rounded(&writer.target, writer.scaling.conversion.invert(own))?;
+        self.setpoint_from(setpoint, number)
     }
 
     fn to_generator(&self, micrometres: f64) -> Result<f64, String> {

@@ -20,6 +20,9 @@ pub struct LinkStatus {
     pub messages_per_s: f64,
     /// Messages that could not be read.
     pub unreadable: u64,
+    /// Messages that the device numbered and that never came whole.
+    #[serde(default)]
+    pub lost: u64,
     pub last_error: Option<String>,
     /// What is added to the device's timestamps to give ours.
     pub clock_offset_s: Option<f64>,

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::{Monitor, Output, Sweep, View};
+use super::{Monitor, Sweep, TracePoint, View};
 use crate::config::profile::Profile;
 use crate::record::Batch;
-use crate::signal::{Statistics, Timestamp};
+use crate::signal::{Frame, Statistics, Timestamp};
 
 pub const SWEEP_S: f64 = 0.1;
 /// More than any terminal shows.
@@ -16,12 +16,15 @@ pub struct Digest {
     update: View,
     sweep: Sweep,
     newest_frame: Option<Timestamp>,
+    is_in_hole: bool,
+    /// Of the hole being drilled.
+    hottest_frame: Option<Frame>,
     profile_sent: Option<Arc<Profile>>,
 }
 
 impl Digest {
-    /// Findings recorded in the batch give way to the monitor's own.
-    pub fn add(&mut self, batch: &Batch, output: Output) {
+    /// Holes and alarms are those of the batch, so that a replay shows what was recorded.
+    pub fn add(&mut self, batch: &Batch, trace: Vec<TracePoint>) {
         for block in &batch.blocks {
             let Some(found) = Statistics::of(&block.values) else { continue };
             match self.sweep.extents.get_mut(&block.channel.name) {
@@ -36,9 +39,23 @@ impl Digest {
             self.newest_frame = Some(frame.time);
             self.update.frame = Some(frame.clone());
         }
-        let inputs = batch.events.iter().filter(|event| !event.kind.is_finding()).cloned();
-        inputs.chain(output.events).for_each(|event| self.update.add_event(event));
-        self.update.trace.extend(output.trace);
+        self.follow_hottest_frame(batch, &trace);
+        batch.events.iter().for_each(|event| self.update.add_event(event.clone()));
+        self.update.trace.extend(trace);
+    }
+
+    fn follow_hottest_frame(&mut self, batch: &Batch, trace: &[TracePoint]) {
+        self.is_in_hole = trace.last().map_or(self.is_in_hole, |point| point.hole.is_some());
+        let has_ended = batch.events.iter().any(|event| event.kind.as_hole().is_some());
+        let heat = |frame: &Frame| frame.hot_spot.map(|spot| spot.celsius);
+        for frame in batch.frames.iter().filter(|_| self.is_in_hole || has_ended) {
+            if self.hottest_frame.as_ref().is_none_or(|held| heat(frame) >= heat(held)) {
+                self.hottest_frame = Some(frame.clone());
+            }
+        }
+        if has_ended {
+            self.update.hottest_frame = self.hottest_frame.take();
+        }
     }
 
     fn close_sweep(&mut self, now: Timestamp) {
@@ -56,10 +73,12 @@ impl Digest {
             .replace(Arc::clone(profile))
             .is_none_or(|sent| !Arc::ptr_eq(&sent, profile));
         let update = std::mem::take(&mut self.update);
+        let reduced = |frame: Frame| frame.reduced(FRAME_SIZE.0, FRAME_SIZE.1);
         View {
             state: monitor.state(),
             profile_text: is_new.then(|| profile.document.text.clone()),
-            frame: update.frame.map(|frame| frame.reduced(FRAME_SIZE.0, FRAME_SIZE.1)),
+            frame: update.frame.map(reduced),
+            hottest_frame: update.hottest_frame.map(reduced),
             ..update
         }
     }

@@ -1,23 +1,24 @@
 //! Batches in; traces, holes, alarms and wanted set-points out. No clock and no I/O, so the same
 //! batches always give the same results.
+//!
+//! Each slot passes `signals`, `phase` and `model`, and then `checks`, `alarms` and `plan`. No stage
+//! uses one that comes after it.
 
 mod alarms;
-mod cycle;
-mod detector;
+mod checks;
 mod digest;
 mod events;
-mod forces;
-mod forecast;
-mod habit;
-mod inputs;
-mod material;
-mod planner;
-mod slot;
+mod identity;
+mod in_force;
+mod model;
+mod phase;
+mod plan;
+mod signals;
+mod stages;
 mod state;
-mod tally;
-mod tare;
 #[cfg(test)]
 mod tests;
+mod tool_life;
 mod view;
 
 use std::collections::BTreeMap;
@@ -26,21 +27,31 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 pub use digest::{Digest, SWEEP_S};
-pub use events::applied;
+pub use events::{applied, applied_over};
+#[cfg(test)]
+pub use model::{Forecast, ForecastPoint};
+pub use plan::{Target, TargetSource};
+#[cfg(test)]
+pub use signals::Reading;
+pub use signals::{Doubt, SLOT_S};
 pub use state::*;
 pub use view::{Sweep, View};
 
-use crate::config::document::{ConfigError, Document};
 use crate::config::profile::Profile;
-use crate::record::{Batch, Event, EventKind, Hole, LinkState};
-use crate::signal::{Block, Material, Role, SeparationState, Setpoint, Statistics};
-use cycle::Cycle;
-use inputs::Inputs;
+use crate::record::{
+    Advice, Batch, Event, EventKind, Hole, HolesLeft, LinkState, ToolHistory, revision,
+};
+use crate::signal::{
+    Block, Material, Role, SeparationState, Setpoint, Settings, Statistics, Timestamp, is_code,
+};
+use identity::Identity;
+use in_force::InForce;
+use stages::Stages;
 
 #[derive(Debug, Default, PartialEq)]
 pub struct Output {
     pub trace: Vec<TracePoint>,
-    /// Holes and changes of alarm.
+    /// Holes, and changes of alarm and of advice.
     pub events: Vec<Event>,
 }
 
@@ -48,32 +59,21 @@ pub struct Output {
 pub struct Monitor {
     profile: InForce,
     next_profile: Option<InForce>,
-    cycle: Cycle,
+    /// A checkpoint of other rules holds other state.
+    rules: u32,
+    stages: Stages,
     links: BTreeMap<String, LinkState>,
+    /// As last given out.
+    advice: Advice,
     simulated: bool,
-    part: Option<String>,
-    tool: Option<String>,
-    /// Part and tool as they were when the hole began.
-    hole_labels: (Option<String>, Option<String>),
-}
-
-/// A checkpoint holds a profile as its text.
-#[derive(Debug, Clone, Serialize, Deserialize)]
-#[serde(into = "String", try_from = "String")]
-struct InForce(Arc<Profile>);
-
-impl From<InForce> for String {
-    fn from(profile: InForce) -> Self {
-        profile.0.document.text.clone()
-    }
-}
-
-impl TryFrom<String> for InForce {
-    type Error = ConfigError;
-
-    fn try_from(text: String) -> Result<Self, ConfigError> {
-        Profile::parse(Document::new("the recorded profile", &text)).map(Arc::new).map(Self)
-    }
+    identity: Identity,
+    /// As it was when the hole began.
+    hole_identity: Identity,
+    tool_history: ToolHistory,
+    holes_left: Option<HolesLeft>,
+    /// Of the profiles under which the hole being drilled began.
+    #[serde(default)]
+    replaced_revisions: Vec<String>,
 }
 
 impl Monitor {
@@ -81,12 +81,16 @@ impl Monitor {
         Self {
             profile: InForce(profile),
             next_profile: None,
-            cycle: Cycle::default(),
+            rules: Hole::RULES,
+            stages: Stages::default(),
             links: BTreeMap::new(),
+            advice: Advice::default(),
             simulated: false,
-            part: None,
-            tool: None,
-            hole_labels: (None, None),
+            identity: Identity::default(),
+            hole_identity: Identity::default(),
+            tool_history: ToolHistory::default(),
+            holes_left: None,
+            replaced_revisions: Vec::new(),
         }
     }
 
@@ -97,39 +101,84 @@ impl Monitor {
 
     /// `None` for the checkpoint of a release whose monitor held other state.
     pub fn restore(checkpoint: &[u8]) -> Option<Self> {
-        rmp_serde::from_slice(checkpoint).ok()
+        rmp_serde::from_slice(checkpoint).ok().filter(|it: &Self| it.rules == Hole::RULES)
+    }
+
+    /// `intervals` is the time since the last, in the store's usual intervals. Within a hole a
+    /// checkpoint holds every slot so far, so it waits for the hole's end if it can.
+    pub fn is_checkpoint_due(&self, intervals: f64) -> bool {
+        intervals >= if self.stages.log.is_empty() { 1.0 } else { 6.0 }
     }
 
     /// For a recording that starts after the service's first hole.
     pub fn number_holes_from(&mut self, first: u32) {
-        self.cycle.holes_done = first.saturating_sub(1);
+        self.stages.holes_done = first.saturating_sub(1);
     }
 
     pub fn step(&mut self, batch: &Batch) -> Output {
-        self.cycle.inputs.set_now(batch.at);
+        self.stages.signals.set_now(batch.at);
         self.take_events(batch);
-        self.cycle.alarms.end_due_shelvings(batch.at);
-        let in_plane = self.profile.0.process.operation.force_in_plane();
-        let resultant = in_plane.then(|| self.cycle.forces.resultant(batch)).flatten();
+        self.stages.alarms.end_due_shelvings(batch.at);
+        let (process, zeros_n) = (&self.profile.0.process, self.stages.follower.side_zeros_n());
+        let in_plane = zeros_n.filter(|_| process.operation.force_in_plane());
+        let resultant = in_plane.and_then(|zeros_n| signals::resultant(batch, zeros_n));
         let blocks = || batch.blocks.iter().chain(&resultant);
-        blocks().for_each(|block| self.cycle.inputs.add(block));
-        self.cycle.identify_from(&self.profile.0, batch);
+        blocks().for_each(|block| self.stages.signals.add(block));
+        batch.blocks.iter().for_each(|block| self.identity.note(block));
+        let force = Some(self.stages.watched_force(&self.profile.0));
+        blocks()
+            .filter(|it| it.channel.role == force)
+            .for_each(|it| self.stages.model.listener.add(it));
+        // Material is told from single flute passes, which slots are too coarse for.
+        self.stages.model.identifier.add_batch(process, batch, zeros_n);
         let mut output = self.run_slots(false);
         blocks().for_each(|block| self.check_limit(block));
-        output.events.extend(self.cycle.alarms.take_changes());
+        output.events.extend(self.stages.alarms.take_changes());
+        self.advise(batch.at, &mut output.events);
         output
+    }
+
+    pub fn advice(&self) -> Advice {
+        self.stages.advisor.advice(self.stages.holes_done + 1)
+    }
+
+    /// Adds the advice to a batch's findings, if they have changed it.
+    fn advise(&mut self, now: Timestamp, findings: &mut Vec<Event>) {
+        for event in findings.iter() {
+            if let EventKind::Alarm(alarm) = &event.kind {
+                self.stages.advisor.hear(alarm, alarm.hole.unwrap_or(self.stages.holes_done));
+            }
+        }
+        let advice = self.advice();
+        if advice != (Advice { hole: advice.hole, ..self.advice.clone() }) {
+            self.advice = advice.clone();
+            findings.push(EventKind::Advice(advice).at(now));
+        }
     }
 
     /// Takes in what is still waiting, and closes an open hole.
     pub fn finish(&mut self) -> Output {
         let mut output = self.run_slots(true);
-        let is_cut_short = !self.cycle.is_all_but_done();
-        if let Some(tally) = self.cycle.tally.as_mut().filter(|_| is_cut_short) {
-            tally.doubt("the recording ends within this hole");
-        }
-        let hole = self.cycle.end_hole(&self.profile.0);
+        let hole = self.stages.finish(&self.profile.0);
         output.events.extend(hole.map(|hole| self.hole_event(hole)));
         output
+    }
+
+    /// What the record should hold of the hole being drilled, if nothing more is ever recorded.
+    pub fn unfinished_holes(&self) -> Vec<Event> {
+        let is_idle = self.stages.log.is_empty() && !self.is_in_hole();
+        let events = if is_idle { Vec::new() } else { self.clone().finish().events };
+        let cut_short = |mut event: Event| {
+            let EventKind::Hole(hole) = &mut event.kind else { return None };
+            hole.cut_short();
+            Some(event)
+        };
+        events.into_iter().filter_map(cut_short).collect()
+    }
+
+    /// The hole being drilled counts.
+    pub fn holes_begun(&self) -> u32 {
+        self.stages.holes_done + u32::from(self.is_in_hole())
     }
 
     pub fn profile(&self) -> &Arc<Profile> {
@@ -140,22 +189,32 @@ impl Monitor {
         self.next_profile.as_ref().map(|waiting| &waiting.0)
     }
 
+    pub fn tool(&self) -> Option<&String> {
+        self.identity.tool.as_ref()
+    }
+
     pub fn is_simulated(&self) -> bool {
         self.simulated
     }
 
     pub fn is_in_hole(&self) -> bool {
-        self.cycle.tally.is_some()
+        self.stages.follower.place().is_hole
     }
 
     /// The layer being cut or approached, from 0.
     pub fn layer(&self) -> Option<(usize, Material)> {
-        self.cycle.position(&self.profile.0).layer(&self.profile.0)
+        self.stages.position(&self.profile.0).layer(&self.profile.0)
     }
 
     pub fn target(&self, setpoint: Setpoint) -> Target {
         let profile = &self.profile.0;
-        self.cycle.planner.target(profile, self.cycle.position(profile), setpoint)
+        self.stages.planner.target(profile, self.stages.position(profile), setpoint)
+    }
+
+    /// The target under which any part of a hole can be cut, for when nobody follows the tool.
+    pub fn cutting_target(&self, setpoint: Setpoint) -> Target {
+        let anywhere = plan::Position { is_unsure: true, ..plan::Position::default() };
+        self.stages.planner.target(&self.profile.0, anywhere, setpoint)
     }
 
     pub fn targets(&self) -> BTreeMap<Setpoint, Target> {
@@ -164,90 +223,110 @@ impl Monitor {
 
     /// A role's newest value, unless that is stale.
     pub fn latest(&self, role: Role) -> Option<f64> {
-        self.cycle.inputs.latest(role).fresh()
+        self.stages.signals.latest(role).seen()
     }
 
     pub fn state(&self) -> State {
-        let (profile, cycle) = (&*self.profile.0, &self.cycle);
-        let position = cycle.position(profile);
-        let point = cycle.operating_point(
-            profile,
-            cycle.planner.settings(profile, position),
-            Inputs::latest,
-        );
+        let (profile, stages) = (&*self.profile.0, &self.stages);
+        let (position, place) = (stages.position(profile), stages.follower.place());
+        let planned = stages.planner.settings(profile, position);
+        let newest = Settings::ROLES.map(|role| stages.signals.latest(role));
+        let point = stages.model.operating_point(profile, place, planned, newest);
         let separation =
             point.tells_separation().then(|| profile.process.separation(&point.settings));
         State {
-            time: cycle.inputs.now(),
+            time: stages.signals.now(),
             simulated: self.simulated,
             profile: profile.name.clone(),
+            stand_in: profile.stand_in,
             next_profile: self.next_profile().map(|next| next.name.clone()),
-            part: self.part.clone(),
-            tool: self.tool.clone(),
-            readings: cycle.inputs.readings(),
+            part: self.identity.part.clone(),
+            tool: self.identity.tool.clone(),
+            hole_id: self.identity.hole_id.clone(),
+            tool_holes: self.tool_history.holes,
+            holes_left: self.holes_left,
+            readings: stages.signals.readings(),
             links: self.links.clone(),
-            tare_n: cycle.forces.level(Role::Thrust),
-            holes_done: cycle.holes_done,
-            hole: cycle.hole_so_far(profile),
+            tare_n: place.zero_n,
+            holes_done: stages.holes_done,
+            hole: stages.hole_so_far(profile),
+            phase: place.phase,
+            holds_cutting_values: position.is_unsure,
             zone: position.zone(profile),
             settings: Some(point.settings),
-            assumed: [point.assumed, point.stale].concat(),
+            assumed: point.assumed().collect(),
             separation: separation.as_ref().map_or(SeparationState::Unknown, |found| found.state),
             contact_ratio: separation.map(|found| found.contact_ratio),
             targets: self.targets(),
-            alarms: cycle.alarms.shown(),
+            alarms: stages.alarms.shown(),
+            advice: self.advice(),
         }
     }
 
     fn run_slots(&mut self, to_the_end: bool) -> Output {
         let mut output = Output::default();
-        let Some(frontier) = self.cycle.inputs.frontier(to_the_end) else { return output };
-        while let Some(elapsed_s) = self.cycle.inputs.advance(frontier) {
-            if !self.is_in_hole() {
-                self.hole_labels.0.clone_from(&self.part);
-                self.hole_labels.1.clone_from(&self.tool);
-            }
-            let (point, hole) = self.cycle.step(&self.profile.0, elapsed_s);
+        let Some(frontier) = self.stages.signals.frontier(to_the_end) else { return output };
+        let force = self.stages.watched_force(&self.profile.0);
+        while let Some(sample) = self.stages.signals.advance(frontier, force) {
+            let was_in_hole = self.is_in_hole();
+            let (point, hole) = self.stages.step(&self.profile.0, sample);
             output.trace.push(point);
-            output.events.extend(self.cycle.alarms.take_changes());
+            output.events.extend(self.stages.alarms.take_changes());
+            let has_ended = hole.is_some();
             if let Some(hole) = hole {
                 output.events.push(self.hole_event(hole));
                 self.next_profile.take().into_iter().for_each(|next| self.put_in_force(next));
+            }
+            if (has_ended || !was_in_hole) && self.hole_identity != self.identity {
+                self.hole_identity.clone_from(&self.identity);
             }
         }
         output
     }
 
-    fn hole_event(&self, hole: Hole) -> Event {
-        let (part, tool) = self.hole_labels.clone();
-        EventKind::Hole(Box::new(Hole { part, tool, ..hole })).at(self.cycle.inputs.slot_time())
+    fn hole_event(&mut self, hole: Hole) -> Event {
+        let mut revisions = std::mem::take(&mut self.replaced_revisions);
+        revisions.push(self.revision());
+        let hole =
+            self.hole_identity.label(Hole { profile_revision: Some(revisions.join("+")), ..hole });
+        self.count_against_tool(&hole);
+        EventKind::Hole(Box::new(hole)).at(self.stages.signals.slot_time())
+    }
+
+    fn revision(&self) -> String {
+        revision(&self.profile.0.document.text)
     }
 
     /// For the samples whose slot still waits for another channel.
     fn check_limit(&mut self, block: &Block) {
-        let Cycle { inputs, forces, alarms, .. } = &mut self.cycle;
-        let (role, level) = match block.channel.role {
-            Some(Role::Temperature) => (Role::Temperature, Some(0.0)),
-            Some(role) if role == forces::watched_role(&self.profile.0, inputs) => {
-                (Role::Thrust, forces.level(role))
+        let (profile, place) = (&self.profile.0, self.stages.follower.place());
+        let (role, zero_and_limit) = match block.channel.role {
+            Some(Role::Temperature) => {
+                (Role::Temperature, Some((0.0, self.stages.model.temperature_limit_c(profile))))
+            }
+            Some(role) if role == self.stages.watched_force(profile) => {
+                (Role::Thrust, place.zero_n.zip(alarms::thrust_limit_n(profile, place)))
             }
             _ => return,
         };
-        let waiting =
-            block.times.partition_point(|time| *time < inputs.slot_time().plus_secs(SLOT_S));
-        if let (Some(found), Some(level)) = (Statistics::of(&block.values[waiting..]), level) {
-            alarms::judge_arrival(
-                alarms,
-                &self.profile.0,
+        let slot_end = self.stages.signals.slot_time().plus_secs(SLOT_S);
+        let waiting = block.times.partition_point(|time| *time < slot_end);
+        let peak = Statistics::of(&block.values[waiting..]).map(|found| found.extent.max);
+        if let Some((peak, (zero, limit))) =
+            peak.filter(|it| !is_code(Some(role), *it)).zip(zero_and_limit)
+        {
+            alarms::judge_peak(
+                &mut self.stages.alarms,
                 role,
                 block.times[waiting],
-                found.extent.max - level,
+                peak - zero,
+                limit,
             );
         }
     }
 
     fn put_in_force(&mut self, profile: InForce) {
         (self.profile, self.next_profile) = (profile, None);
-        self.cycle.profile_changed();
+        self.stages.profile_changed();
     }
 }

@@ -4,14 +4,14 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::model::Forecast;
+use super::plan::Target;
+use super::signals::Reading;
 use crate::config::schedule::Zone;
-use crate::record::{Alarm, CutLayer, LinkState};
+use crate::record::{Advice, Alarm, CutLayer, HolesLeft, LinkState};
 use crate::signal::{
-    Channel, Extent, Material, Role, SeparationState, Setpoint, Settings, Timestamp,
+    Extent, Material, Phase, Role, SeparationState, Setpoint, Settings, Timestamp,
 };
-
-/// The monitor works in slots of this length.
-pub const SLOT_S: f64 = 0.01;
 
 /// One slot of the charts. `None` is a gap.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
@@ -33,16 +33,25 @@ pub struct State {
     pub simulated: bool,
     /// The name of the profile in force.
     pub profile: String,
+    /// It only stands in for that of a job that is not known.
+    pub stand_in: bool,
     /// The name of a profile that waits for the next hole.
     pub next_profile: Option<String>,
     pub part: Option<String>,
     pub tool: Option<String>,
+    pub hole_id: Option<String>,
+    /// What the tool has made, over all sessions, and what it has left.
+    pub tool_holes: u32,
+    pub holes_left: Option<HolesLeft>,
     pub readings: Vec<Reading>,
     pub links: BTreeMap<String, LinkState>,
     /// The idle level that is subtracted from thrust.
     pub tare_n: Option<f64>,
     pub holes_done: u32,
     pub hole: Option<HoleSoFar>,
+    pub phase: Phase,
+    /// The tool may be cutting unseen, so the set-points are held at their cutting values.
+    pub holds_cutting_values: bool,
     pub zone: Zone,
     /// The operating point that predictions use.
     pub settings: Option<Settings>,
@@ -53,21 +62,13 @@ pub struct State {
     pub targets: BTreeMap<Setpoint, Target>,
     /// Every alarm that is not cleared, the most urgent first.
     pub alarms: Vec<Alarm>,
+    pub advice: Advice,
 }
 
 impl State {
     pub fn reading(&self, role: Role) -> Option<&Reading> {
         self.readings.iter().find(|reading| reading.channel.role == Some(role))
     }
-}
-
-/// A channel's latest value, as measured.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Reading {
-    pub channel: Channel,
-    pub value: f64,
-    pub age_s: f64,
-    pub stale: bool,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -86,46 +87,4 @@ pub struct HoleSoFar {
     pub material: Option<Material>,
     /// The latest points on the material map, as (K_c, K_r).
     pub signatures: Vec<(f64, f64)>,
-}
-
-/// The rest of the hole, if nothing is changed: the model, scaled to what was measured so far.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-pub struct Forecast {
-    pub peak_c: f64,
-    /// The model's held-out error, as ± kelvin.
-    pub band_c: f64,
-    pub extrapolated: bool,
-    pub path: Vec<ForecastPoint>,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub struct ForecastPoint {
-    pub time: Timestamp,
-    pub depth_mm: f64,
-    pub temperature_c: f64,
-}
-
-/// The value that a set-point should have now, and who says so.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Target {
-    pub value: f64,
-    pub source: TargetSource,
-}
-
-impl Target {
-    pub fn held_by(&self) -> Option<&str> {
-        match &self.source {
-            TargetSource::Manual(user) => Some(user),
-            TargetSource::Schedule | TargetSource::Guard => None,
-        }
-    }
-}
-
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum TargetSource {
-    Schedule,
-    Guard,
-    /// Held by this user until released.
-    Manual(String),
 }

@@ -26,6 +26,9 @@ pub struct View {
     /// All but holes.
     pub events: VecDeque<Event>,
     pub frame: Option<Frame>,
+    /// Of the last hole that is done.
+    #[serde(default)]
+    pub hottest_frame: Option<Frame>,
 }
 
 /// The range of every channel, by name, since the sweep before: enough to plot any of them.
@@ -40,6 +43,7 @@ impl View {
         self.state = update.state;
         self.profile_text = update.profile_text.or(self.profile_text.take());
         self.frame = update.frame.or(self.frame.take());
+        self.hottest_frame = update.hottest_frame.or(self.hottest_frame.take());
         extend(&mut self.trace, update.trace, TRACE_POINTS);
         extend(&mut self.sweeps, update.sweeps, SWEEPS);
         extend(&mut self.holes, update.holes, HOLES);

@@ -6,6 +6,8 @@ use super::drilling::Laminate;
 use super::{Operation, Process};
 use crate::signal::Material;
 
+const LAST_PLIES: f64 = 4.0;
+
 impl Laminate {
     /// The critical thrust with `uncut_mm` left under the drill, held at one ply or more.
     pub fn delamination_limit_n(&self, uncut_mm: f64) -> f64 {
@@ -16,6 +18,11 @@ impl Laminate {
 }
 
 impl Process {
+    /// The depth from which so few plies are left that thrust may push them off.
+    pub fn last_plies_mm(&self) -> f64 {
+        self.thickness_mm() - LAST_PLIES * self.laminate.ply_mm
+    }
+
     /// Advisory. Given only while the tip is in CFRP that has no other layer behind it.
     pub fn delamination_limit_n(&self, depth_mm: f64) -> Option<f64> {
         let (layer, front, back) = self.spans().last()?;

@@ -157,6 +157,7 @@ impl Process {
 
     fn drilled(&self, layer: &Layer, settings: &Settings, force: &Force) -> LayerLoad {
         let (tool, typical) = (&self.tool, typical(layer.material));
+        let scale = force.scale * layer.thrust_scale.unwrap_or(1.0);
         let chip_mm2 = self.chip_section_mm2(settings);
         let terms = self.thrust_terms(settings);
         let (thrust_n, chisel_n) = if layer.material == Material::Cfrp && layer.kr.is_none() {
@@ -188,7 +189,7 @@ impl Process {
             * (1.0 - thermal.mql_cooling * self.wetting(settings));
         LayerLoad {
             full: Load {
-                thrust_n: force.scale * thrust_n,
+                thrust_n: scale * thrust_n,
                 ripple_n: 0.0,
                 torque_nm: force.torque_scale.unwrap_or(1.0) * torque_nm,
                 cutting_k: kelvin_per_watt
@@ -197,7 +198,7 @@ impl Process {
                 friction_k: kelvin_per_watt * thermal.friction * friction_nm * spin_rad_s,
                 thrust_k: kelvin_per_watt * thrust_w,
             },
-            chisel_n: force.scale * chisel_n,
+            chisel_n: scale * chisel_n,
         }
     }
 

@@ -11,20 +11,23 @@ pub mod flute;
 pub mod grinding;
 pub mod heat;
 pub mod identification;
+mod layers;
 mod load;
 pub mod milling;
 mod prediction;
 mod process;
 pub mod separation;
+mod stages;
 pub mod svr;
 #[cfg(test)]
 mod tests;
 mod tool;
 mod tracker;
 
+pub use layers::LayerPrediction;
 pub use load::Effort;
 pub use prediction::Prediction;
-pub use process::{Engagement, Layer, Operation, Process};
+pub use process::{Engagement, Layer, Operation, Pecking, Process};
 pub use separation::Separation;
 pub use tool::Tool;
 pub use tracker::{Cut, Tracker};

@@ -2,10 +2,10 @@
 
 use serde::Serialize;
 
-use super::bounds::nearest_possible;
 use super::heat::Heat;
-use super::load::{Effort, LayerLoad, Load};
-use super::{Operation, Process};
+use super::load::Effort;
+use super::stages::Stage;
+use super::{LayerPrediction, Operation, Process};
 use crate::signal::{Material, Settings};
 
 /// Steps across the stack. The peak is then within 0.5 % of the one found live.
@@ -27,19 +27,12 @@ pub struct Prediction {
     /// The held-out error of the temperature, as ± kelvin; 0 without a temperature.
     pub band_c: f64,
     pub extrapolated: bool,
-    /// From first touch to last.
+    /// From first touch to last, with the pauses between pecks.
     pub cycle_s: f64,
     pub oil_ml: f64,
-}
-
-/// The end of one step of a cut.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Stage {
-    pub seconds: f64,
-    pub depth_mm: f64,
-    pub rise_k: f64,
-    pub oil_ml: f64,
-    pub load: Load,
+    /// The most over the last plies, as a sensor sees it.
+    pub exit_thrust_n: f64,
+    pub layers: Vec<LayerPrediction>,
 }
 
 impl Process {
@@ -48,10 +41,16 @@ impl Process {
     }
 
     /// What lies outside the range that the models were fitted in, by name.
-    pub fn outside_calibration(&self, settings: &Settings) -> Vec<&'static str> {
+    pub fn outside_calibration(&self, settings: &Settings, depth_mm: f64) -> Vec<&'static str> {
         let range = &self.thermal.range;
         let geometry = (!range.covers_geometry(self)).then_some("tool or stack");
-        let svr = self.svr.as_ref().filter(|svr| !svr.covers(&self.svr_point(svr, settings)));
+        let is_in_cfrp =
+            self.layer_at(depth_mm).is_none_or(|(_, material)| material == Material::Cfrp);
+        let svr = self
+            .svr
+            .as_ref()
+            .filter(|_| is_in_cfrp)
+            .filter(|svr| !svr.covers(&self.svr_point(svr, settings)));
         let names = geometry.into_iter().chain(range.exceeded_by(settings).map(|role| role.name()));
         let names = names.chain(svr.map(|_| "SVR inputs"));
         names.filter(|_| self.predicts_temperature()).collect()
@@ -64,11 +63,11 @@ impl Process {
     /// How hard a whole hole worked, from its means with the point fully engaged.
     pub fn effort(
         &self,
-        settings: &Settings,
+        settings_at: impl Fn(f64) -> Settings,
         thrust_n: Option<f64>,
         torque_nm: Option<f64>,
     ) -> Effort {
-        let expected = self.predict(settings);
+        let expected = self.predict_along(settings_at, Effort::default());
         let ratio = |(measured, expected): (f64, f64)| {
             Some(measured.abs() / expected).filter(|r| r.is_finite())
         };
@@ -98,11 +97,15 @@ impl Process {
         // In a sheet thinner than the point is long, the point is never fully engaged.
         let mean = |value: fn(&Stage) -> f64| match engaged().count() {
             0 => peak(value),
-            count => engaged().map(value).sum::<f64>() / count as f64,
+            _ => {
+                engaged().map(|it| value(it) * it.cutting_s).sum::<f64>()
+                    / engaged().map(|it| it.cutting_s).sum::<f64>()
+            }
         };
         let rise_k = self.predicts_temperature().then(|| peak(|stage| stage.rise_k));
-        let mut visited: Vec<_> = stages.iter().map(|stage| settings_at(stage.depth_mm)).collect();
-        visited.dedup();
+        let mut visited: Vec<_> = stages.iter().collect();
+        visited.dedup_by_key(|stage| stage.settings);
+        let at_exit = stages.iter().filter(|stage| stage.depth_mm > self.last_plies_mm());
         Prediction {
             thrust_n: mean(|stage| stage.load.thrust_n),
             peak_thrust_n,
@@ -112,51 +115,13 @@ impl Process {
                 .then(|| mean(|stage| stage.load.torque_nm)),
             peak_temperature_c: rise_k.map(|rise_k| self.ambient_c + rise_k),
             band_c: rise_k.map_or(0.0, |rise_k| self.thermal.band * rise_k),
-            extrapolated: visited.iter().any(|at| !self.outside_calibration(at).is_empty()),
+            extrapolated: visited
+                .iter()
+                .any(|at| !self.outside_calibration(&at.settings, at.depth_mm).is_empty()),
             cycle_s: peak(|stage| stage.seconds),
             oil_ml: peak(|stage| stage.oil_ml),
+            exit_thrust_n: crest * at_exit.map(|stage| stage.load.thrust_n).fold(0.0, f64::max),
+            layers: self.layer_predictions(&stages),
         }
-    }
-
-    /// The cut from `from_mm` to the exit, in `steps` to the back face and a quarter as many more.
-    /// One stage ends on the back face, where the temperature peaks.
-    pub(super) fn stages(
-        &self,
-        mut heat: Heat,
-        from_mm: f64,
-        steps: u32,
-        settings_at: impl Fn(f64) -> Settings,
-        effort: Effort,
-    ) -> Vec<Stage> {
-        let divide = |from: f64, to: f64, steps: u32| {
-            let ends = (1..=steps)
-                .map(move |step| to - (to - from) * f64::from(steps - step) / f64::from(steps));
-            ends.filter(move |_| to > from)
-        };
-        let back_mm = self.thickness_mm();
-        let ends = divide(from_mm, back_mm, steps).chain(divide(
-            from_mm.max(back_mm),
-            self.travel_mm(),
-            steps / 4,
-        ));
-        let mut loads: Option<(Settings, Vec<LayerLoad>)> = None;
-        let (mut depth_mm, mut seconds, mut oil_ml) = (from_mm, 0.0, 0.0);
-        let stage = |end_mm: f64| {
-            let middle_mm = f64::midpoint(depth_mm, end_mm);
-            let settings = nearest_possible(&settings_at(middle_mm));
-            loads.take_if(|(held, _)| *held != settings);
-            let (_, loads) = loads.get_or_insert_with(|| (settings, self.layer_loads(&settings)));
-            let load = self.load_at(loads, middle_mm);
-            let minutes = (end_mm - depth_mm) / settings.feed;
-            heat.advance(load.source_k(effort), self.fourier(60.0 * minutes));
-            (depth_mm, seconds, oil_ml) =
-                (end_mm, seconds + 60.0 * minutes, oil_ml + settings.mql_flow * minutes);
-            Stage { seconds, depth_mm, rise_k: heat.rise_k(), oil_ml, load }
-        };
-        ends.map(stage).collect()
-    }
-
-    pub(super) fn fourier(&self, seconds: f64) -> f64 {
-        self.laminate.diffusivity_mm2_s * seconds / self.tool.radius_mm().powi(2)
     }
 }

@@ -44,9 +44,15 @@ impl fmt::Display for Operation {
 pub struct Layer {
     pub material: Material,
     pub thickness_mm: f64,
-    /// Recommended to the robot's program; predictions use the settings.
+    /// The recipe in this layer, which is recommended to the robot.
     pub speed: Option<f64>,
     pub feed: Option<f64>,
+    /// The most thrust that this layer may take, in N.
+    pub thrust_n: Option<f64>,
+    /// The hottest that it may get, in place of the resin's limit.
+    pub temperature_c: Option<f64>,
+    /// Measured over modelled thrust in this layer, beside the others. Calibration sets it.
+    pub thrust_scale: Option<f64>,
     /// Specific cutting force in N/mm², in place of the material's typical value.
     pub kc: Option<f64>,
     /// Likewise specific radial force, or in axial drilling specific thrust.
@@ -64,6 +70,14 @@ pub struct Engagement {
     pub pilot_diameter_mm: f64,
 }
 
+/// The tool leaves the cut, and the hole cools, after each `every_mm` past `from_mm`.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Pecking {
+    pub from_mm: f64,
+    pub every_mm: f64,
+    pub pause_s: f64,
+}
+
 /// Everything that the models need but the settings. Only a checked process is ever run.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Process {
@@ -71,6 +85,7 @@ pub struct Process {
     pub tool: Tool,
     pub layers: Vec<Layer>,
     pub cut: Engagement,
+    pub pecking: Option<Pecking>,
     pub laminate: Laminate,
     pub friction: Friction,
     pub wheel: Wheel,
@@ -118,6 +133,16 @@ impl Process {
         self.thickness_mm() + self.point_length_mm()
     }
 
+    /// The nearest depth at which the tool cuts. It is asked often, and the point's length is slow
+    /// to compute, so that is left out where it cannot matter.
+    pub fn within_travel(&self, depth_mm: f64) -> f64 {
+        if depth_mm <= self.thickness_mm() {
+            depth_mm.max(0.0)
+        } else {
+            depth_mm.min(self.travel_mm())
+        }
+    }
+
     /// Each layer with the depths of its front and back.
     pub fn spans(&self) -> impl Iterator<Item = (&Layer, f64, f64)> {
         self.layers.iter().scan(0.0, |depth, layer| {
@@ -130,7 +155,7 @@ impl Process {
     pub fn layer_at(&self, depth_mm: f64) -> Option<(usize, Material)> {
         let index = self.spans().position(|(_, _, back)| depth_mm < back);
         let index = index.unwrap_or(self.layers.len().checked_sub(1)?);
-        (0.0..=self.travel_mm()).contains(&depth_mm).then(|| (index, self.layers[index].material))
+        (self.within_travel(depth_mm) == depth_mm).then(|| (index, self.layers[index].material))
     }
 
     pub fn has(&self, material: Material) -> bool {
@@ -187,6 +212,9 @@ impl Process {
                 ("thickness_mm", Some(layer.thickness_mm), 0.01..=10_000.0),
                 ("speed", layer.speed, 1.0..=500_000.0),
                 ("feed", layer.feed, 0.01..=100_000.0),
+                ("thrust_n", layer.thrust_n, 0.1..=100_000.0),
+                ("temperature_c", layer.temperature_c, 1.0..=2000.0),
+                ("thrust_scale", layer.thrust_scale, 0.001..=1000.0),
                 ("kc", layer.kc, 1.0..=100_000.0),
                 ("kr", layer.kr, 1.0..=100_000.0),
             ];

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use serde::de::value::StrDeserializer;
 use serde::{Deserialize, Serialize};
 
 use crate::signal::Timestamp;
@@ -36,6 +37,8 @@ pub enum AlarmKind {
     GeneratorFault,
     OffResonance,
     ToolBroken,
+    ToolLife,
+    Chatter,
     ImagerSaturated,
     DeviceSilent,
     DiskSpace,
@@ -61,6 +64,35 @@ pub enum AlarmState {
     Shelved,
     /// Gone and acknowledged. Seen only in the history.
     Cleared,
+}
+
+impl AlarmKind {
+    /// The fault, in a technician's words.
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::TemperatureOver => "hole too hot",
+            Self::TemperatureForecast => "hole will overheat",
+            Self::TemperatureNear => "hole nearly too hot",
+            Self::ThrustOver => "thrust too high",
+            Self::OutsideReference => "unlike the good holes",
+            Self::ModelDrift => "not as predicted",
+            Self::SeparationLost => "edge no longer lifts",
+            Self::MqlFlowLost => "oil flow lost",
+            Self::MqlPressureLost => "air pressure lost",
+            Self::GeneratorFault => "generator fault",
+            Self::OffResonance => "generator out of tune",
+            Self::ToolBroken => "tool broken",
+            Self::ToolLife => "tool nearly worn out",
+            Self::ImagerSaturated => "imager out of range",
+            Self::DeviceSilent => "device silent",
+            Self::Chatter => "chatter",
+            Self::DiskSpace => "disk nearly full",
+        }
+    }
+
+    pub fn from_name(name: &str) -> Option<Self> {
+        Self::deserialize(StrDeserializer::<serde::de::value::Error>::new(name)).ok()
+    }
 }
 
 impl fmt::Display for AlarmKind {

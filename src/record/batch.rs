@@ -18,6 +18,9 @@ pub struct Batch {
 }
 
 impl Batch {
+    /// So many are handed from one thread to another at a time.
+    pub const GROUP: usize = 16;
+
     pub fn at(at: Timestamp) -> Self {
         Self { at, ..Self::default() }
     }

@@ -10,7 +10,7 @@ use crate::signal::Setpoint;
 pub struct Command {
     /// Unique within a session.
     pub id: u64,
-    /// A Unix user, or `schedule` or `guard` for the profile's own commands.
+    /// A Unix user, `schedule` or `guard` for the profile's own commands, or `service`.
     pub user: String,
     pub setpoint: Setpoint,
     /// The read-back before the command.
@@ -32,7 +32,7 @@ pub enum Outcome {
     Clipped,
     /// The device's setting is known not to have changed.
     Refused,
-    /// Sent, and no read-back came in time.
+    /// Sent, and not seen to take effect in time. It still may.
     Unknown,
 }
 

@@ -4,14 +4,29 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Alarm, Command, Hole};
-use crate::signal::{Setpoint, Timestamp};
+use super::{Advice, Alarm, Command, Disposition, Hole, ToolHistory};
+use crate::signal::{Setpoint, Tag, Timestamp};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Event {
     pub time: Timestamp,
     #[serde(flatten)]
     pub kind: EventKind,
+    /// It happened before this session or excerpt began, and is repeated because it still holds.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub carried_over: bool,
+}
+
+/// The `user` of what the service does by itself.
+pub const SERVICE: &str = "service";
+
+pub fn is_person(user: &str) -> bool {
+    ![SERVICE, "schedule", "guard", "import"].contains(&user)
+}
+
+/// Names one exact text of a profile, which its name does not: that survives an edit.
+pub fn revision(profile_text: &str) -> String {
+    format!("{:08x}", crc32fast::hash(profile_text.as_bytes()))
 }
 
 /// `user` is always a Unix user's name, or `service` for the service's own doing.
@@ -24,6 +39,12 @@ pub enum EventKind {
         text: String,
         timing: Timing,
         user: String,
+        /// The job is not known, so nothing is expected of the profile's recipe, thrust or stack.
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        stand_in: bool,
+        /// Each value that differs from the profile before, as `settings.feed 80.0 → 60.0`.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        changes: Vec<String>,
     },
     /// A manual value now holds against the schedule, or with `None` was released.
     Hold {
@@ -82,15 +103,62 @@ pub enum EventKind {
     Bookmark {
         user: String,
     },
-    /// The monitor's finding, which a replay recomputes.
+    /// The monitor's finding, which a replay shows as it was recorded.
     Hole(Box<Hole>),
-    /// The monitor's finding, which a replay recomputes.
+    /// The monitor's finding, which a replay shows as it was recorded.
     Alarm(Alarm),
+    /// The monitor's finding, whenever it changes.
+    Advice(Advice),
+    /// An operator has lifted the advice to hold, or to change the tool.
+    HoldCleared {
+        user: String,
+    },
+    /// The robot's name for the next hole.
+    HoleId {
+        id: String,
+    },
+    /// What other sessions hold of the tool that has just been put in.
+    ToolHistory(Box<ToolHistory>),
+    Disposition(Disposition),
 }
 
 impl EventKind {
+    /// Every `kind`, as it is stored.
+    pub const NAMES: [&str; 22] = [
+        "profile",
+        "hold",
+        "command",
+        "acknowledge",
+        "shelve",
+        "control",
+        "link",
+        "gap",
+        "clock",
+        "disk",
+        "simulated",
+        "part",
+        "tool",
+        "note",
+        "bookmark",
+        "hole",
+        "alarm",
+        "advice",
+        "hold_cleared",
+        "hole_id",
+        "tool_history",
+        "disposition",
+    ];
+
+    pub fn tagged(tag: Tag, id: String) -> Self {
+        match tag {
+            Tag::Part => Self::Part { id },
+            Tag::Tool => Self::Tool { id },
+            Tag::HoleId => Self::HoleId { id },
+        }
+    }
+
     pub fn at(self, time: Timestamp) -> Event {
-        Event { time, kind: self }
+        Event { time, kind: self, carried_over: false }
     }
 
     pub fn as_hole(&self) -> Option<&Hole> {
@@ -101,7 +169,7 @@ impl EventKind {
     }
 
     pub fn is_finding(&self) -> bool {
-        matches!(self, Self::Hole(_) | Self::Alarm(_))
+        matches!(self, Self::Hole(_) | Self::Alarm(_) | Self::Advice(_))
     }
 }
 
@@ -141,14 +209,47 @@ impl fmt::Display for LinkState {
 }
 
 /// One line for a log, a list or a report.
+impl fmt::Display for Event {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.carried_over {
+            true => write!(f, "carried over: {}", self.as_state()),
+            false => self.kind.fmt(f),
+        }
+    }
+}
+
+impl Event {
+    /// Worded as what holds, and not as what somebody did.
+    pub fn as_state(&self) -> String {
+        match &self.kind {
+            EventKind::Profile { name, text, timing, .. } => {
+                format!("profile {name}, revision {}{}", revision(text), timing.suffix())
+            }
+            EventKind::Tool { id } => format!("tool {id}"),
+            EventKind::Shelve { alarm, seconds, user } => {
+                format!("{alarm} stays shelved by {user} for {seconds:.0} s")
+            }
+            kind => kind.to_string(),
+        }
+    }
+}
+
+impl Timing {
+    fn suffix(self) -> &'static str {
+        match self {
+            Self::Now => "",
+            Self::NextHole => ", from the next hole",
+        }
+    }
+}
+
 impl fmt::Display for EventKind {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Profile { name, timing: Timing::Now, user, .. } => {
-                write!(f, "{user} applied profile {name}")
-            }
-            Self::Profile { name, user, .. } => {
-                write!(f, "{user} applied profile {name} from the next hole")
+            Self::Profile { name, text, timing, user, changes, .. } => {
+                let (revision, when) = (revision(text), timing.suffix());
+                write!(f, "{user} applied profile {name}, revision {revision}{when}")?;
+                if changes.is_empty() { Ok(()) } else { write!(f, ": {}", changes.join(", ")) }
             }
             Self::Hold { setpoint, value: Some(value), user } => {
                 write!(f, "{user} holds {setpoint} at {value} {}", setpoint.role().unit())
@@ -179,13 +280,35 @@ impl fmt::Display for EventKind {
             Self::Simulated => write!(f, "the data is simulated"),
             Self::Part { id } => write!(f, "part {id}"),
             Self::Tool { id } => write!(f, "tool changed to {id}"),
+            Self::HoleId { id } => write!(f, "at hole {id}"),
+            Self::ToolHistory(history) => {
+                write!(f, "the tool has {} holes behind it", history.holes)
+            }
+            Self::Disposition(it) => write!(f, "hole {} {it}, at {}", it.hole, it.decided),
             Self::Note { text, user } => write!(f, "note by {user}: {text}"),
             Self::Bookmark { user } => write!(f, "bookmark by {user}"),
+            Self::Advice(advice) => write!(f, "advice: {advice}"),
+            Self::HoldCleared { user } => write!(f, "{user} cleared the hold"),
             Self::Hole(hole) => write!(f, "hole {}: {}", hole.number, hole.verdict),
             Self::Alarm(alarm) => {
                 alarm.hole.map_or(Ok(()), |hole| write!(f, "hole {hole} "))?;
                 write!(f, "alarm {} {}: {}", alarm.name, alarm.state, alarm.message)
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_kind_is_named() {
+        let refusal =
+            serde_json::from_str::<EventKind>(r#"{"kind": "?"}"#).unwrap_err().to_string();
+        assert!(
+            refusal.contains(&format!("of `{}` at", EventKind::NAMES.join("`, `"))),
+            "{refusal}"
+        );
     }
 }

@@ -1,19 +1,42 @@
 //! The summary of one hole, or of one pass when milling or grinding.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::signal::{Material, Role, SeparationState, Settings, Span};
+use super::{Check, CheckResult};
+use crate::signal::{CheckName, Material, Role, SeparationState, Settings, Span};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Hole {
-    /// From 1 at the start of the service, or of the file.
+    /// From 1 in a file. A service numbers on through its sessions and restarts.
     pub number: u32,
     pub span: Span,
     pub part: Option<String>,
     pub tool: Option<String>,
+    /// The robot's name for it. A hole that is drilled again has the same.
+    #[serde(default)]
+    pub hole_id: Option<String>,
+    /// On the part, in millimetres, when the hole began.
+    #[serde(default)]
+    pub x: Option<f64>,
+    #[serde(default)]
+    pub y: Option<f64>,
+    #[serde(default)]
+    pub z: Option<f64>,
+    /// Tools of one kind wear alike.
+    #[serde(default)]
+    pub tool_kind: Option<String>,
+    /// The most holes, and depth in each material, that the profile allows one tool.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tool_limit_holes: Option<u32>,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub tool_limit_mm: BTreeMap<Material, f64>,
     pub profile: String,
+    /// The [`super::revision`] of its profile; if that changed during the hole, each, joined by `+`.
+    #[serde(default)]
+    pub profile_revision: Option<String>,
     /// The lowest that were in force during the hole.
     pub temperature_limit_c: f64,
     pub thrust_limit_n: Option<f64>,
@@ -48,14 +71,47 @@ pub struct Hole {
     /// Over the hole's span; derived from `settings.mql_flow`'s source.
     pub oil_ml: f64,
     pub layers: Vec<CutLayer>,
+    /// The strongest vibration of the force that was not the spindle's, zero to peak.
+    #[serde(default)]
+    pub chatter_n: Option<f64>,
+    #[serde(default)]
+    pub chatter_hz: Option<f64>,
+    /// The verdict is the worst of these. The first rules had none.
+    #[serde(default)]
+    pub checks: Vec<Check>,
+    /// The version of the rules that gave the verdict.
+    #[serde(default = "first_rules")]
+    pub rules: u32,
+}
+
+fn first_rules() -> u32 {
+    1
 }
 
 impl Hole {
+    /// The version of today's rules. It rises whenever the same samples could get another verdict.
+    pub const RULES: u32 = 2;
+
     /// Reasons are stored as text, so those that are read back are worded here and stay so.
     pub const IMAGER_SATURATED: &str = "the imager was saturated";
     pub const STILL_HEATING: &str = "temperature was still rising when the hole ended";
     pub const DEVICE_SILENT: &str = "a device was silent";
     pub const NO_SEPARATION: &str = "no separation";
+    pub const END_UNSEEN: &str = "the recording ends within this hole";
+
+    /// For a hole whose recording broke off, however nearly done it looked.
+    pub fn cut_short(&mut self) {
+        let reason = Self::END_UNSEEN.to_owned();
+        let is_seen = |it: &&mut Check| it.name == CheckName::Seen && it.reason.is_none();
+        if let Some(seen) = self.checks.iter_mut().find(is_seen) {
+            (seen.result, seen.reason) = (CheckResult::Unknown, Some(reason.clone()));
+        }
+        if !self.reasons.contains(&reason) {
+            self.reasons.push(reason);
+        }
+        self.verdict = self.verdict.max(Verdict::Unverified);
+        self.lasting_verdict = self.lasting_verdict.max(Verdict::Unverified);
+    }
 
     pub fn gap_reason(source: impl fmt::Display) -> String {
         format!("{source} has a gap")
@@ -66,12 +122,29 @@ impl Hole {
         self.reasons.iter().any(|reason| reason.ends_with(&gap) || reason == Self::DEVICE_SILENT)
     }
 
-    /// Whether the true peak may have fallen in a gap or after the end, or have been beyond the imager.
+    /// Whether the true peak may have gone unseen, or have been beyond the imager.
     pub fn peak_temperature_is_doubtful(&self) -> bool {
-        let gap = Self::gap_reason(Role::Temperature);
-        self.reasons.iter().any(|reason| {
-            [&gap, Self::IMAGER_SATURATED, Self::STILL_HEATING].contains(&reason.as_str())
-        })
+        let is_doubt = |reason: &String| {
+            reason == Self::IMAGER_SATURATED || reason.starts_with(Role::Temperature.name())
+        };
+        self.peak_temperature_c.is_some() && self.reasons.iter().any(is_doubt)
+    }
+
+    pub fn result_of(&self, name: CheckName) -> Option<CheckResult> {
+        self.checks.iter().find(|check| check.name == name).map(|check| check.result)
+    }
+
+    /// The reasons in one line, each with the depth at which it arose.
+    pub fn why(&self) -> String {
+        let place = |reason: &String| {
+            let check = self.checks.iter().find(|check| check.reason.as_ref() == Some(reason));
+            let is_placed = |check: &&Check| check.name.unit() != "mm";
+            match check.filter(is_placed).and_then(|check| check.depth_mm) {
+                Some(depth_mm) => format!("{reason}, at {depth_mm:.1} mm"),
+                None => reason.clone(),
+            }
+        };
+        self.reasons.iter().map(place).collect::<Vec<_>>().join("; ")
     }
 }
 

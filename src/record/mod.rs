@@ -1,18 +1,30 @@
 //! What a session consists of. These types are stored and exported, so they only ever grow: a new
 //! field needs a default, and nothing is renamed.
 
+mod advice;
 mod alarm;
 mod batch;
+mod check;
 mod command;
+mod entry;
 mod event;
 mod hole;
+mod part;
+mod search;
 mod session;
 mod standing;
+mod tool;
 
+pub use advice::{Action, Advice};
 pub use alarm::{Alarm, AlarmKind, AlarmState, Priority};
 pub use batch::Batch;
+pub use check::{Check, CheckResult};
 pub use command::{Command, Outcome};
-pub use event::{DiskState, Event, EventKind, LinkState, Timing};
+pub use entry::{Entry, Job};
+pub use event::{DiskState, Event, EventKind, LinkState, SERVICE, Timing, is_person, revision};
 pub use hole::{CutLayer, Hole, Verdict};
+pub use part::{Decision, Disposition, Plan, PlannedHole};
+pub use search::{FoundHole, Search};
 pub use session::{ChannelSummary, SessionInfo};
 pub use standing::Standing;
+pub use tool::{HolesLeft, LifeLimit, Peaks, ToolHistory, ToolLimits};

@@ -5,40 +5,68 @@ use std::collections::BTreeMap;
 use super::{Event, EventKind, Timing};
 use crate::signal::Timestamp;
 
+const PROFILE: &str = "profile";
+const PROFILE_TO_COME: &str = "profile to come";
+
+/// The latest event on each subject.
 #[derive(Debug, Clone, Default)]
-pub struct Standing(BTreeMap<String, EventKind>);
+pub struct Standing(BTreeMap<String, Event>);
 
 impl Standing {
     pub fn note(&mut self, event: &Event) {
         let subject = match &event.kind {
             EventKind::Profile { timing: Timing::Now, .. } => {
-                self.0.remove("profile to come");
-                "profile".to_owned()
+                self.0.remove(PROFILE_TO_COME);
+                PROFILE.to_owned()
             }
-            EventKind::Profile { .. } => "profile to come".to_owned(),
+            EventKind::Profile { .. } => PROFILE_TO_COME.to_owned(),
             EventKind::Hold { setpoint, .. } => format!("hold {setpoint}"),
+            EventKind::Shelve { alarm, .. } => format!("shelving {alarm}"),
             EventKind::Link { device, .. } => format!("link {device}"),
             EventKind::Disk { .. } => "disk".to_owned(),
             EventKind::Simulated => "simulated".to_owned(),
             EventKind::Part { .. } => "part".to_owned(),
             EventKind::Tool { .. } => "tool".to_owned(),
+            EventKind::HoleId { .. } => "hole id".to_owned(),
+            EventKind::Advice(_) => "advice".to_owned(),
             EventKind::Hole(_) => return self.promote_waiting_profile(),
             _ => return,
         };
-        self.0.insert(subject, event.kind.clone());
+        self.0.insert(subject, event.clone());
     }
 
-    fn promote_waiting_profile(&mut self) {
-        if let Some(EventKind::Profile { name, text, user, .. }) =
-            self.0.get("profile to come").cloned()
-        {
-            self.note(
-                &EventKind::Profile { name, text, timing: Timing::Now, user }.at(Timestamp::ZERO),
-            );
+    /// The hole that it waited for is over.
+    pub fn promote_waiting_profile(&mut self) {
+        if let Some(mut waiting) = self.0.remove(PROFILE_TO_COME) {
+            if let EventKind::Profile { timing, .. } = &mut waiting.kind {
+                *timing = Timing::Now;
+            }
+            self.note(&waiting);
         }
     }
 
+    /// As they happened.
+    pub fn events(&self) -> impl Iterator<Item = &Event> {
+        self.0.values()
+    }
+
+    /// What still holds at `time`, marked as carried over.
     pub fn repeated_at(&self, time: Timestamp) -> impl Iterator<Item = Event> + '_ {
-        self.0.values().map(move |kind| kind.clone().at(time))
+        self.events().filter_map(move |event| {
+            let mut kind = event.kind.clone();
+            match &mut kind {
+                EventKind::Hold { value: None, .. } => return None,
+                EventKind::Advice(advice) if !(advice.hold || advice.change_tool) => return None,
+                EventKind::Shelve { seconds, .. } => {
+                    *seconds -= (time - event.time).max(0.0);
+                    if *seconds <= 0.0 {
+                        return None;
+                    }
+                }
+                EventKind::Profile { changes, .. } => changes.clear(),
+                _ => {}
+            }
+            Some(Event { time, kind, carried_over: true })
+        })
     }
 }

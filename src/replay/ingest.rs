@@ -3,8 +3,10 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::numbering::Numbering;
 use crate::config::profile::Profile;
 use crate::monitor::{self, Monitor};
+use crate::pipe::pipe;
 use crate::record::{Batch, EventKind, SessionInfo, Timing};
 use crate::signal::Timestamp;
 use crate::store::{Archive, CHECKPOINT_EVERY_S, Chunk, Import, Library, Session, StoreError};
@@ -27,6 +29,7 @@ struct Ingest {
     monitor: Monitor,
     /// A recording of ours brings its holes and alarms, which are records and so are kept.
     keeps_findings: bool,
+    numbering: Numbering,
     chunk: Chunk,
     checkpointed: Option<Timestamp>,
 }
@@ -40,9 +43,7 @@ pub fn ingest<E: From<StoreError>>(
     profile: &Profile,
 ) -> Result<Session, E> {
     let mut ingest = Ingest::begin(&destination, profile, info.holes > 0)?;
-    for batch in batches {
-        ingest.push(batch?)?;
-    }
+    pipe(batches, Batch::GROUP, |batch| ingest.push(std::mem::take(batch)))?;
     Ok(ingest.finish(info)?)
 }
 
@@ -61,6 +62,7 @@ impl Ingest {
             library,
             monitor: Monitor::new(Arc::new(profile.clone())),
             keeps_findings,
+            numbering: Numbering::default(),
             chunk: Chunk::default(),
             checkpointed: None,
         })
@@ -75,8 +77,8 @@ impl Ingest {
             let applied = monitor::applied(self.monitor.profile(), Timing::Now, "import");
             batch.events.insert(0, applied.at(batch.span().start));
         }
-        let checkpoint_is_due =
-            batch.at - *self.checkpointed.get_or_insert(batch.at) >= CHECKPOINT_EVERY_S;
+        let since_s = batch.at - *self.checkpointed.get_or_insert(batch.at);
+        let checkpoint_is_due = self.monitor.is_checkpoint_due(since_s / CHECKPOINT_EVERY_S);
         let is_full =
             self.chunk.batches.first().is_some_and(|first| batch.at - first.at >= CHUNK_S)
                 || self.chunk.sample_count() + self.chunk.pixel_count() >= CHUNK_NUMBERS;
@@ -91,9 +93,8 @@ impl Ingest {
         if !self.keeps_findings {
             batch.events.retain(|event| !event.kind.is_finding());
             batch.events.extend(findings);
-        } else if let Some(hole) = batch.events.iter().rev().find_map(|event| event.kind.as_hole())
-        {
-            self.monitor.number_holes_from(hole.number + 1);
+        } else {
+            self.numbering.follow(&batch, &mut self.monitor);
         }
         self.chunk.batches.push(batch);
         Ok(())

@@ -1,7 +1,7 @@
 //! The monitor, driven from a recording. Nothing here can reach a device.
 
-pub mod analysis;
 mod ingest;
+mod numbering;
 mod player;
 #[cfg(test)]
 mod tests;

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use super::numbering::Numbering;
 use crate::config::profile::{self, Profile};
 use crate::monitor::{Digest, Monitor, Output, View};
 use crate::record::{Batch, Event, Standing};
@@ -21,6 +22,7 @@ pub(super) struct Run {
     began: Timestamp,
     chunks: Box<dyn Iterator<Item = Result<Chunk>> + Send>,
     batches: VecDeque<Batch>,
+    numbering: Numbering,
     finished: bool,
 }
 
@@ -39,6 +41,7 @@ impl Run {
             began,
             chunks: Box::new(chunks),
             batches: first.batches.into(),
+            numbering: Numbering::default(),
             finished: false,
         })
     }
@@ -71,6 +74,7 @@ impl Run {
         let due = self.batches.pop_front_if(|batch| due_time(batch) <= until);
         Ok(due.map(|batch| {
             let output = self.monitor.step(&batch);
+            self.numbering.follow(&batch, &mut self.monitor);
             (batch, output)
         }))
     }
@@ -115,7 +119,7 @@ impl Player {
         history.into_iter().filter(is_earlier).for_each(|event| view.add_event(event));
         let mut player = Self { session, run, digest: Digest::default(), view, position: time };
         if let Some((batch, output)) = player.run.step(Span::ALL.end)? {
-            player.digest.add(&batch, output);
+            player.digest.add(&batch, output.trace);
         }
         player.play_to(time)?;
         Ok(player)
@@ -139,7 +143,7 @@ impl Player {
     fn play_to(&mut self, time: Timestamp) -> Result<()> {
         self.position = time;
         while let Some((batch, output)) = self.run.step(time)? {
-            self.digest.add(&batch, output);
+            self.digest.add(&batch, output.trace);
         }
         self.view.apply(self.digest.take(&self.run.monitor));
         Ok(())

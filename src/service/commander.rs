@@ -1,21 +1,25 @@
 //! The life of a command: checked against the limits, sent once, and judged by its read-back.
 
+mod bounds;
+mod following;
+mod outcome;
+#[cfg(test)]
+mod tests;
+
 use std::collections::BTreeMap;
 
 use super::protocol::SetpointStatus;
 use crate::config::cell::SetpointLimits;
 use crate::link::{Write, WriteReport};
 use crate::monitor::Target;
-use crate::record::{Batch, Command, Outcome};
+use crate::record::{Batch, Command, EventKind, LinkState, Outcome};
 use crate::signal::{Role, Setpoint, Timestamp};
+pub use bounds::Change;
+use following::Following;
+use outcome::{Judgement, Pending};
 
 /// No device may act on a command older than this, nor older than half its time to confirm.
 pub const LIFETIME_S: f64 = 2.0;
-/// A read-back that has kept still this long is where the device has settled.
-const SETTLED_S: f64 = 0.3;
-
-/// How far an aligned clock may trail ours. An older sample is a backlog, and no read-back.
-const CLOCK_SLACK_S: f64 = 1.0;
 
 /// Pure: the caller does the sending, and records every [`Command`] that is handed back.
 #[derive(Debug, Default)]
@@ -31,42 +35,29 @@ struct Control {
     echoes: bool,
     last: Option<Command>,
     pending: Option<Pending>,
-    /// The target as last seen. Only a change is acted on, so a restart sends nothing.
-    followed: Option<f64>,
-    /// The target has changed, and no command has gone out for it yet.
-    due: bool,
-    /// The target of which the pending command is only a step.
-    ramping_to: Option<f64>,
+    /// Went out and was not seen to take effect, which it still may.
+    unproven: Option<Pending>,
+    following: Following,
 }
 
-#[derive(Debug)]
-struct Pending {
-    command: Command,
-    sent: Timestamp,
-    /// What the device answered that it took.
-    accepted: Option<f64>,
-    /// The newest read-back since sending, and since when it has had that value.
-    seen: Option<(f64, Timestamp)>,
+/// What a batch has shown of a command.
+#[derive(Debug, PartialEq)]
+pub enum Finding {
+    Decided(Command),
+    /// It has taken effect after all.
+    Late {
+        command: Command,
+        is_superseded: bool,
+    },
 }
 
 impl Commander {
     pub fn new(limits: impl IntoIterator<Item = (Setpoint, SetpointLimits)>) -> Self {
-        let control = |limits| Control {
-            limits,
-            echoes: false,
-            last: None,
-            pending: None,
-            followed: None,
-            due: false,
-            ramping_to: None,
+        let control = |(setpoint, limits)| {
+            let (last, pending, unproven, following) = Default::default();
+            (setpoint, Control { limits, echoes: false, last, pending, unproven, following })
         };
-        Self {
-            controls: limits
-                .into_iter()
-                .map(|(setpoint, limits)| (setpoint, control(limits)))
-                .collect(),
-            last_id: 0,
-        }
+        Self { controls: limits.into_iter().map(control).collect(), last_id: 0 }
     }
 
     pub fn read_back_role(&self, setpoint: Setpoint) -> Role {
@@ -75,18 +66,17 @@ impl Commander {
     }
 
     /// Makes a command, and passes it to `send` if it is within bounds. What comes back is pending
-    /// or refused. `old` is the fresh read-back.
+    /// or refused.
     pub fn command(
         &mut self,
-        setpoint: Setpoint,
-        (old, new): (Option<f64>, f64),
+        change: Change,
         user: &str,
         now: Timestamp,
         send: impl FnOnce(Write) -> Result<(), String>,
     ) -> Command {
         self.last_id += 1;
-        let id = self.last_id;
-        let mut command = Command {
+        let (id, Change { setpoint, old, new, .. }) = (self.last_id, change);
+        let command = Command {
             id,
             user: user.to_owned(),
             setpoint,
@@ -97,76 +87,83 @@ impl Commander {
             detail: String::new(),
         };
         let Some(control) = self.controls.get_mut(&setpoint) else {
-            return refuse(
-                command,
-                format!(
-                    "no device of this cell takes {setpoint}; add the set-point to the cell file"
-                ),
-            );
+            let remedy = "add the set-point to the cell file";
+            return refuse(command, format!("no device of this cell takes {setpoint}; {remedy}"));
         };
+        if let (Some(_), checked) = (&control.pending, change.check(&control.limits)) {
+            let busy = || "the command before is still pending; wait for its outcome".to_owned();
+            return refuse(command, checked.err().unwrap_or_else(busy));
+        }
         let expires = now.plus_secs(LIFETIME_S.min(control.limits.confirm_within_s / 2.0));
-        match control
-            .check(&command)
-            .and_then(|()| send(Write { id, setpoint, value: new, expires }))
-        {
+        let write = Write { id, setpoint, value: new, expires };
+        let command = match change.check(&control.limits).and_then(|()| send(write)) {
             Ok(()) => {
-                control.pending = Some(Pending {
-                    command: command.clone(),
-                    sent: now,
-                    accepted: None,
-                    seen: None,
-                })
+                control.unproven.take_if(|it| control.limits.is_near(it.command.new, new));
+                control.pending = Some(Pending::new(command.clone(), change.as_read, now));
+                control.following.note_sent();
+                command
             }
-            Err(reason) => (command, control.ramping_to) = (refuse(command, reason), None),
-        }
-        if control.pending.as_ref().is_none_or(|pending| pending.command.id == id) {
-            control.last = Some(command.clone());
-        }
+            Err(reason) => {
+                control.following.end_step(false);
+                refuse(command, reason)
+            }
+        };
+        control.last = Some(command.clone());
         command
     }
 
-    /// The profile's next command for a set-point: toward a target that has changed, by one step.
+    /// The next value to send toward the target, if one is due. `as_read` rounds as the device does.
     pub fn follow(
         &mut self,
         setpoint: Setpoint,
         target: &Target,
-        read_back: Option<f64>,
+        (now, read_back): (Timestamp, Option<f64>),
+        as_read: impl Fn(f64) -> f64,
     ) -> Option<f64> {
-        let control = self.controls.get_mut(&setpoint)?;
-        let has_changed =
-            control.followed.replace(target.value).is_some_and(|before| before != target.value);
-        control.due = (control.due || has_changed) && target.held_by().is_none();
-        if !control.due || control.pending.is_some() {
-            return None;
-        }
-        let SetpointLimits { max_step, tolerance, .. } = control.limits;
-        let from = read_back.unwrap_or(target.value);
-        let is_in_range = (control.limits.min..=control.limits.max).contains(&target.value);
-        let needs_steps = is_in_range && (target.value - from).abs() > max_step;
-        (control.due, control.ramping_to) = (false, needs_steps.then_some(target.value));
-        let value =
-            if needs_steps { from + max_step.copysign(target.value - from) } else { target.value };
-        read_back.is_none_or(|now| (value - now).abs() > tolerance).then_some(value)
+        let Control { limits, pending, following, .. } = self.controls.get_mut(&setpoint)?;
+        following.observe(target, read_back.is_some(), now);
+        pending.is_none().then(|| following.next_step(limits, target, read_back, as_read))?
     }
 
     /// Has the next [`Self::follow`] act even if the target is as it was.
     pub fn resume_following(&mut self, setpoint: Setpoint) {
-        self.controls.entry(setpoint).and_modify(|control| control.due = true);
+        self.controls.entry(setpoint).and_modify(|control| control.following.resume());
+    }
+
+    /// The same for every set-point, those held by hand included.
+    pub fn align_all(&mut self) {
+        self.controls.values_mut().for_each(|control| control.following.align());
+    }
+
+    /// Whether no command is pending, and none is about to be.
+    pub fn is_at_rest(&self) -> bool {
+        self.controls.values().all(|it| it.pending.is_none() && it.following.is_at_rest())
     }
 
     /// A manual value came to nothing. Going back to the target before it is no change to act on.
     pub fn return_to(&mut self, setpoint: Setpoint, target: f64) {
-        self.controls.entry(setpoint).and_modify(|control| control.followed = Some(target));
+        self.controls.entry(setpoint).and_modify(|control| control.following.return_to(target));
+    }
+
+    /// Whether the read-back has left the value that it had before the command.
+    pub fn has_had_effect(&self, command: &Command) -> bool {
+        let values = command.old.zip(command.read_back).zip(self.controls.get(&command.setpoint));
+        values.is_some_and(|((old, now), control)| !control.limits.is_near(old, now))
     }
 
     /// Whether a change is within bounds whether or not the pending command takes effect first.
-    pub fn could_supersede(&self, setpoint: Setpoint, (old, new): (Option<f64>, f64)) -> bool {
-        self.controls.get(&setpoint).is_some_and(|control| {
+    pub fn could_supersede(&self, change: Change) -> bool {
+        self.controls.get(&change.setpoint).is_some_and(|control| {
             let pending = control.pending.as_ref().map(|pending| pending.command.new);
-            [old, pending]
-                .into_iter()
-                .all(|from| control.check_bounds(setpoint, (from, new)).is_ok())
+            let is_within = |old| Change { old, ..change }.check(&control.limits).is_ok();
+            [change.old, pending].into_iter().all(is_within)
         })
+    }
+
+    /// Whether the device could be brought to this value, by whatever steps.
+    pub fn check_reachable(&self, change: Change) -> Result<(), String> {
+        let control = self.controls.get(&change.setpoint);
+        control.map_or(Ok(()), |control| change.check_range(&control.limits))
     }
 
     /// Stops waiting for the set-point's pending command, if it is one for which `should` holds.
@@ -181,16 +178,21 @@ impl Commander {
         control.settle(Outcome::Unknown, reason.to_owned())
     }
 
-    /// The commands whose outcome this batch, these reports or the time have decided.
-    pub fn observe(&mut self, batch: &Batch, reports: &[(u64, WriteReport)]) -> Vec<Command> {
+    /// What this batch, these reports or the time have shown.
+    pub fn observe(&mut self, batch: &Batch, reports: &[(u64, WriteReport)]) -> Vec<Finding> {
         let observe = |(setpoint, control): (&Setpoint, &mut Control)| {
             let block_of =
                 |role| batch.blocks.iter().find(|block| block.channel.role == Some(role));
             control.echoes |= block_of(setpoint.echo_role()).is_some();
             let role = if control.echoes { setpoint.echo_role() } else { setpoint.role() };
-            let (outcome, detail) =
-                control.judge(block_of(role).and_then(|block| block.last()), reports, batch.at)?;
-            control.settle(outcome, detail)
+            let sample = block_of(role).and_then(|block| block.last());
+            if link_has_returned(batch, &control.limits.device) {
+                control.following.align_soon(batch.at);
+            }
+            match control.pending {
+                Some(_) => control.judge(sample, reports, batch.at).map(Finding::Decided),
+                None => control.look_for_late_effect(sample?.1, batch.at),
+            }
         };
         self.controls.iter_mut().filter_map(observe).collect()
     }
@@ -201,17 +203,9 @@ impl Commander {
     ) -> BTreeMap<Setpoint, SetpointStatus> {
         let status = |(setpoint, control): (&Setpoint, &Control)| {
             let SetpointLimits { min, max, max_step, .. } = control.limits;
-            let read_back = latest(self.read_back_role(*setpoint));
-            (
-                *setpoint,
-                SetpointStatus {
-                    min,
-                    max,
-                    max_step,
-                    read_back,
-                    last_command: control.last.clone(),
-                },
-            )
+            let (read_back, last_command) =
+                (latest(self.read_back_role(*setpoint)), control.last.clone());
+            (*setpoint, SetpointStatus { min, max, max_step, read_back, last_command })
         };
         self.controls.iter().map(status).collect()
     }
@@ -221,96 +215,52 @@ fn refuse(command: Command, detail: String) -> Command {
     Command { outcome: Outcome::Refused, detail, ..command }
 }
 
+fn link_has_returned(batch: &Batch, name: &str) -> bool {
+    batch.events.iter().any(|event| {
+        matches!(&event.kind, EventKind::Link { device, state: LinkState::Up, .. } if device == name)
+    })
+}
+
 impl Control {
-    fn check(&self, command: &Command) -> Result<(), String> {
-        self.check_bounds(command.setpoint, (command.old, command.new))?;
-        match self.pending {
-            Some(_) => Err("the command before is still pending; wait for its outcome".to_owned()),
-            None => Ok(()),
-        }
-    }
-
-    fn check_bounds(
-        &self,
-        setpoint: Setpoint,
-        (old, new): (Option<f64>, f64),
-    ) -> Result<(), String> {
-        let SetpointLimits { min, max, max_step, tolerance, ref device, .. } = self.limits;
-        let unit = setpoint.role().unit();
-        if !(min..=max).contains(&new) {
-            return Err(format!("the cell's limits are {min} to {max} {unit}"));
-        }
-        match old {
-            None => Err(format!(
-                "{device} has not reported its value lately, so nothing could be confirmed; check \
-                 its link"
-            )),
-            // The read-back is itself only good to the tolerance.
-            Some(old) if (new - old).abs() > max_step + tolerance => Err(format!(
-                "the cell allows steps of {max_step} {unit} at most; go there in several"
-            )),
-            Some(_) => Ok(()),
-        }
-    }
-
     fn judge(
         &mut self,
         sample: Option<(Timestamp, f64)>,
         reports: &[(u64, WriteReport)],
         now: Timestamp,
-    ) -> Option<(Outcome, String)> {
+    ) -> Option<Command> {
         let pending = self.pending.as_mut()?;
-        let is_near = |a: f64, b: f64| (a - b).abs() <= self.limits.tolerance;
-        for (_, report) in reports.iter().filter(|(id, _)| *id == pending.command.id) {
-            match report {
-                WriteReport::Refused(reason) | WriteReport::NotSent(reason) => {
-                    return Some((Outcome::Refused, reason.clone()));
+        match pending.judge(&self.limits, self.echoes, (now, sample), reports)? {
+            Judgement::ByReadBack(outcome, detail) => self.settle(outcome, detail),
+            Judgement::Undelivered { reason, may_pass } => {
+                let command = refuse(self.pending.take()?.command, reason);
+                self.following.end_step(false);
+                // One dropped byte on the line must not leave the oil off for a whole hole.
+                if may_pass && self.following.was_last_to_send() {
+                    self.following.align_soon(now);
                 }
-                WriteReport::Accepted(value) => pending.accepted = Some(*value),
-                WriteReport::Sent => {}
+                Some(self.last.insert(command).clone())
             }
-        }
-        if let Some((_, value)) = sample.filter(|(time, _)| pending.sent - *time < CLOCK_SLACK_S) {
-            let still_since = pending
-                .seen
-                .filter(|(held, _)| is_near(*held, value))
-                .map_or(now, |(_, since)| since);
-            pending.seen = Some((value, still_since));
-        }
-        let Command { old, new, .. } = pending.command;
-        let is_late = now - pending.sent > self.limits.confirm_within_s;
-        let Some((value, still_since)) = pending.seen else {
-            return is_late
-                .then(|| (Outcome::Unknown, "no read-back came; check the device".to_owned()));
-        };
-        // A step smaller than the tolerance is not confirmed by the value from before it.
-        let has_moved = old.is_none_or(|old| (value - new).abs() <= (value - old).abs());
-        let reads = || format!("the device reads back {value:.2}");
-        match pending.accepted {
-            _ if is_near(value, new) && (has_moved || is_late) => {
-                Some((Outcome::Confirmed, String::new()))
-            }
-            Some(taken) if !is_near(taken, new) && is_near(value, taken) => {
-                Some((Outcome::Clipped, reads()))
-            }
-            _ if !is_late => None,
-            _ if old.is_some_and(|old| is_near(value, old)) => {
-                Some((if self.echoes { Outcome::Refused } else { Outcome::Unknown }, reads()))
-            }
-            _ if now - still_since >= SETTLED_S => Some((Outcome::Clipped, reads())),
-            _ => Some((Outcome::Unknown, format!("{}, and is still moving", reads()))),
         }
     }
 
     fn settle(&mut self, outcome: Outcome, detail: String) -> Option<Command> {
         let pending = self.pending.take()?;
-        // The rest of a ramp is not owed to a device that failed a step of it.
-        self.due |= self.ramping_to.take().is_some() && outcome == Outcome::Confirmed;
-        let read_back = pending.seen.map(|(value, _)| value);
-        self.last = Some(Command { outcome, detail, read_back, ..pending.command });
+        self.following.end_step(outcome == Outcome::Confirmed);
+        let read_back = pending.read_back();
+        self.last = Some(Command { outcome, detail, read_back, ..pending.command.clone() });
+        if matches!(outcome, Outcome::Unknown | Outcome::Refused) {
+            self.unproven = Some(pending);
+        }
         self.last.clone()
     }
-}
 
-#[cfg(test)]
-mod tests;
+    fn look_for_late_effect(&mut self, read_back: f64, now: Timestamp) -> Option<Finding> {
+        self.unproven.take_if(|unproven| unproven.is_forgotten(now));
+        let command = self.unproven.as_ref()?.late_effect(&self.limits, read_back, now)?;
+        self.unproven = None;
+        self.following.align_soon(now);
+        let is_later = |last: &Command| last.id != command.id && last.outcome != Outcome::Refused;
+        let is_superseded = self.last.replace(command.clone()).as_ref().is_some_and(is_later);
+        Some(Finding::Late { command, is_superseded })
+    }
+}

@@ -12,10 +12,12 @@ mod profiles;
 pub mod protocol;
 mod recording;
 pub mod report;
+mod resume;
 mod socket;
 #[cfg(test)]
 #[cfg(feature = "embedded-broker")]
 mod tests;
+mod tools;
 mod wire;
 
 use std::fs::{self, File, Permissions};
@@ -33,6 +35,8 @@ pub use client::{Client, ClientError, archive};
 pub use log::start_log;
 pub use profiles::{profiles, save_profile};
 pub use recording::Keeping;
+pub use resume::Resuming;
+pub use tools::tool_histories;
 
 use self::core::Core;
 use crate::config::cell::Cell;
@@ -41,6 +45,7 @@ use crate::link::Clock;
 use crate::record::SessionInfo;
 use crate::store::{DiskPolicy, Library, StoreError};
 use recording::Recording;
+use resume::{Beginning, Saver};
 use socket::Server;
 
 const LOCK_NAME: &str = "service.lock";
@@ -60,16 +65,19 @@ pub struct Options {
     pub data_dir: PathBuf,
     pub cell: Cell,
     pub profile: Profile,
+    pub resuming: Resuming,
     pub allow_control: bool,
     pub access: Access,
     pub keeping: Keeping,
 }
 
 impl Options {
-    /// Read-only, private to this user, and never deleting anything.
+    /// Read-only, private to this user, resuming nothing, and never deleting anything.
     pub fn new(data_dir: PathBuf, cell: Cell, profile: Profile) -> Self {
-        let keeping = Keeping { disk: DiskPolicy::default(), keep_days: None };
-        Self { data_dir, cell, profile, allow_control: false, access: Access::default(), keeping }
+        let keeping =
+            Keeping { disk: DiskPolicy::default(), keep_days: None, keep_records_days: None };
+        let (resuming, access) = (Resuming::Never, Access::default());
+        Self { data_dir, cell, profile, resuming, allow_control: false, access, keeping }
     }
 }
 
@@ -126,6 +134,7 @@ struct Prepared {
     listener: tokio::net::UnixListener,
     library: Library,
     clock: Clock,
+    beginning: Beginning,
     recording: Recording,
     _lock: File,
 }
@@ -148,8 +157,9 @@ impl Prepared {
             ..SessionInfo::default()
         };
         let clock = Clock::start();
+        let beginning = Beginning::find(&options, clock.now())?;
         let recording = Recording::start(library.clone(), info, options.keeping, clock.now())?;
-        Ok(Self { options, runtime, listener, library, clock, recording, _lock: lock })
+        Ok(Self { options, runtime, listener, library, clock, beginning, recording, _lock: lock })
     }
 
     fn run(self, stop: impl Future<Output = ()>) {
@@ -161,10 +171,12 @@ impl Prepared {
             data_dir.display()
         );
         let (calls, queued) = mpsc::channel(QUEUED_CALLS);
-        let server = Server::new(&self.options, self.library, calls);
+        let saver = Saver::start(data_dir);
+        let server = Server::new(&self.options, self.library, saver.clone(), calls);
         self.runtime.spawn(server.accept_all(self.listener));
         self.runtime.block_on(async {
-            Core::new(&self.options, self.clock, self.recording).run(queued, stop).await
+            let core = Core::new(&self.options, self.beginning, self.clock, self.recording, saver);
+            core.run(queued, stop).await
         });
         let _ = wire::with_socket_path(data_dir, fs::remove_file);
         self.runtime.shutdown_background();

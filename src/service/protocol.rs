@@ -76,6 +76,8 @@ pub enum Request {
         alarm: String,
         seconds: f64,
     },
+    /// Lifts the advice to hold, or to change the tool.
+    ClearHold,
     Part {
         id: String,
     },
@@ -97,6 +99,7 @@ impl Request {
                 | Self::Release { .. }
                 | Self::ApplyProfile { .. }
                 | Self::RevertProfile
+                | Self::ClearHold
         )
     }
 }
@@ -132,9 +135,20 @@ pub struct ServiceStatus {
     /// Samples that arrived and were not recorded.
     pub dropped: u64,
     pub allow_control: bool,
+    /// Of the last hole of this run.
+    pub last_verdict: Option<crate::record::Verdict>,
     pub controller: Option<Controller>,
     /// Only those that the cell can command.
     pub setpoints: BTreeMap<Setpoint, SetpointStatus>,
+    /// The TOML of the profile that a revert would drop, or else go back to.
+    #[serde(default)]
+    pub revertible: Option<String>,
+    /// What was taken over from the run before, in words.
+    #[serde(default)]
+    pub resumed: Vec<String>,
+    /// What the broker will not take from us, and why.
+    #[serde(default)]
+    pub unpublished: Vec<String>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]

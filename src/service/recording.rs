@@ -4,15 +4,17 @@ use super::frames::FramePicker;
 use crate::monitor::Monitor;
 use crate::record::{Batch, DiskState, Event, EventKind, SessionInfo, Standing};
 use crate::signal::Timestamp;
-use crate::store::{self, CHECKPOINT_EVERY_S, DiskPolicy, Library, Recorder};
+use crate::store::{self, Archive, CHECKPOINT_EVERY_S, DiskPolicy, Library, Recorder};
 
 const DAY_S: f64 = 86_400.0;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Keeping {
     pub disk: DiskPolicy,
-    /// Without it, nothing is ever deleted.
+    /// For samples. Without either, nothing is ever deleted.
     pub keep_days: Option<f64>,
+    /// For holes, events and notes.
+    pub keep_records_days: Option<f64>,
 }
 
 pub struct Recording {
@@ -75,16 +77,23 @@ impl Recording {
 
     /// To be called before the monitor sees the batch of `now`.
     pub fn checkpoint_if_due(&mut self, monitor: &Monitor, now: Timestamp) {
-        if self.checkpointed.is_none_or(|then| now - then >= CHECKPOINT_EVERY_S) {
+        if self
+            .checkpointed
+            .is_none_or(|then| monitor.is_checkpoint_due((now - then) / CHECKPOINT_EVERY_S))
+        {
             self.checkpointed = Some(now);
-            self.recorder.checkpoint(monitor.checkpoint());
+            self.recorder.checkpoint(monitor.checkpoint(), monitor.unfinished_holes());
         }
     }
 
-    pub fn push(&mut self, mut batch: Batch, in_hole: bool) {
+    pub fn push(&mut self, mut batch: Batch, monitor: &Monitor) {
         batch.events.iter().for_each(|event| self.standing.note(event));
-        self.frames.thin(&mut batch, in_hole);
-        self.recorder.push(batch);
+        self.frames.thin(&mut batch, monitor.is_in_hole());
+        self.recorder.push(batch, || monitor.unfinished_holes());
+    }
+
+    pub fn standing(&self) -> &Standing {
+        &self.standing
     }
 
     /// Sessions of a day keep hole tables short, and give retention something to delete.
@@ -103,16 +112,31 @@ impl Recording {
     }
 
     fn apply_retention(&self, now: Timestamp) {
-        let Some(days) = self.keeping.keep_days else { return };
-        let library = self.library.clone();
-        std::thread::spawn(move || {
-            match library.delete_ended_before(now.plus_secs(-days * DAY_S)) {
-                Ok(deleted) => deleted
-                    .iter()
-                    .for_each(|id| tracing::info!("deleted session {id}: over {days} days old")),
-                Err(error) => tracing::error!("cannot delete old sessions: {error}"),
-            }
-        });
+        let (library, Keeping { keep_days, keep_records_days, .. }) =
+            (self.library.clone(), self.keeping);
+        let apply =
+            move |days: f64,
+                  what: &str,
+                  act: fn(&Library, Timestamp) -> store::Result<Vec<String>>| {
+                match act(&library, now.plus_secs(-days * DAY_S)) {
+                    Ok(ids) => ids
+                        .iter()
+                        .for_each(|id| tracing::info!("deleted {what} {id}: over {days} days old")),
+                    Err(error) => tracing::error!("cannot clear out old sessions: {error}"),
+                }
+            };
+        if keep_days.or(keep_records_days).is_some() {
+            std::thread::spawn(move || {
+                keep_records_days
+                    .inspect(|days| apply(*days, "session", Library::delete_ended_before));
+                keep_days
+                    .inspect(|days| apply(*days, "the samples of", Library::drop_samples_before));
+            });
+        }
+    }
+
+    pub fn archive(&self) -> Archive {
+        Archive::new(self.library.clone())
     }
 
     pub fn finish(self) {

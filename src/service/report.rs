@@ -5,39 +5,10 @@ use serde_json::{Map, Value, json};
 use super::protocol::ServiceStatus;
 use crate::config::profile::Profile;
 use crate::monitor::State;
-use crate::record::{Alarm, Hole};
+use crate::record::{Advice, Alarm, Hole, revision};
 use crate::signal::Timestamp;
 
-pub fn status(state: &State, service: &ServiceStatus) -> Value {
-    let channels: Map<_, _> = (state.readings.iter())
-        .map(|reading| {
-            let channel = &reading.channel;
-            let name = channel.role.map_or(channel.name.as_str(), |role| role.name());
-            let fields = json!({
-                "value": reading.value,
-                "age_s": reading.age_s,
-                "unit": channel.unit,
-                "stale": reading.stale,
-                "derived": channel.derived,
-            });
-            (name.to_owned(), fields)
-        })
-        .collect();
-    let setpoints: Map<_, _> = (service.setpoints.iter())
-        .map(|(setpoint, status)| {
-            let target = state.targets.get(setpoint);
-            let fields = json!({
-                "min": status.min,
-                "max": status.max,
-                "max_step": status.max_step,
-                "read_back": status.read_back,
-                "target": target.map(|target| target.value),
-                "held_by": target.and_then(|target| target.held_by()),
-                "last_command": status.last_command,
-            });
-            (setpoint.to_string(), fields)
-        })
-        .collect();
+pub fn status(state: &State, profile_text: &str, service: &ServiceStatus) -> Value {
     let hole = state.hole.as_ref().map(|hole| {
         json!({
             "number": hole.number,
@@ -60,11 +31,19 @@ pub fn status(state: &State, service: &ServiceStatus) -> Value {
         "disk": service.disk,
         "dropped": service.dropped,
         "profile": state.profile,
+        "profile_revision": revision(profile_text),
         "next_profile": state.next_profile,
         "part": state.part,
         "tool": state.tool,
+        "hole_id": state.hole_id,
+        "tool_holes": state.tool_holes,
+        "holes_left": state.holes_left,
+        "last_verdict": service.last_verdict,
         "holes": state.holes_done,
         "hole": hole,
+        "phase": state.phase,
+        "holds_cutting_values": state.holds_cutting_values,
+        "advice": state.advice,
         "zone": state.zone,
         "separation": state.separation,
         "contact_ratio": state.contact_ratio,
@@ -72,11 +51,49 @@ pub fn status(state: &State, service: &ServiceStatus) -> Value {
         "tare_n": state.tare_n,
         "allow_control": service.allow_control,
         "controller": service.controller.as_ref().map(|holder| &holder.user),
+        "resumed": service.resumed,
+        "unpublished": service.unpublished,
         "links": service.links,
-        "channels": channels,
-        "setpoints": setpoints,
+        "channels": channels(state),
+        "setpoints": setpoints(state, service),
         "alarms": state.alarms.iter().map(alarm_fields).collect::<Vec<_>>(),
     })
+}
+
+fn channels(state: &State) -> Map<String, Value> {
+    (state.readings.iter())
+        .map(|reading| {
+            let channel = &reading.channel;
+            let name = channel.role.map_or(channel.name.as_str(), |role| role.name());
+            let fields = json!({
+                "value": reading.value,
+                "age_s": reading.age_s,
+                "unit": channel.unit,
+                "stale": reading.stale,
+                "doubt": reading.doubt,
+                "derived": channel.derived,
+            });
+            (name.to_owned(), fields)
+        })
+        .collect()
+}
+
+fn setpoints(state: &State, service: &ServiceStatus) -> Map<String, Value> {
+    (service.setpoints.iter())
+        .map(|(setpoint, status)| {
+            let target = state.targets.get(setpoint);
+            let fields = json!({
+                "min": status.min,
+                "max": status.max,
+                "max_step": status.max_step,
+                "read_back": status.read_back,
+                "target": target.map(|target| target.value),
+                "held_by": target.and_then(|target| target.held_by()),
+                "last_command": status.last_command,
+            });
+            (setpoint.to_string(), fields)
+        })
+        .collect()
 }
 
 /// What every published message says of where it comes from.
@@ -89,6 +106,12 @@ pub struct Origin<'a> {
 impl Origin<'_> {
     pub fn alarm(&self, time: Timestamp, alarm: &Alarm) -> Value {
         self.stamp(time, alarm_fields(alarm))
+    }
+
+    pub fn advice(&self, time: Timestamp, advice: &Advice, heartbeat: u64) -> Value {
+        let mut fields = json!(advice);
+        fields["heartbeat"] = heartbeat.into();
+        self.stamp(time, fields)
     }
 
     /// `start_s` and `end_s` are Unix seconds.
@@ -119,6 +142,7 @@ impl Origin<'_> {
                 })
             })
             .collect();
+        let exit_mm = (profile.process.thickness_mm() - profile.schedule.exit_mm).max(0.0);
         let due = layers.get(layer.unwrap_or(0));
         let fields = json!({
             "profile": profile.name,
@@ -126,6 +150,7 @@ impl Origin<'_> {
             "speed": due.map(|layer| &layer["speed"]),
             "feed": due.map(|layer| &layer["feed"]),
             "layers": layers,
+            "exit": profile.cycle.exit_feed.map(|feed| json!({ "from_mm": exit_mm, "feed": feed })),
         });
         self.stamp(time, fields)
     }

@@ -12,12 +12,14 @@ use tokio::task::spawn_blocking;
 
 use super::access::{Access, Peer, Right};
 use super::protocol::{Issued, Reply, Request};
+use super::resume::Saver;
 use super::{Options, wire};
 use crate::config::library;
 use crate::record::EventKind;
 use crate::store::{Library, Query, Source};
 
 /// A dashboard uses three.
+const SAVING_PATIENCE: std::time::Duration = std::time::Duration::from_secs(1);
 const MAX_CONNECTIONS: usize = 512;
 /// So that watchers cannot take the operators' places.
 const MAX_WATCHING_CONNECTIONS: usize = 384;
@@ -27,7 +29,7 @@ pub type Encoded = Arc<Vec<u8>>;
 
 /// What a connection needs of the core.
 pub enum Call {
-    Request(Peer, Issued, oneshot::Sender<Reply>),
+    Request(Peer, Box<Issued>, oneshot::Sender<Reply>),
     /// Answered with the whole view and the updates that follow it.
     Watch(oneshot::Sender<(Encoded, broadcast::Receiver<Encoded>)>),
     Closed {
@@ -38,17 +40,24 @@ pub enum Call {
 pub struct Server {
     access: Access,
     library: Library,
+    saver: Saver,
     data_dir: PathBuf,
     calls: mpsc::Sender<Call>,
     watching_room: Semaphore,
 }
 
 impl Server {
-    pub fn new(options: &Options, library: Library, calls: mpsc::Sender<Call>) -> Self {
+    pub fn new(
+        options: &Options,
+        library: Library,
+        saver: Saver,
+        calls: mpsc::Sender<Call>,
+    ) -> Self {
         let (access, data_dir) = (options.access.clone(), options.data_dir.clone());
         Self {
             access,
             library,
+            saver,
             data_dir,
             calls,
             watching_room: Semaphore::new(MAX_WATCHING_CONNECTIONS),
@@ -129,7 +138,16 @@ impl Server {
                 library::save(&server.data_dir, &name, &text)
                     .map_or_else(|error| refused(&error), |_| Reply::Done)
             }),
-            _ => return self.call(|reply| Call::Request(peer.clone(), issued, reply)).await,
+            _ => {
+                let may_last = !only_reads(&issued.request) && issued.request != Request::Stop;
+                let reply =
+                    self.call(|reply| Call::Request(peer.clone(), issued.into(), reply)).await?;
+                // What a technician is told is done should survive a power cut the moment after.
+                if may_last {
+                    let _ = tokio::time::timeout(SAVING_PATIENCE, self.saver.written()).await;
+                }
+                return Ok(reply);
+            }
         };
         Ok(task.await?)
     }
@@ -161,13 +179,21 @@ fn only_reads(request: &Request) -> bool {
     }
 }
 
-/// A note bears the name that the kernel gives, not the one that the client claims.
+/// What is stored bears the name that the kernel gives, not the one that the client claims.
 fn sign(query: &mut Query, author: &str) {
-    if let Query::Annotate { event, .. } = query
-        && let EventKind::Note { user, .. } | EventKind::Bookmark { user } = &mut event.kind
-    {
-        author.clone_into(user);
-    }
+    let user = match query {
+        Query::SavePlan(plan) => &mut plan.user,
+        Query::Annotate { event, .. } => match &mut event.kind {
+            EventKind::Note { user, .. } | EventKind::Bookmark { user } => user,
+            EventKind::Disposition(disposition) => {
+                disposition.decided = crate::signal::Timestamp::now();
+                &mut disposition.user
+            }
+            _ => return,
+        },
+        _ => return,
+    };
+    author.clone_into(user);
 }
 
 fn no_room() -> io::Error {

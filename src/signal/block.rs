@@ -2,9 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::code::OVER_RANGE;
 use super::{Channel, Span, Timestamp};
 
-/// `times` and `values` have one length. Every value is finite: a missing one is left out.
+/// `times` and `values` have one length. Every value is finite: a missing one is left out, and an
+/// infinite one is held as an instrument's code for it, since that is evidence of an overload.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Block {
     pub channel: Channel,
@@ -31,11 +33,11 @@ impl Block {
         block
     }
 
-    /// Adds a sample, unless its value is NaN or infinite.
+    /// Adds a sample, unless its value is NaN.
     pub fn push(&mut self, time: Timestamp, value: f64) {
-        if value.is_finite() {
+        if !value.is_nan() {
             self.times.push(time);
-            self.values.push(value);
+            self.values.push(if value.is_finite() { value } else { OVER_RANGE.copysign(value) });
         }
     }
 
@@ -74,7 +76,7 @@ impl Block {
 
     /// From the earliest sample to the latest, in whatever order they stand.
     pub fn span(&self) -> Option<Span> {
-        self.times.iter().copied().map(Span::instant).reduce(Span::union)
+        (!self.times.is_empty()).then(|| span_of(&self.times))
     }
 
     #[must_use]
@@ -82,4 +84,13 @@ impl Block {
         let (times, values) = self.samples().filter(|(time, _)| span.contains(*time)).unzip();
         Self { channel: self.channel.clone(), times, values }
     }
+}
+
+#[multiversion::multiversion(targets("x86_64+avx2"))]
+fn span_of(times: &[Timestamp]) -> Span {
+    let (mut first, mut last) = (i64::MAX, i64::MIN);
+    for time in times {
+        (first, last) = (first.min(time.0), last.max(time.0));
+    }
+    Span::new(Timestamp(first), Timestamp(last))
 }

@@ -62,6 +62,8 @@ roles! {
     MqlFault "mql_fault" "",
     /// 1 while the hot spot is at the top of the imager's range.
     ImagerSaturated "imager_saturated" "",
+    /// The step of the robot's own cycle, as an index into `Phase::BY_CODE`.
+    CyclePhase "cycle_phase" "",
 }
 
 impl Role {

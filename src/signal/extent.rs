@@ -65,9 +65,9 @@ impl Statistics {
         }
     }
 
-    /// Adds `self` to whatever `slot` holds.
-    pub fn merge_into(self, slot: &mut Option<Self>) {
-        *slot = Some(slot.map_or(self, |held| held.union(self)));
+    #[must_use]
+    pub fn shifted(self, by: f64) -> Self {
+        Self { extent: self.extent.shifted(by), sum: self.sum + by * self.count as f64, ..self }
     }
 }
 

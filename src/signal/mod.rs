@@ -2,8 +2,12 @@
 
 mod block;
 mod channel;
+mod check_name;
+mod code;
 mod extent;
 mod frame;
+mod identity;
+mod phase;
 mod process;
 mod text;
 mod time;
@@ -11,8 +15,12 @@ mod unit;
 
 pub use block::Block;
 pub use channel::{Channel, ChannelInfo, Role};
+pub use check_name::CheckName;
+pub use code::{OVER_RANGE, is_code};
 pub use extent::{Extent, Statistics, median};
 pub use frame::*;
+pub use identity::{AXES, Position, Tag};
+pub use phase::Phase;
 pub use process::{Material, SeparationState, Setpoint, Settings};
 pub use text::{nearest, printable};
 pub use time::{Span, Timestamp, duration};

@@ -11,6 +11,8 @@ use crate::signal::{Frame, HotSpot, Timestamp};
 /// The imager counts hundredths of a kelvin, as a FLIR's linear mode does.
 const KELVIN_PER_COUNT: f64 = 0.01;
 const ABSOLUTE_ZERO_C: f64 = -273.15;
+/// What a logger gives for no reading: the lowest 16-bit count, in tenths of a degree.
+pub const NO_READING_C: f64 = -3276.8;
 
 #[derive(Debug, Clone)]
 pub struct Noise(Xoshiro256PlusPlus);

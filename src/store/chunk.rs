@@ -1,5 +1,6 @@
 //! A run of batches, turned into columns to compress and back into the very same batches.
 
+use std::rc::Rc;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
@@ -18,6 +19,8 @@ pub struct Chunk {
     /// The monitor's state before the first batch, from which a replay can start.
     pub checkpoint: Option<Vec<u8>>,
     pub batches: Vec<Batch>,
+    /// The hole being drilled after the last batch. It counts only if no chunk follows.
+    pub unfinished_holes: Vec<Event>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -30,6 +33,8 @@ struct Stored {
     /// Here and in `events`, the first item is the index of the batch.
     frames: Vec<(usize, Frame, Numbers)>,
     events: Vec<(usize, Event)>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    unfinished_holes: Vec<Event>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -48,6 +53,10 @@ struct Gathered {
 }
 
 impl Chunk {
+    pub(super) fn of(batch: Batch) -> Self {
+        Self { batches: vec![batch], ..Self::default() }
+    }
+
     pub fn span(&self) -> Option<Span> {
         self.batches.iter().map(Batch::span).reduce(Span::union)
     }
@@ -60,7 +69,7 @@ impl Chunk {
         self.batches.iter().flat_map(|batch| &batch.frames).map(|frame| frame.counts.len()).sum()
     }
 
-    pub(super) fn encode(&self) -> Result<Vec<u8>> {
+    pub fn encode(&self) -> Result<Vec<u8>> {
         let blocks: usize = self.batches.iter().map(|batch| 1 + batch.blocks.len()).sum();
         if 2 * (blocks + self.sample_count()) + self.pixel_count() > MAX_NUMBERS {
             let problem = "more data came at one moment than could be read back; check its times";
@@ -88,32 +97,37 @@ impl Chunk {
             }
             events.extend(batch.events.iter().map(|event| (index, event.clone())));
         }
-        let pack_column = |(channel, column): (&Channel, Gathered)| {
-            Ok(Column {
-                channel: channel.clone(),
-                block_lengths: Numbers::pack(&column.block_lengths)?,
-                times: Numbers::pack(&column.times)?,
-                values: Values::pack(&column.values)?,
-            })
-        };
         envelope::seal(&Stored {
             checkpoint: self.checkpoint.clone().map(ByteBuf::from),
             arrivals: Numbers::pack(&self.batches.iter().map(|b| b.at.0).collect::<Vec<_>>())?,
             order: Numbers::pack(&order)?,
-            columns: gathered.into_iter().map(pack_column).collect::<Result<_>>()?,
+            columns: pack_columns(&gathered)?,
             frames,
             events,
+            unfinished_holes: self.unfinished_holes.clone(),
         })
     }
 
     pub(super) fn decode(bytes: &[u8]) -> Result<Self> {
+        Self::decode_within(bytes, MAX_NUMBERS)
+    }
+
+    /// Refuses one that claims to hold more numbers than that.
+    pub fn decode_within(bytes: &[u8], mut most_numbers: usize) -> Result<Self> {
         let stored: Stored = envelope::open(bytes)?;
         let inconsistent = || damaged("a chunk's parts disagree");
-        let budget = &mut { MAX_NUMBERS };
+        let budget = &mut most_numbers;
         let arrivals = stored.arrivals.unpack(budget)?;
         let mut batches: Vec<_> = arrivals.into_iter().map(Timestamp).map(Batch::at).collect();
-        let columns = stored.columns.iter().map(|column| column.blocks(budget));
-        let mut columns = columns.collect::<Result<Vec<_>>>()?;
+        let (mut columns, mut times) = (Vec::new(), None::<(&Numbers, Rc<Vec<i64>>)>);
+        for column in &stored.columns {
+            let unpacked = match times.take().filter(|(packed, _)| **packed == column.times) {
+                Some((_, same)) => same,
+                None => Rc::new(column.times.unpack(budget)?),
+            };
+            times = Some((&column.times, Rc::clone(&unpacked)));
+            columns.push(column.blocks(unpacked, budget)?);
+        }
         let mut order = stored.order.unpack::<u32>(budget)?.into_iter().map(|n| n as usize);
         for batch in &mut batches {
             for _ in 0..order.next().ok_or_else(inconsistent)? {
@@ -128,15 +142,36 @@ impl Chunk {
         for (index, event) in stored.events {
             batches.get_mut(index).ok_or_else(inconsistent)?.events.push(event);
         }
-        Ok(Self { checkpoint: stored.checkpoint.map(ByteBuf::into_vec), batches })
+        let checkpoint = stored.checkpoint.map(ByteBuf::into_vec);
+        Ok(Self { checkpoint, batches, unfinished_holes: stored.unfinished_holes })
     }
+}
+
+fn pack_columns(gathered: &[(&Channel, Gathered)]) -> Result<Vec<Column>> {
+    let mut columns: Vec<Column> = Vec::new();
+    for (channel, column) in gathered {
+        // One device's channels have the same times, which are packed once.
+        let twin =
+            gathered.iter().zip(&columns).find(|((_, other), _)| other.times == column.times);
+        columns.push(Column {
+            channel: (*channel).clone(),
+            block_lengths: Numbers::pack(&column.block_lengths)?,
+            times: twin
+                .map_or_else(|| Numbers::pack(&column.times), |(_, it)| Ok(it.times.clone()))?,
+            values: Values::pack(&column.values)?,
+        });
+    }
+    Ok(columns)
 }
 
 impl Column {
     /// Ends early if the lengths ask for more samples than there are.
-    fn blocks(&self, budget: &mut usize) -> Result<impl Iterator<Item = Block> + use<>> {
+    fn blocks(
+        &self,
+        times: Rc<Vec<i64>>,
+        budget: &mut usize,
+    ) -> Result<impl Iterator<Item = Block> + use<>> {
         let channel = self.channel.clone();
-        let times: Vec<i64> = self.times.unpack(budget)?;
         let values: Vec<f64> = self.values.unpack(budget)?;
         let mut next = 0;
         Ok(self.block_lengths.unpack::<u32>(budget)?.into_iter().map_while(move |length| {

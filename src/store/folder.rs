@@ -1,25 +1,25 @@
-//! The folders and small files of the store.
+//! The folders of the store.
 
 use std::fs::{self, File, Permissions};
-use std::io::Write;
 use std::os::unix::fs::{DirBuilderExt, PermissionsExt};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+use super::files::{
+    ANYONE, Versioned, names_in, read_json, refuse_newer, sync_folder, write_atomically, write_json,
+};
 use super::index::{Index, Table};
-use super::{AtPath, Result, StoreError, VERSION, damaged};
+use super::{AtPath, Result, StoreError, VERSION};
 use crate::record::{Event, SessionInfo};
 use crate::signal::Timestamp;
 
 const STORE_FILE: &str = "store.json";
 const SESSION_FILE: &str = "session.json";
 const LAST_SEGMENT_FILE: &str = "last-segment";
-
-#[derive(Serialize, Deserialize)]
-struct Versioned {
-    version: u32,
-}
+const CLAIM_ATTEMPTS: u32 = 4;
+const CLAIM_PAUSE: Duration = Duration::from_millis(5);
 
 /// The data folder.
 #[derive(Debug, Clone)]
@@ -136,16 +136,27 @@ impl SessionFolder {
     /// Marks the session as being written until the file is dropped, or its process ends.
     pub fn claim(&self) -> Result<File> {
         let folder = File::open(&self.0).at(&self.0)?;
-        folder.try_lock().map_err(|_| StoreError::Recording(self.id()))?;
+        // Readers share it only for a moment.
+        let is_free = |attempt| {
+            std::thread::sleep(CLAIM_PAUSE * attempt);
+            folder.try_lock().is_ok()
+        };
+        if (0..CLAIM_ATTEMPTS).any(is_free) { Ok(folder) } else { Err(self.being_recorded()) }
+    }
+
+    /// Fails while the session is claimed, and keeps it from being claimed.
+    pub fn share(&self) -> Result<File> {
+        let folder = File::open(&self.0).at(&self.0)?;
+        folder.try_lock_shared().map_err(|_| self.being_recorded())?;
         Ok(folder)
     }
 
+    fn being_recorded(&self) -> StoreError {
+        StoreError::Recording(self.id())
+    }
+
     pub fn label(&self) -> Result<Label> {
-        let path = self.0.join(SESSION_FILE);
-        let bytes = fs::read(&path).at(&path)?;
-        refuse_newer(&path, &bytes)?;
-        serde_json::from_slice(&bytes)
-            .map_err(|error| damaged(format!("{}: {error}", path.display())))
+        read_json(&self.0.join(SESSION_FILE))
     }
 
     pub fn write_label(&self, label: &Label) -> Result<()> {
@@ -184,8 +195,9 @@ impl SessionFolder {
     }
 
     pub fn write_index(&self, segment: u32, index: &Index) -> Result<()> {
-        let write =
-            |table| write_atomically(&self.table_path(segment, table), &index.table(table)?);
+        let write = |table| {
+            write_atomically(&self.table_path(segment, table), &index.table(table)?, ANYONE)
+        };
         Table::ALL.into_iter().try_for_each(write)
     }
 
@@ -195,42 +207,4 @@ impl SessionFolder {
         let doomed = self.0.with_file_name(format!(".staged-{}", self.id()));
         fs::rename(&self.0, &doomed).and_then(|()| fs::remove_dir_all(&doomed)).at(&self.0)
     }
-}
-
-fn refuse_newer(path: &Path, json: &[u8]) -> Result<()> {
-    match serde_json::from_slice(json) {
-        Ok(Versioned { version }) if version > VERSION => {
-            Err(StoreError::Newer { path: path.to_owned(), found: version })
-        }
-        _ => Ok(()),
-    }
-}
-
-fn names_in(dir: &Path) -> Result<Vec<String>> {
-    match fs::read_dir(dir) {
-        Err(error) if error.kind() == std::io::ErrorKind::NotFound => Ok(Vec::new()),
-        entries => {
-            let names = entries.at(dir)?.flatten().map(|entry| entry.file_name());
-            Ok(names.filter_map(|name| name.into_string().ok()).collect())
-        }
-    }
-}
-
-/// A file's new name survives a power cut only once its folder is synced.
-pub fn sync_folder(dir: &Path) -> Result<()> {
-    File::open(dir).and_then(|folder| folder.sync_all()).at(dir)
-}
-
-/// Unlike an index, these files cannot be made again.
-fn write_json(path: &Path, value: &impl Serialize) -> Result<()> {
-    write_atomically(path, &serde_json::to_vec_pretty(value).at(path)?)?;
-    path.parent().map_or(Ok(()), sync_folder)
-}
-
-fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
-    let dir = path.parent().unwrap_or(path);
-    let mut builder = tempfile::Builder::new();
-    let mut file = builder.permissions(Permissions::from_mode(0o666)).tempfile_in(dir).at(dir)?;
-    file.write_all(bytes).and_then(|()| file.as_file().sync_data()).at(path)?;
-    file.persist(path).map(drop).at(path)
 }

@@ -31,6 +31,6 @@ pub fn seeds(parser: &str) -> Vec<Vec<u8>> {
         events: vec![EventKind::Simulated.at(Timestamp::ZERO)],
         ..Batch::default()
     };
-    let sealed = Chunk { checkpoint: None, batches: vec![batch] }.encode();
+    let sealed = Chunk::of(batch).encode();
     sealed.and_then(|bytes| envelope::unpack(&bytes)).into_iter().collect()
 }

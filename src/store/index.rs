@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use super::segment::Segment;
 use super::{Chunk, Result, envelope};
-use crate::record::{Event, EventKind, SessionInfo};
-use crate::signal::{Extent, Span, Statistics};
+use crate::record::{Event, EventKind, SessionInfo, Verdict};
+use crate::signal::{Extent, Span, Statistics, Timestamp};
 
 const BUCKETS_S: [f64; 3] = [0.5, 4.0, 32.0];
 
@@ -62,10 +62,23 @@ pub struct Entry {
 /// Each channel's range over successive short spans.
 pub type Overview = BTreeMap<String, Vec<(Span, Extent)>>;
 
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub struct Summary {
+    /// Only the span and the counts are filled in.
+    #[serde(flatten)]
+    pub info: SessionInfo,
+    /// Those of the last chunk.
+    #[serde(default)]
+    pub unfinished_holes: Vec<Event>,
+    /// When each hole began that is not `ok`. The first release did not list them.
+    #[serde(default)]
+    pub flagged: Option<Vec<(Timestamp, Verdict)>>,
+}
+
 #[derive(Debug, Default)]
 pub struct Index {
-    /// `None` until there is a chunk. Only the span and the counts are filled in.
-    pub summary: Option<SessionInfo>,
+    /// `None` until there is a chunk.
+    summary: Option<Summary>,
     pub contents: Vec<Entry>,
     events: Vec<Event>,
     overviews: [Overview; BUCKETS_S.len()],
@@ -93,8 +106,13 @@ impl Index {
     pub fn add(&mut self, chunk: &Chunk) {
         let span = chunk.span().unwrap_or_default();
         let first_event = self.events.len();
-        let summary =
-            self.summary.get_or_insert_with(|| SessionInfo { span, ..Default::default() });
+        let Summary { info: summary, unfinished_holes, flagged } =
+            self.summary.get_or_insert_with(|| Summary {
+                info: SessionInfo { span, ..Default::default() },
+                ..Default::default()
+            });
+        let flagged = flagged.get_or_insert_default();
+        unfinished_holes.clone_from(&chunk.unfinished_holes);
         summary.span = summary.span.union(span);
         for batch in &chunk.batches {
             for block in &batch.blocks {
@@ -110,6 +128,7 @@ impl Index {
             }
             for event in &batch.events {
                 summary.holes += u32::from(matches!(event.kind, EventKind::Hole(_)));
+                flagged.extend(flag(event));
                 summary.simulated |= event.kind == EventKind::Simulated;
                 self.events.push(event.clone());
             }
@@ -126,6 +145,11 @@ impl Index {
             Table::Summary => envelope::seal(&self.summary),
         }
     }
+}
+
+pub fn flag(event: &Event) -> Option<(Timestamp, Verdict)> {
+    let hole = event.kind.as_hole().filter(|hole| hole.verdict != Verdict::Ok)?;
+    Some((hole.span.start, hole.verdict))
 }
 
 fn add_bucket(overview: &mut Overview, name: &str, (span, extent): (Span, Extent), longest_s: f64) {

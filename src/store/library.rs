@@ -6,14 +6,12 @@ use std::sync::{Arc, Mutex};
 
 use serde_bytes::ByteBuf;
 
-use super::archive::Outline;
 use super::folder::{Label, SessionFolder, StoreFolder};
 use super::index::{Index, Table};
 use super::segment::Segment;
 use super::writer::SharedSegment;
-use super::{Answer, AtPath, Query, Result, Source, StoreError, envelope, lock, split};
+use super::{Answer, AtPath, Query, Result, Source, StoreError, catalogue, envelope, lock, split};
 use crate::record::{EventKind, SessionInfo};
-use crate::signal::{Span, Timestamp};
 
 /// Enough to compare two sessions, or to seek across a boundary.
 const CACHED_SEGMENTS: usize = 2;
@@ -37,7 +35,7 @@ impl Source for Library {
         let bytes = |bytes| Answer::Bytes(ByteBuf::from(bytes));
         match query {
             Query::Sessions => self.sessions().map(Answer::Sessions),
-            Query::Outline { id } => self.outline(&self.find(&id)?).map(Answer::Outline),
+            Query::Outline { id } => Ok(Answer::Outline(self.outline(&self.find(&id)?)?.into())),
             Query::Table { id, segment, table } => {
                 self.table(&self.find(&id)?, segment, table).map(bytes)
             }
@@ -57,6 +55,10 @@ impl Source for Library {
                 split::split(self, &self.find(&id)?, at).map(Answer::Sessions)
             }
             Query::Delete { id } => self.delete(&self.find(&id)?).map(|()| Answer::Done),
+            Query::Search(search) => catalogue::search(self, &search).map(Answer::Hits),
+            Query::Plans { part } => self.store.plans(part.as_deref()).map(Answer::Plans),
+            Query::SavePlan(plan) => self.store.save_plan(plan).map(|()| Answer::Done),
+            Query::DeletePlan { part } => self.store.delete_plan(&part).map(|()| Answer::Done),
         }
     }
 }
@@ -79,18 +81,8 @@ impl Library {
         Ok(Self { scratch: Some(Arc::new(dir)), ..library })
     }
 
-    /// Deletes the live recordings that ended before `cutoff`, and gives their ids. Sessions that
-    /// someone named or imported are kept.
-    pub fn delete_ended_before(&self, cutoff: Timestamp) -> Result<Vec<String>> {
-        let is_due = |info: &SessionInfo| {
-            info.format == SessionInfo::LIVE && info.name.is_empty() && info.span.end < cutoff
-        };
-        let due = self.sessions()?.into_iter().filter(is_due).map(|info| info.id);
-        Ok(due.filter(|id| self.find(id).and_then(|folder| self.delete(&folder)).is_ok()).collect())
-    }
-
     /// A session that cannot be read is listed with the reason, and does not hide the others.
-    fn sessions(&self) -> Result<Vec<SessionInfo>> {
+    pub(super) fn sessions(&self) -> Result<Vec<SessionInfo>> {
         let describe = |folder: &SessionFolder| match self.outline(folder) {
             Ok(outline) => outline.info,
             Err(error) => SessionInfo {
@@ -163,35 +155,6 @@ impl Library {
         })
     }
 
-    pub(super) fn outline(&self, folder: &SessionFolder) -> Result<Outline> {
-        let Label { created, name, source, format, simulated, warnings, notes, .. } =
-            match folder.label() {
-                Err(error @ StoreError::Newer { .. }) => return Err(error),
-                // The samples are worth reading even when their label is lost.
-                label => label.unwrap_or_else(|error| Label {
-                    warnings: vec![error.to_string()],
-                    ..Label::default()
-                }),
-            };
-        let id = folder.id();
-        let mut info =
-            SessionInfo { id, name, source, format, simulated, warnings, ..Default::default() };
-        info.warnings.extend(folder.missing_segment()?);
-        let mut segments = Vec::new();
-        for number in folder.segments()? {
-            let summary: Option<SessionInfo> =
-                envelope::open(&self.table(folder, number, Table::Summary)?)?;
-            let Some(summary) = summary else { continue };
-            info.holes += summary.holes;
-            info.simulated |= summary.simulated;
-            summary.channels.iter().for_each(|held| info.add(&held.channel, held.statistics));
-            segments.push((number, summary.span));
-        }
-        let spans = segments.iter().map(|(_, span)| *span);
-        info.span = spans.reduce(Span::union).unwrap_or(Span::instant(created));
-        Ok(Outline { info, segments, notes })
-    }
-
     pub(super) fn table(
         &self,
         folder: &SessionFolder,
@@ -209,7 +172,7 @@ impl Library {
         }
         let index = Index::rebuild(&Segment::unopened(&folder.segment_dir(number)));
         // Keeping it only saves time, so a reader without write access loses nothing.
-        let _ = folder.claim().and_then(|_claim| folder.write_index(number, &index));
+        let _ = folder.share().and_then(|_share| folder.write_index(number, &index));
         index.table(table)
     }
 
@@ -235,7 +198,13 @@ impl Library {
             _ if self.scratch.is_some() => "a file cannot keep notes; `drillscope import` it first",
             EventKind::Note { text, .. } => return check_length("note", text, MAX_NOTE_CHARS),
             EventKind::Bookmark { .. } => return Ok(()),
-            _ => "only notes and bookmarks can be added to a recording",
+            EventKind::Disposition(it) if it.reason.is_empty() => {
+                "a disposition needs a reason; give one"
+            }
+            EventKind::Disposition(it) => {
+                return check_length("reason", &it.reason, MAX_NOTE_CHARS);
+            }
+            _ => "only notes, bookmarks and dispositions can be added to a recording",
         };
         Err(StoreError::Refused(refusal.to_owned()))
     }
@@ -246,6 +215,12 @@ impl Library {
         let mut label = folder.label()?;
         change(&mut label)?;
         folder.write_label(&label).map(|()| Answer::Done)
+    }
+
+    /// No label changes during `work`, which may put other segments in a session's folder.
+    pub(super) fn while_unchanged(&self, work: impl FnOnce() -> Result<()>) -> Result<()> {
+        let _one_at_a_time = lock(&self.relabelling);
+        work().inspect(|()| lock(&self.cache).clear())
     }
 
     pub(super) fn delete(&self, folder: &SessionFolder) -> Result<()> {

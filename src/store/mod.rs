@@ -4,15 +4,21 @@
 //! fraction of a second of batches. Each segment's index is derived from its chunks.
 
 mod archive;
+mod catalogue;
 mod chunk;
 mod envelope;
+mod files;
 mod folder;
+mod found;
 #[cfg(any(test, fuzzing))]
 pub mod fuzzing;
 mod index;
 mod library;
 mod numbers;
+mod outline;
+mod plans;
 mod recorder;
+mod retention;
 mod segment;
 mod session;
 mod split;
@@ -25,6 +31,7 @@ use std::path::{Path, PathBuf};
 
 pub use archive::{Answer, Archive, Query, Source};
 pub use chunk::Chunk;
+pub use files::write_json_with_mode;
 pub use library::Library;
 pub use recorder::{DiskPolicy, Recorder};
 pub use session::Session;

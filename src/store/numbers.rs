@@ -9,11 +9,13 @@ use super::{Result, damaged};
 
 const LEVEL: usize = 6;
 const POWERS_OF_TEN: [f64; 8] = [1.0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7];
-/// An f64 holds every whole number up to here.
-const MAX_WHOLE: f64 = (1u64 << 52) as f64;
+/// An f64 holds every whole number up to four times this.
+const MAX_WHOLE: f64 = (1u64 << 51) as f64;
+/// Adding it rounds a number, and leaves that in the low bits.
+const ROUNDER: f64 = 3.0 * MAX_WHOLE;
 
 /// A count, and that many numbers.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Numbers(usize, ByteBuf);
 
 impl Numbers {
@@ -56,19 +58,19 @@ pub enum Values {
 
 impl Values {
     pub fn pack(values: &[f64]) -> Result<Self> {
-        let as_decimals = |per: f64| {
-            let whole = |value: &f64| {
-                let whole = (value * per + 0.5f64.copysign(*value)) as i64;
-                (whole as f64 / per == *value && (value * per).abs() < MAX_WHOLE).then_some(whole)
-            };
-            Some((per, values.iter().map(whole).collect::<Option<Vec<i64>>>()?))
+        // The first few rule out most powers cheaply.
+        let as_decimals = |per| {
+            wholes(&values[..values.len().min(64)], per)?;
+            Some((per, wholes(values, per)?))
         };
         let Some((per, mut counts)) = POWERS_OF_TEN.into_iter().find_map(as_decimals) else {
             return Numbers::pack_with(values, ChunkConfig::default()).map(Self::Floats);
         };
-        let step =
-            counts.iter().fold(0, |step, count| greatest_common_divisor(count.abs(), step)).max(1);
-        counts.iter_mut().for_each(|count| *count /= step);
+        let step = common_step(&counts);
+        if step > 1 {
+            // Exact, and several times as fast as dividing whole numbers.
+            counts.iter_mut().for_each(|count| *count = (*count as f64 / step as f64) as i64);
+        }
         Ok(Self::Steps { step, per, counts: Numbers::pack(&counts)? })
     }
 
@@ -81,6 +83,33 @@ impl Values {
             }
         }
     }
+}
+
+/// Each value times `per`, if all of those are whole. Without a branch, so that it is vectorised.
+#[multiversion::multiversion(targets("x86_64+avx2"))]
+fn wholes(values: &[f64], per: f64) -> Option<Vec<i64>> {
+    let (mut wholes, mut are_whole) = (vec![0; values.len()], true);
+    for (whole, value) in wholes.iter_mut().zip(values) {
+        let rounded = value * per + ROUNDER;
+        are_whole &= ((rounded - ROUNDER) / per == *value) & ((value * per).abs() < MAX_WHOLE);
+        *whole = rounded.to_bits().wrapping_sub(ROUNDER.to_bits()) as i64;
+    }
+    are_whole.then_some(wholes)
+}
+
+fn common_step(counts: &[i64]) -> i64 {
+    let (mut step, mut inverse) = (0, 0.0);
+    for count in counts {
+        let steps = (*count as f64 * inverse + ROUNDER) - ROUNDER;
+        if steps * step as f64 != *count as f64 {
+            step = greatest_common_divisor(count.abs(), step);
+            inverse = 1.0 / step as f64;
+        }
+        if step == 1 {
+            break;
+        }
+    }
+    step.max(1)
 }
 
 fn greatest_common_divisor(a: i64, b: i64) -> i64 {

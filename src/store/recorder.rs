@@ -152,26 +152,27 @@ impl Recorder {
         *lock(&self.health)
     }
 
-    pub fn push(&mut self, batch: Batch) {
+    /// `unfinished_holes` is asked when a chunk closes, since any may turn out to be the last.
+    pub fn push(&mut self, batch: Batch, unfinished_holes: impl FnOnce() -> Vec<Event>) {
         let age_s = self.chunk.batches.first().map_or(0.0, |first| batch.at - first.at);
         self.chunk_samples += batch.sample_count();
         self.chunk.batches.push(batch);
         if age_s >= CHUNK_S || self.chunk_samples >= CHUNK_SAMPLES {
-            self.hand_over();
+            self.hand_over(unfinished_holes());
         }
     }
 
     /// Stores the monitor's state as it is before the next batch.
-    pub fn checkpoint(&mut self, state: Vec<u8>) {
-        self.hand_over();
+    pub fn checkpoint(&mut self, state: Vec<u8>, unfinished_holes: Vec<Event>) {
+        self.hand_over(unfinished_holes);
         self.chunk.checkpoint = Some(state);
     }
 
-    fn hand_over(&mut self) {
+    fn hand_over(&mut self, unfinished_holes: Vec<Event>) {
         if self.chunk.batches.is_empty() {
             return;
         }
-        let work = Work::Write(self.take_chunk());
+        let work = Work::Write(Chunk { unfinished_holes, ..self.take_chunk() });
         if let Err(
             TrySendError::Full(Work::Write(chunk)) | TrySendError::Disconnected(Work::Write(chunk)),
         ) = self.queue.try_send(work)

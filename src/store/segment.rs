@@ -10,7 +10,7 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, OnceLock};
 
-use super::folder::sync_folder;
+use super::files::sync_folder;
 use super::{AtPath, Result, damaged, lock};
 
 /// Starts every value, so that blocks can be found in a file that sled cannot read.

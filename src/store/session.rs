@@ -8,7 +8,7 @@ use serde_bytes::ByteBuf;
 use super::archive::Outline;
 use super::index::{Entry, Overview, Table};
 use super::{Archive, Chunk, Query, RECORDING, Result, StoreError, envelope};
-use crate::record::{Batch, Event, EventKind, Hole, SessionInfo};
+use crate::record::{Batch, Event, EventKind, Hole, SessionInfo, Verdict};
 use crate::signal::{Block, ChannelInfo, Extent, Frame, Span, Timestamp};
 
 /// The hottest frame may come this long after the tool has left.
@@ -34,6 +34,16 @@ impl Session {
         &self.outline.info
     }
 
+    /// When each hole began that is not `ok`, if that is known without reading the holes.
+    pub fn flagged(&self) -> Option<&[(Timestamp, Verdict)]> {
+        self.outline.flagged.as_deref()
+    }
+
+    /// The store that holds it.
+    pub fn archive(&self) -> &Archive {
+        &self.archive
+    }
+
     /// Adds a note or a bookmark. What was recorded is never altered.
     pub fn annotate(&self, event: Event) -> Result<()> {
         self.archive.change(Query::Annotate { id: self.info().id.clone(), event })
@@ -55,12 +65,42 @@ impl Session {
     /// Those of every segment that `span` touches, in the order recorded.
     pub fn recorded_events(&self, span: Span) -> Result<Vec<Event>> {
         let tables = self.segments(span).map(|segment| self.table(segment, Table::Events));
-        Ok(tables.collect::<Result<Vec<Vec<Event>>>>()?.into_iter().flatten().collect())
+        let tables = tables.collect::<Result<Vec<Vec<Event>>>>()?;
+        Ok(tables.into_iter().flatten().chain(self.unfinished_holes(span)).collect())
+    }
+
+    /// They close the last segment.
+    fn unfinished_holes(&self, span: Span) -> Vec<Event> {
+        let is_reached = self.outline.segments.last().is_some_and(|(_, last)| last.overlaps(span));
+        if is_reached { self.outline.unfinished_holes.clone() } else { Vec::new() }
     }
 
     pub fn holes(&self) -> Result<Vec<Hole>> {
         let events = self.recorded_events(Span::ALL)?;
         Ok(events.iter().filter_map(|event| event.kind.as_hole().cloned()).collect())
+    }
+
+    /// The time that belongs to each of these holes: from the record of the hole before it to its own.
+    pub fn spans_of(&self, holes: impl Iterator<Item = Span>) -> Result<Vec<Span>> {
+        let events = self.recorded_events(Span::ALL)?;
+        let ends: Vec<_> =
+            events.iter().filter_map(|it| Some((it.kind.as_hole()?.span.start, it.time))).collect();
+        let span = |hole: Span| {
+            let place = ends.partition_point(|(start, _)| *start < hole.start);
+            let after =
+                place.checked_sub(1).map_or(Span::ALL.start, |it| Timestamp(ends[it].1.0 + 1));
+            // The last hole also has what follows it, such as the acknowledgement of its alarm.
+            let end =
+                ends.get(place).filter(|_| place + 1 < ends.len()).map_or(Span::ALL.end, |it| it.1);
+            Span::new(after.min(hole.start), end)
+        };
+        let mut spans: Vec<Span> = holes.map(span).collect();
+        spans.dedup_by(|next, kept| {
+            let is_joined = next.start.0 <= kept.end.0.saturating_add(1);
+            kept.end = if is_joined { next.end } else { kept.end };
+            is_joined
+        });
+        Ok(spans)
     }
 
     /// Each batch that touches `span`, uncut. A damaged chunk gives one batch: a gap, and its events.
@@ -70,7 +110,11 @@ impl Session {
                 Ok(chunk) => chunk.batches.into_iter().map(Ok).collect(),
                 Err(error) => vec![Err(error)],
             })
-            .filter(move |batch| batch.as_ref().map_or(true, |batch| batch.span().overlaps(span)))
+            .filter(move |batch| {
+                batch
+                    .as_ref()
+                    .map_or(true, |batch| span == Span::ALL || batch.span().overlaps(span))
+            })
     }
 
     /// All events, with a gap for each damaged chunk that touches `span`. It reads every one of those.
@@ -198,8 +242,11 @@ impl Session {
         span: Span,
     ) -> impl Iterator<Item = Result<Chunk>> + Send + use<> {
         let reader = self.clone();
+        let last = Batch { events: self.unfinished_holes(span), ..Batch::at(self.info().span.end) };
+        let last = (!last.is_empty()).then(|| Ok(Chunk::of(last)));
         self.entries(from, span)
             .map(move |listed| listed.and_then(|(place, entry)| reader.chunk(place, &entry)))
+            .chain(last)
     }
 
     fn entries(
@@ -232,12 +279,9 @@ impl Session {
                 let indexed: Vec<Event> = self.table(place.0, Table::Events)?;
                 let kept = indexed.get(entry.events.clone()).unwrap_or_default();
                 let events = [&[damage_to(entry.span)], kept].concat();
-                Ok(Chunk {
-                    checkpoint: None,
-                    batches: vec![Batch { events, ..Batch::at(entry.span.end) }],
-                })
+                Ok(Chunk::of(Batch { events, ..Batch::at(entry.span.end) }))
             }
-            chunk => chunk,
+            chunk => chunk.map(|chunk| Chunk { unfinished_holes: Vec::new(), ..chunk }),
         }
     }
 }

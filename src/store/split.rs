@@ -29,7 +29,7 @@ pub fn split(
                 chunk.batches.split_off(chunk.batches.partition_point(|batch| batch.at <= at));
             chunk.batches.iter().flat_map(|batch| &batch.events).for_each(|event| held.note(event));
             first.write(&chunk)?;
-            chunk = Chunk { checkpoint: None, batches: later };
+            chunk = Chunk { batches: later, ..Chunk::default() };
             if let Some(opening) = chunk.batches.first_mut() {
                 opening.events.splice(..0, held.repeated_at(opening.at));
                 standing = None;

@@ -27,6 +27,7 @@ fn chunk(number: u32) -> Chunk {
         events: vec![EventKind::Part { id: format!("P{number}") }.at(start)],
     };
     Chunk {
+        unfinished_holes: Vec::new(),
         checkpoint: number.is_multiple_of(10).then(|| vec![number as u8]),
         batches: vec![batch],
     }
@@ -219,13 +220,49 @@ fn retention_spares_named_imported_and_open_sessions() {
 }
 
 #[test]
+fn retention_drops_the_samples_and_keeps_the_records() {
+    let dir = tempfile::tempdir().unwrap();
+    let copy = std::process::Command::new("cp")
+        .args(["-rT", "tests/fixtures/store-v1"])
+        .arg(dir.path())
+        .status();
+    assert!(copy.unwrap().success());
+    let (library, archive) =
+        (Library::open(dir.path()).unwrap(), Archive::local(dir.path()).unwrap());
+    let folder = library.find("last").unwrap();
+    let live = super::folder::Label {
+        name: String::new(),
+        format: SessionInfo::LIVE.into(),
+        ..folder.label().unwrap()
+    };
+    folder.write_label(&live).unwrap();
+    let read = || {
+        let session = archive.open(&folder.id()).unwrap();
+        let found = archive
+            .search(&crate::record::Search { session: Some(folder.id()), ..Default::default() })
+            .unwrap()
+            .holes;
+        (
+            session.events().unwrap(),
+            session.info().span,
+            Vec::from_iter(found.into_iter().map(|it| it.entry)),
+        )
+    };
+    let before = read();
+    assert!(library.drop_samples_before(Span::ALL.end).unwrap().contains(&folder.id()));
+    assert!(!before.2.is_empty() && read() == before);
+    assert_eq!(archive.open(&folder.id()).unwrap().info().channels, []);
+    assert_eq!(library.drop_samples_before(Span::ALL.end).unwrap(), [""; 0]);
+}
+
+#[test]
 fn without_room_every_sample_is_counted_as_dropped_and_every_event_kept() {
     let dir = tempfile::tempdir().unwrap();
     let library = Library::open(dir.path()).unwrap();
     let policy = DiskPolicy { reserve_mib: u64::MAX };
     let mut recorder = Recorder::start(&library, SessionInfo::default(), policy).unwrap();
     assert_eq!(recorder.health().disk, DiskState::Full);
-    batches_of(0..4).into_iter().for_each(|batch| recorder.push(batch));
+    batches_of(0..4).into_iter().for_each(|batch| recorder.push(batch, Vec::new));
     assert_eq!(recorder.finish().dropped, 2000);
     let events = open(dir.path()).events().unwrap();
     assert!(
@@ -256,7 +293,7 @@ proptest! {
         batches in prop::collection::vec(any_batch(), 0..5),
         bit in any::<prop::sample::Index>(),
     ) {
-        let chunk = Chunk { checkpoint: None, batches };
+        let chunk = Chunk { batches, ..Chunk::default() };
         let mut bytes = chunk.encode().unwrap();
         prop_assert_eq!(Chunk::decode(&bytes).unwrap(), chunk);
         let bit = bit.index(bytes.len() * 8);

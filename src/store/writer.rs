@@ -3,10 +3,13 @@
 use std::fs::File;
 use std::sync::{Arc, Mutex};
 
+use nix::fcntl::{AT_FDCWD, RenameFlags, renameat2};
+
+use super::files::sync_folder;
 use super::folder::{Label, SessionFolder, StoreFolder};
 use super::index::Index;
 use super::segment::Segment;
-use super::{Chunk, Library, Result, lock};
+use super::{AtPath, Chunk, Library, Result, lock};
 use crate::record::SessionInfo;
 
 /// Bounds the memory that sled takes, and the time to open a segment for a seek.
@@ -114,9 +117,21 @@ impl Import {
     }
 
     pub(super) fn finish_with(mut self, label: &Label) -> Result<String> {
+        self.close(label)?;
+        Ok(self.store.admit(self.staged)?.id())
+    }
+
+    /// Swaps the two folders, so that the old one goes with the staging.
+    pub(super) fn replace(mut self, old: &SessionFolder, label: &Label) -> Result<()> {
+        self.close(label)?;
+        renameat2(AT_FDCWD, self.staged.path(), AT_FDCWD, &old.0, RenameFlags::RENAME_EXCHANGE)
+            .at(&old.0)?;
+        sync_folder(&self.store.sessions_dir())
+    }
+
+    fn close(&mut self, label: &Label) -> Result<()> {
         self.writer.sync()?;
         self.writer.seal()?;
-        self.writer.folder.write_label(label)?;
-        Ok(self.store.admit(self.staged)?.id())
+        self.writer.folder.write_label(label)
     }
 }

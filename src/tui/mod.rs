@@ -1,37 +1,23 @@
-//! The dashboard, live and in replay.
-//!
-//! A key becomes an action through the table in `keys`. A page turns an action into effects, and
-//! `app` carries those out. Panels only draw, from a `Scene`.
+//! The dashboard, live and in replay, in five layers: `drawing`, `state`, `update`, `views` and
+//! `shell`. Each uses only those before it.
 
-mod app;
-mod bench;
-mod dialog;
-mod draw;
-mod effect;
-mod keys;
-mod live;
-mod pages;
-mod panels;
-mod picker;
-mod review;
-mod run;
-mod scene;
-mod screen;
-mod task;
-mod terminal;
+mod drawing;
+mod shell;
+mod state;
 #[cfg(test)]
 mod tests;
+mod update;
+mod views;
 
-use std::io::{self, IsTerminal};
 use std::path::Path;
+use std::time::Instant;
 
-use crate::config::document::ConfigError;
 use crate::service;
-use crate::store::{Session, StoreError};
-use app::App;
-use draw::Look;
-pub use review::PACES;
-use review::Review;
+use crate::store::Session;
+use drawing::Look;
+pub use shell::{Error, require_terminal};
+pub use state::PACES;
+use state::{Dashboard, Review};
 
 /// Terminals whose fonts have no Braille.
 const ASCII_TERMINALS: [&str; 5] = ["linux", "dumb", "vt100", "vt102", "vt220"];
@@ -49,6 +35,9 @@ pub struct Options {
     /// Keep the output under 2 kB/s, for slow connections
     #[arg(long)]
     pub low_bandwidth: bool,
+    /// Leave the mouse to the terminal, for selecting text
+    #[arg(long)]
+    pub no_mouse: bool,
 }
 
 impl Options {
@@ -63,31 +52,9 @@ impl Options {
     }
 }
 
-#[derive(Debug, thiserror::Error)]
-pub enum Error {
-    #[error(
-        "the dashboard needs a terminal; over SSH use `ssh -t`, and in a script use `status`, \
-         `holes` or `inspect`"
-    )]
-    NoTerminal,
-    #[error("cannot use the terminal: {0}")]
-    Terminal(#[from] io::Error),
-    #[error("the dashboard ended on the internal error above")]
-    Panicked,
-    #[error(transparent)]
-    Profile(#[from] ConfigError),
-    #[error(transparent)]
-    Store(#[from] StoreError),
-}
-
-/// Fails at once where [`live`] would, so that nothing is started in vain.
-pub fn require_terminal() -> Result<(), Error> {
-    io::stdout().is_terminal().then_some(()).ok_or(Error::NoTerminal)
-}
-
 /// Shows the service in `data_dir` until the user quits, the terminal goes or a signal comes.
 pub fn live(data_dir: &Path, options: Options) -> Result<(), Error> {
-    run::run(App::new(data_dir, options.look())?)
+    shell::run(Dashboard::new(data_dir, options.look(), Instant::now())?, !options.no_mouse)
 }
 
 /// Likewise, but starting in a replay of `session`, at `pace` times real time. A session that
@@ -99,10 +66,10 @@ pub fn replay(
     pace: f64,
     options: Options,
 ) -> Result<(), Error> {
-    let mut app = App::new(data_dir, options.look())?;
+    let mut dashboard = Dashboard::new(data_dir, options.look(), Instant::now())?;
     let archive = service::archive(data_dir).ok().filter(|_| is_stored);
     let mut review = Review::open(session, archive)?;
     review.transport.pace = pace;
-    app.review = Some(Box::new(review));
-    run::run(app)
+    dashboard.review = Some(Box::new(review));
+    shell::run(dashboard, !options.no_mouse)
 }

@@ -119,37 +119,51 @@ def latency(bench: Bench) -> Iterator[Row]:
     bench.serve(port)
     bench.spawn(bench.command("sim", "--broker", url(port)))
     bench.peer("echo", port)
-    client = wire.Client(port, f"{TOPIC}/alarm", "bench/pong")
+    client = wire.Client(port, f"{TOPIC}/alarm", f"{TOPIC}/advice", "bench/pong")
     client.socket.settimeout(10)
 
-    def round_trip_ms(topic: str, *awaited: bytes) -> float:
+    def publish(topic: str) -> float:
         # At no fixed phase of the simulator's messages.
         time.sleep(random.uniform(0.02, 0.04))
         start = time.perf_counter()
         client.send(wire.message(topic, b'{"temperature":200}'))
-        await_message(*awaited)
-        return (time.perf_counter() - start) * 1000
+        return start
 
-    def await_message(*parts: bytes) -> None:
+    def ms_until(start: float, *parts: bytes) -> float:
         while not all(map(client.receive().__contains__, parts)):
             pass
+        return (time.perf_counter() - start) * 1000
 
     time.sleep(2)
-    ours, theirs = [], []
-    for _ in range(15 if bench.quick else 120):
-        ours.append(round_trip_ms(f"{TOPIC}/data/ir", b"temperature_over", b'"active"'))
-        await_message(b"temperature_over", b'"returned"')
-        theirs.append(round_trip_ms("bench/ping", b"bench/pong"))
-    (median, tail), (echo_median, echo_tail) = np.percentile(
-        [ours, theirs], [50, 99], axis=1
-    ).T
-    yield Row(
-        "Sample published to alarm received, beside the simulated cell",
-        f"99th percentile {tail:.2f} ms, median {median:.2f}",
-        f"bare echo client: {echo_tail:.2f} ms, {echo_median:.2f}",
-        f"at most 3×: {tail / echo_tail:.2f}×",
-        bool(tail <= 3 * echo_tail),
-    )
+    alarms, advice, echoes = [], [], []
+    for _ in range(15 if bench.quick else 1000):
+        start = publish(f"{TOPIC}/data/ir")
+        alarm_ms = hold_ms = None
+        has_returned = False
+        while alarm_ms is None or hold_ms is None or not has_returned:
+            message, ms = client.receive(), (time.perf_counter() - start) * 1000
+            if b"temperature_over" in message and b'"active"' in message:
+                alarm_ms = alarm_ms or ms
+            elif b"temperature_over" in message and b'"returned"' in message:
+                has_returned = alarm_ms is not None
+            elif b'"hold":true' in message:
+                hold_ms = hold_ms or ms
+        alarms.append(alarm_ms)
+        # A hold that came before the alarm is that of a hole which had just ended.
+        if hold_ms > alarm_ms:
+            advice.append(hold_ms)
+        bench.json("clear-hold")
+        echoes.append(ms_until(publish("bench/ping"), b"bench/pong"))
+    echo_median, echo_tail = np.percentile(echoes, [50, 99])
+    for what, trials_ms in (("alarm", alarms), ("advice", advice)):
+        median, tail = np.percentile(trials_ms, [50, 99])
+        yield Row(
+            f"Sample published to {what} received, beside the simulated cell",
+            f"99th percentile {tail:.2f} ms, median {median:.2f}",
+            f"bare echo client: {echo_tail:.2f} ms, {echo_median:.2f}",
+            f"at most 1.5×: {tail / echo_tail:.2f}×",
+            bool(tail <= 1.5 * echo_tail),
+        )
 
 
 def terminal(bench: Bench) -> Iterator[Row]:

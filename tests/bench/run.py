@@ -10,7 +10,10 @@ import sys
 import tempfile
 from pathlib import Path
 
+import camera
+import copies
 import live
+import records
 import stored
 from harness import HERE, Bench
 
@@ -19,11 +22,14 @@ ROWS = {
     for row in (
         live.messages,
         live.stream,
+        camera.gige,
         live.latency,
         stored.disk,
         stored.seek,
         stored.recompute,
         stored.csv,
+        copies.copies,
+        records.search,
         live.terminal,
         stored.loops,
     )

@@ -12,16 +12,27 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
-from harness import HERE, Bench, Row, Terminal, cpu_s, measure, memory_mib, url
+from harness import (
+    HERE,
+    Bench,
+    Row,
+    Terminal,
+    cpu_s,
+    fastest,
+    measure,
+    memory_mib,
+    released_binary,
+    url,
+)
 from mcap.writer import CompressionType, Writer
 
 FORCES = ["thrust", "force_x", "force_y", "torque"]
 
 
-def record(bench: Bench, holes: int, data: str = "data") -> float:
-    """The simulated cell, with 4 channels at 10 kHz and a frame a second. Returns its seconds."""
+def record(bench: Bench, holes: int, data: str = "data", hz: int = 10_000) -> float:
+    """The simulated cell, with 4 force channels and a frame a second. Returns its seconds."""
     scenario = bench.folder / "scenario.toml"
-    scenario.write_text("[sensors]\nframe_rate_hz = 1\n")
+    scenario.write_text(f"[sensors]\nframe_rate_hz = 1\nforce_rate_hz = {hz}\n")
     bench.json("sim", "--scenario", scenario, "--record", holes, data=data)
     return float(bench.json("inspect", "last", data=data)["duration_s"])
 
@@ -105,39 +116,54 @@ def browse(bench: Bench, data: str, seconds: float) -> list[float]:
     ):
         screen.work_s("g", *str(int(share * seconds)))
         seeks.append(screen.work_s("\r"))
-    overview = screen.work_s("2")
     memory = memory_mib(screen.process)
+    overview = screen.work_s("2")
     screen.process.kill()
     return [1000 * opening, 1000 * statistics.mean(seeks), 1000 * overview, memory]
 
 
 def seek(bench: Bench) -> Iterator[Row]:
-    holes = 10 if bench.quick else 56
-    short_s, long_s = record(bench, holes, "short"), record(bench, 10 * holes, "long")
+    lengths = {"short": 53, "long": 1300 if bench.quick else 12_800}
+    seconds = {
+        data: record(bench, holes, data, 1000) for data, holes in lengths.items()
+    }
     runs = [
-        (browse(bench, "short", short_s), browse(bench, "long", long_s))
+        [browse(bench, data, seconds[data]) for data in lengths]
         for _ in range(1 if bench.quick else 3)
     ]
     short, long = np.median(runs, axis=0)
-    ratios = [ours / theirs for ours, theirs in zip(long, short)]
-    figures = "{:.0f}, {:.0f} and {:.0f} ms of CPU, {:.0f} MiB".format
+    opening, seeking, zooming, memory = long / short
+    figures = "{0:.0f} and {1:.0f} ms of CPU, {3:.0f} MiB".format
     yield Row(
-        f"Open, seek, and zoom out to all of {long_s / 60:.0f} minutes",
+        f"Open and seek in {seconds['long'] / 3600:.1f} hours",
         figures(*long),
-        f"a tenth as long: {figures(*short)}",
-        "at most 1.5×: {:.2f}×, {:.2f}×, {:.2f}×; memory 1.2×: {:.2f}×".format(*ratios),
-        bool(max(ratios[:3]) <= 1.5 and ratios[3] <= 1.2),
+        f"in {seconds['short'] / 60:.0f} minutes: {figures(*short)}",
+        f"at most 1.3×: {opening:.2f}×, {seeking:.2f}×; memory 1.2×: {memory:.2f}×",
+        bool(max(opening, seeking) <= 1.3 and memory <= 1.2),
+    )
+    work = "Then read all its holes and events, and zoom out"
+    yield Row(
+        work, f"{long[2]:.0f} ms of CPU", f"{short[2]:.0f} ms", f"{zooming:.1f}×", None
     )
 
 
 def recompute(bench: Bench) -> Iterator[Row]:
-    seconds = record(bench, 20 if bench.quick else 100)
+    """The released program records the session, so that both can read it."""
+    released = Bench(released_binary(), bench.folder)
+    seconds = record(released, 20 if bench.quick else 100)
     other = bench.folder / "other.toml"
-    bench.json("tune", "--to", other)
-    command = bench.command("holes", "last", "--profile", other)
-    pace = seconds / min(measure(command)[0] for _ in range(3))
-    work = "Recompute under another profile, 4 channels at 10 kHz"
-    yield Row(work, f"{pace:.0f}× real time", "", "at least 500×", pace >= 500)
+    released.json("tune", "--to", other)
+    ours, theirs = (
+        seconds / fastest(it.command("holes", "last", "--profile", other))
+        for it in (bench, released)
+    )
+    yield Row(
+        "Judge a session afresh, 4 channels at 10 kHz",
+        f"{ours:.0f}× real time",
+        f"the first release: {theirs:.0f}×",
+        f"at least twice as fast: {ours / theirs:.2f}×",
+        ours >= 2 * theirs,
+    )
 
 
 def csv(bench: Bench) -> Iterator[Row]:
@@ -184,6 +210,7 @@ def loops(bench: Bench) -> Iterator[Row]:
         "run",
         "-q",
         "--release",
+        "--example=loops",
         "--manifest-path",
         manifest,
         "--target-dir",

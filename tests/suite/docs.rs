@@ -52,21 +52,35 @@ fn source_of(path: &Path) -> String {
     }
 }
 
-#[test]
-fn modules_use_only_those_that_the_map_allows() {
+/// Holds each part of `folder` to its row in the table that is headed by that folder. Parts name
+/// each other after `prefix`, and from their top file after `super::` too.
+fn assert_layered(folder: &str, prefix: &str) {
     let map = std::fs::read_to_string(project_file("docs/structure.md")).unwrap();
-    let rows = map.lines().skip_while(|line| !line.starts_with("| `src/`")).skip(2);
-    let mut above = Vec::new();
-    for row in rows.take_while(|row| !row.ends_with("| all |")) {
-        let cells: Vec<&str> = row.split('|').collect();
-        let module = cells[1].trim().trim_matches('`');
-        let source = source_of(Path::new(&project_file(&format!("src/{module}"))));
-        for rest in source.split("crate::").skip(1) {
+    let rows = map.lines().skip_while(|line| !line.starts_with(&format!("| `{folder}` |"))).skip(2);
+    let rows: Vec<(&str, &str)> = (rows.take_while(|row| row.starts_with('|')))
+        .map(|row| row.trim_matches('|').split('|').collect::<Vec<_>>())
+        .map(|cells| (cells[0].trim().trim_matches('`'), cells[cells.len() - 1]))
+        .collect();
+    assert!(rows.len() > 3, "no table for {folder}");
+    for (index, (part, allowed)) in rows.iter().enumerate().filter(|(_, row)| row.1.trim() != "all")
+    {
+        let module = project_file(&format!("{folder}{part}"));
+        let path =
+            if Path::new(&module).is_dir() { module.clone() } else { format!("{module}.rs") };
+        let top = std::fs::read_to_string(format!("{module}/mod.rs")).unwrap_or_default();
+        let source = source_of(Path::new(&path)) + &top.replace("\nuse super::", prefix);
+        for rest in source.split(prefix).skip(1) {
             let used = rest.split(|c: char| !c.is_alphabetic()).next().unwrap();
-            let is_allowed = above.contains(&used) && cells[3].contains(&format!("`{used}`"));
-            assert!(used == module || is_allowed, "{module} uses {used}");
+            let is_earlier = rows[..index].iter().any(|(earlier, _)| *earlier == used);
+            let is_allowed = is_earlier && allowed.contains(&format!("`{used}`"));
+            assert!(used == *part || is_allowed, "{folder}{part} uses {used}");
         }
-        above.push(module);
     }
-    assert!(above.contains(&"tui"));
+}
+
+#[test]
+fn modules_and_stages_use_only_those_that_the_map_allows() {
+    assert_layered("src/", "crate::");
+    assert_layered("src/monitor/", "crate::monitor::");
+    assert_layered("src/tui/", "crate::tui::");
 }

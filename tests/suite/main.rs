@@ -2,11 +2,14 @@
 //! the outside files in `../shared/data`.
 #![allow(clippy::unwrap_used, clippy::expect_used)]
 
+mod control;
 mod devices;
 mod docs;
 mod faults;
 mod files;
 mod models;
+mod package;
+mod records;
 mod screen;
 mod service;
 mod simulation;

@@ -1,5 +1,6 @@
 //! Running the service and commanding the cell.
 
+mod advice;
 mod alarms;
 mod profile;
 mod serve;
@@ -22,6 +23,7 @@ pub enum Command {
     Profile(profile::Profiles),
     Ack(alarms::Ack),
     Shelve(alarms::Shelve),
+    ClearHold(advice::ClearHold),
     Mark(session::Mark),
     NewSession(session::NewSession),
     Verify(verify::Verify),
@@ -38,6 +40,7 @@ impl Command {
             Self::Profile(command) => command.run(context),
             Self::Ack(command) => command.run(context),
             Self::Shelve(command) => command.run(context),
+            Self::ClearHold(_) => advice::ClearHold::run(context),
             Self::Mark(command) => command.run(context),
             Self::NewSession(command) => command.run(context),
             Self::Verify(command) => command.run(context),

@@ -5,14 +5,16 @@ use serde_json::json;
 
 use super::{Context, Control, connect, done};
 use crate::cli::context::{table, warn};
+use crate::cli::models::NewJob;
 use crate::config::document::Document;
 use crate::config::edit;
 use crate::config::library::ProfileEntry;
 use crate::config::profile::{BUILT_IN, Profile};
-use crate::record::Timing;
-use crate::service::{self, protocol::Request};
+use crate::record::{Timing, revision};
+use crate::service;
+use crate::service::protocol::{Request, Update};
 
-/// List, show, check, compare, apply, revert and save process profiles
+/// Write, list, show, check, compare, apply, revert and save process profiles
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Example:\n  drillscope profile show cfrp-4.5mm > mine.toml")]
 pub struct Profiles {
@@ -25,6 +27,11 @@ enum Action {
     /// List the saved and the built-in profiles
     #[command(after_help = "Example:\n  drillscope profile list")]
     List,
+    /// Write a commented profile for a new job, from its drill and its layers
+    #[command(
+        after_help = "Example:\n  drillscope profile new --diameter 6.35 --layer cfrp:8 --layer titanium:5 --to wing.toml"
+    )]
+    New(NewJob),
     /// Print a profile
     #[command(after_help = "Example:\n  drillscope profile show cfrp-4.5mm > mine.toml")]
     Show {
@@ -87,6 +94,7 @@ impl Profiles {
     pub fn run(self, context: &Context) -> anyhow::Result<()> {
         match self.action {
             Action::List => list(context),
+            Action::New(job) => job.run(context),
             Action::Show { profile } => {
                 let text = text_of(context, profile.as_deref())?;
                 context.print(&text.parse::<toml::Table>()?, || text.clone())
@@ -95,24 +103,11 @@ impl Profiles {
             Action::Diff { first, second: Some(second) } => diff(context, Some(&first), &second),
             Action::Diff { first, second: None } => diff(context, None, &first),
             Action::Apply { profile, next_hole, control } => {
-                let Profile { name, document, .. } = context.profile(&profile)?;
-                let (timing, when) = if next_hole {
-                    (Timing::NextHole, "from the next hole")
-                } else {
-                    (Timing::Now, "now")
-                };
-                let mut client = control.connect(context)?;
-                client.request(&Request::ApplyProfile { text: document.text, timing })?;
-                if !client.status()?.service.allow_control {
-                    warn("the service is read-only: limits and models change, but no device does");
-                }
-                done(context, &format!("{name} is in force {when}"))
+                let text = context.profile(&profile)?.document.text;
+                let timing = if next_hole { Timing::NextHole } else { Timing::Now };
+                put_in_force(context, &control, &Request::ApplyProfile { text, timing })
             }
-            Action::Revert { control } => {
-                let mut client = control.connect(context)?;
-                client.request(&Request::RevertProfile)?;
-                done(context, &format!("{} is in force", client.status()?.view.state.profile))
-            }
+            Action::Revert { control } => put_in_force(context, &control, &Request::RevertProfile),
             Action::Save { name, from, changes } => {
                 let change =
                     |text: String, (key, value): &(String, String)| edit::set(&text, key, value);
@@ -125,6 +120,42 @@ impl Profiles {
             }
         }
     }
+}
+
+/// Applies or reverts, and shows what that changes and what it cannot.
+fn put_in_force(context: &Context, control: &Control, request: &Request) -> anyhow::Result<()> {
+    let mut client = control.connect(context)?;
+    let old = client.status()?.view.profile_text.unwrap_or_default();
+    client.request(request)?;
+    let Update { view, service, .. } = client.status()?;
+    let (new, when) = match request {
+        Request::ApplyProfile { text, timing: Timing::Now } => (text.clone(), " now"),
+        Request::ApplyProfile { text, .. } => (text.clone(), " from the next hole"),
+        _ => (view.profile_text.unwrap_or_default(), ""),
+    };
+    if !service.allow_control {
+        warn("the service is read-only: limits and models change, but no device does");
+    }
+    let mut held = Vec::new();
+    for (setpoint, target) in &view.state.targets {
+        let Some(user) = target.held_by() else { continue };
+        warn(format_args!(
+            "{setpoint} stays at {} {}, held by {user}; `drillscope release {setpoint}` hands it to \
+             the profile",
+            target.value,
+            setpoint.role().unit()
+        ));
+        held.push(setpoint);
+    }
+    let name = Profile::parse(Document::new("the profile", &new))?.name;
+    let (done, changes) = (format!("{name} is in force{when}"), edit::diff(&old, &new));
+    let revision = revision(&new);
+    let fields = json!({ "done": done, "revision": revision, "changes": changes, "held": held });
+    context.print(&fields, || {
+        let lines = changes.iter().map(|change| format!("\n  {change}")).collect::<String>();
+        let summary = if changes.is_empty() { "no value" } else { "these values:" };
+        format!("{done}\nrevision {revision} changes {summary}{lines}")
+    })
 }
 
 /// Without a name, of the profile in force.

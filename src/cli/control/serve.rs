@@ -7,7 +7,7 @@ use anyhow::Context as _;
 use super::{Context, connect, done};
 use crate::config::cell::Cell;
 use crate::config::{library, profile};
-use crate::service::{self, Access, Keeping, Options, Principal};
+use crate::service::{self, Access, Keeping, Options, Principal, Resuming};
 use crate::store::DiskPolicy;
 
 /// Run the service in the foreground: connect to the cell, monitor it and record
@@ -19,9 +19,10 @@ pub struct Serve {
     /// A cell file, or `mqtt` for the native MQTT contract
     #[arg(long)]
     cell: String,
-    /// A profile, by name or path
-    #[arg(long, default_value = profile::DEFAULT)]
-    profile: String,
+    /// A profile, by name or path. If the last run started with the same, the profile that it left
+    /// in force is resumed [default: that one, or cfrp-4.5mm]
+    #[arg(long)]
+    profile: Option<String>,
     /// The MQTT broker, in place of the cell file's
     #[arg(long, value_name = "URL")]
     broker: Option<String>,
@@ -37,9 +38,12 @@ pub struct Serve {
     /// Stop recording with this much disk left; the alarm comes at four times as much
     #[arg(long, value_name = "MIB", default_value_t = DiskPolicy::default().reserve_mib)]
     reserve_mib: u64,
-    /// Delete unnamed live sessions this long after their end [default: never]
+    /// Delete the samples of unnamed live sessions this long after their end [default: never]
     #[arg(long, value_name = "DAYS", value_parser = positive_days)]
     keep_days: Option<f64>,
+    /// Delete such sessions whole, with their hole records [default: never]
+    #[arg(long, value_name = "DAYS", value_parser = positive_days)]
+    keep_records_days: Option<f64>,
     /// Log to this file, which becomes FILE.1 at 16 MiB [default: stderr]
     #[arg(long, value_name = "FILE")]
     log: Option<PathBuf>,
@@ -54,13 +58,15 @@ impl Serve {
         let data_dir = context.data_dir()?;
         let options = Options {
             cell: Cell::load(&self.cell, self.broker.as_deref())?,
-            profile: library::load(&self.profile, &data_dir)?,
+            profile: library::load(self.profile.as_deref().unwrap_or(profile::DEFAULT), &data_dir)?,
+            resuming: self.profile.map_or(Resuming::Always, |_| Resuming::UnlessProfileDiffers),
             data_dir,
             allow_control: self.allow_control,
             access: Access { watchers: self.watchers, operators: self.operators },
             keeping: Keeping {
                 disk: DiskPolicy { reserve_mib: self.reserve_mib },
                 keep_days: self.keep_days,
+                keep_records_days: self.keep_records_days,
             },
         };
         if let Some(path) = &self.log {
@@ -73,7 +79,7 @@ impl Serve {
     }
 }
 
-/// End the service, once everything that it received is on the disk
+/// End the service, once the devices have their cutting values and the recording is on the disk
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Example:\n  drillscope stop")]
 pub struct Stop {}

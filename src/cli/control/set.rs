@@ -3,10 +3,12 @@
 use anyhow::{bail, ensure};
 
 use super::{Context, Control, done};
-use crate::config::document::did_you_mean;
+use crate::cli::context::warn;
+use crate::config::document::{Document, did_you_mean};
+use crate::config::profile::Profile;
 use crate::record::{Command, Outcome};
-use crate::service::protocol::{Reply, Request, SetpointStatus};
-use crate::service::{Client, ClientError};
+use crate::service::ClientError;
+use crate::service::protocol::{Reply, Request, ServiceStatus, SetpointStatus};
 use crate::signal::Setpoint;
 
 /// Change set-points and hold them against the schedule; succeeds only if all are read back
@@ -47,9 +49,11 @@ fn assignment(text: &str) -> Result<(Setpoint, f64), String> {
 impl Set {
     pub fn run(self, context: &Context) -> anyhow::Result<()> {
         let mut client = self.control.connect(context)?;
+        let now = client.status()?;
         if self.changes.len() > 1 {
-            self.check_all(&mut client)?;
+            self.check_all(&now.service)?;
         }
+        self.warn_of_profile_limits(now.view.profile_text.as_deref().unwrap_or_default());
         let mut commands: Vec<Command> = Vec::new();
         for &(setpoint, value) in &self.changes {
             let Reply::Command(command) = client.request(&Request::Set { setpoint, value })? else {
@@ -81,11 +85,25 @@ impl Set {
         }
     }
 
-    /// So that a slip in one value does not leave the others half done.
-    fn check_all(&self, client: &mut Client) -> anyhow::Result<()> {
-        let setpoints = client.status()?.service.setpoints;
+    /// A technician may overrule the profile, but should know of it.
+    fn warn_of_profile_limits(&self, text: &str) {
+        let Ok(profile) = Profile::parse(Document::new("the profile", text)) else { return };
         for (setpoint, value) in &self.changes {
-            if let Some(SetpointStatus { min, max, .. }) = setpoints.get(setpoint) {
+            let range = profile.limits.range(setpoint.role());
+            if let Some([low, high]) = range.filter(|[low, high]| !(low..=high).contains(&value)) {
+                let (name, unit) = (&profile.name, setpoint.role().unit());
+                warn(format_args!(
+                    "warning: {setpoint} {value} is outside the limits of profile {name}, {low} to \
+                     {high} {unit}"
+                ));
+            }
+        }
+    }
+
+    /// So that a slip in one value does not leave the others half done.
+    fn check_all(&self, service: &ServiceStatus) -> anyhow::Result<()> {
+        for (setpoint, value) in &self.changes {
+            if let Some(SetpointStatus { min, max, .. }) = service.setpoints.get(setpoint) {
                 ensure!(
                     (min..=max).contains(&value),
                     "{setpoint} cannot be {value}, as the cell's limits are {min} to {max}; \

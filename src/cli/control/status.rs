@@ -3,9 +3,10 @@
 use super::{Context, connect};
 use crate::cli::context::{figure, table};
 use crate::monitor::State;
-use crate::record::DiskState;
+use crate::record::{DiskState, revision};
 use crate::service::protocol::ServiceStatus;
 use crate::service::report;
+use crate::signal::printable;
 
 /// Show the running service: links, latest values, set-points and alarms
 #[derive(Debug, clap::Args)]
@@ -16,9 +17,10 @@ impl Status {
     pub fn run(self, context: &Context) -> anyhow::Result<()> {
         let update = connect(context)?.status()?;
         let (state, service) = (&update.view.state, &update.service);
-        context.print(&report::status(state, service), || {
+        let profile_text = update.view.profile_text.as_deref().unwrap_or_default();
+        context.print(&report::status(state, profile_text, service), || {
             let parts = [
-                headline(state, service),
+                headline(state, &revision(profile_text), service) + &remarks(state, service),
                 links(service),
                 channels(state),
                 setpoints(state, service),
@@ -30,7 +32,7 @@ impl Status {
     }
 }
 
-fn headline(state: &State, service: &ServiceStatus) -> String {
+fn headline(state: &State, revision: &str, service: &ServiceStatus) -> String {
     let simulated = if state.simulated { " (SIMULATED)" } else { "" };
     let recording = if service.disk == DiskState::Full { "NOT recording" } else { "recording" };
     let control = match &service.controller {
@@ -46,15 +48,27 @@ fn headline(state: &State, service: &ServiceStatus) -> String {
     };
     format!(
         "{}{simulated}: {recording} session {} for {:.0} s, {} holes, {} samples dropped\n\
-         profile {}; {control}\nseparation {}{assumed}",
+         profile {}, revision {revision}; {control}\nphase {}; separation {}{assumed}\nadvice: {}",
         service.cell,
         service.session,
         service.recorded_s,
         state.holes_done,
         service.dropped,
         state.profile,
+        state.phase,
         state.separation,
+        state.advice,
     )
+}
+
+fn remarks(state: &State, service: &ServiceStatus) -> String {
+    let blind =
+        "the tool may be cutting unseen, so the set-points are held at their cutting values";
+    let blind = (state.holds_cutting_values && service.allow_control).then(|| blind.to_owned());
+    let resumed = (!service.resumed.is_empty())
+        .then(|| format!("resumed at the start: {}", service.resumed.join("; ")));
+    let lines = blind.iter().chain(&resumed).chain(&service.unpublished);
+    lines.map(|line| format!("\n{}", printable(line))).collect()
 }
 
 fn links(service: &ServiceStatus) -> String {
@@ -76,9 +90,9 @@ fn links(service: &ServiceStatus) -> String {
 
 fn channels(state: &State) -> String {
     let rows = state.readings.iter().map(|reading| {
-        let marks = [(reading.stale, "STALE"), (reading.channel.derived, "derived")];
-        let marks: Vec<&str> =
-            marks.into_iter().filter_map(|(applies, mark)| applies.then_some(mark)).collect();
+        let doubt = reading.doubt.map(|doubt| doubt.to_string().to_uppercase());
+        let derived = reading.channel.derived.then(|| "derived".to_owned());
+        let marks: Vec<String> = doubt.into_iter().chain(derived).collect();
         let (name, unit) = (reading.channel.name.clone(), reading.channel.unit.clone());
         [
             name,

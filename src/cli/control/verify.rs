@@ -1,6 +1,7 @@
 //! `verify`.
 
 use super::Context;
+use crate::cli::progress::busy;
 use crate::store::{self, Finding, Library};
 
 /// Check every checksum of the stored sessions; fails if anything is damaged
@@ -13,8 +14,8 @@ pub struct Verify {
 
 impl Verify {
     pub fn run(self, context: &Context) -> anyhow::Result<()> {
-        let findings =
-            store::verify(&Library::open(&context.data_dir()?)?, self.session.as_deref())?;
+        let library = Library::open(&context.data_dir()?)?;
+        let findings = busy("verifying", || store::verify(&library, self.session.as_deref()))?;
         let describe =
             |Finding { session, chunks, problems, .. }: &Finding| match problems.as_slice() {
                 [] => format!("{session}: {chunks} chunks, all sound"),

@@ -9,7 +9,7 @@ use crate::codec::Sighting;
 use crate::config::cell::{Device, Field, Protocol, misspelt_role};
 use crate::link::{LinkStatus, TrafficLine};
 use crate::record::LinkState;
-use crate::signal::{Block, Channel, Role, Timestamp};
+use crate::signal::{Block, Channel, OVER_RANGE, Role, Timestamp};
 
 const SHOWN_MESSAGES: usize = 4;
 /// From a cold hangar to about where steel melts.
@@ -26,11 +26,16 @@ pub struct Heard {
 impl Heard {
     pub fn add(&mut self, block: &Block, now: Timestamp) {
         let channel = &block.channel;
-        if let Some((_, value)) = block.last() {
-            self.last.insert(channel.name.clone(), (channel.clone(), value, now));
+        match block.last() {
+            Some((_, value)) if value.abs() == OVER_RANGE => drop(self.last.remove(&channel.name)),
+            Some((_, value)) => {
+                drop(self.last.insert(channel.name.clone(), (channel.clone(), value, now)))
+            }
+            None => {}
         }
         if channel.role == Some(Role::Temperature)
-            && let Some(celsius) = block.values.iter().find(|it| !PLAUSIBLE_C.contains(*it))
+            && let Some(celsius) =
+                block.values.iter().find(|it| !PLAUSIBLE_C.contains(*it) && it.abs() != OVER_RANGE)
         {
             self.absurd_c.insert(channel.device.clone(), *celsius);
         }
@@ -79,7 +84,9 @@ impl From<Evidence<'_>> for Finding {
         }
         notes.extend(evidence.misspelt_channels());
         if let Some(error) = status.last_error.as_ref().filter(|_| evidence.is_heard()) {
-            notes.push(format!("{} unreadable; the last error: {error}", status.unreadable));
+            let lost =
+                if status.lost > 0 { format!(", {} lost", status.lost) } else { String::new() };
+            notes.push(format!("{} unreadable{lost}; the last error: {error}", status.unreadable));
         }
         let Evidence { status, mut traffic, .. } = evidence;
         traffic.drain(..traffic.len().saturating_sub(SHOWN_MESSAGES));
@@ -135,7 +142,7 @@ impl Evidence<'_> {
     fn absurd_temperature(&self) -> Option<String> {
         let celsius = self.heard.absurd_c.get(&self.status.name)?;
         let suspects = match self.device {
-            Some(Device { frame: Some(_), .. }) => {
+            Some(Device { frame: Some(_), .. } | Device { protocol: Protocol::Gige, .. }) => {
                 "`unit`, `scale`, `type` and `byte_order` under `frame`"
             }
             Some(Device { protocol: Protocol::Binary, .. }) => {

@@ -2,6 +2,8 @@
 
 mod check;
 mod finding;
+#[cfg(feature = "opcua")]
+mod nodes;
 mod probe;
 mod survey;
 
@@ -16,7 +18,7 @@ pub enum Command {
     Check(check::Check),
     /// Try one device by its preset without writing to it, and show what it answers
     #[command(after_help = probe::help())]
-    Probe(probe::Probe),
+    Probe(Box<probe::Probe>),
 }
 
 impl Command {

@@ -5,14 +5,13 @@ use std::io::{self, Write};
 use anyhow::{bail, ensure};
 
 use super::RecordingArgs;
-use super::holes::{HoleFilter, span_of};
+use super::filter::{HoleFilter, span_of};
 use super::output::Output;
-use super::recording::progress_bar;
-use crate::cli::context::warn;
+use crate::cli::progress::with_progress;
 use crate::cli::{Context, Misuse};
-use crate::formats::export::{self, Excerpt, HoleRecord};
-use crate::formats::finite;
-use crate::record::{Batch, Event, EventKind, Hole, SessionInfo};
+use crate::export::{self, Excerpt, HoleRecord};
+use crate::import::finite;
+use crate::record::{Batch, Hole, SessionInfo};
 use crate::signal::{Span, Timestamp};
 use crate::store::{self, Session};
 
@@ -27,6 +26,9 @@ pub struct Export {
     /// Write one row for each hole instead of the samples; .json implies it
     #[arg(long)]
     table: bool,
+    /// Write MCAP as small as a stored session, which only drillscope can plot
+    #[arg(long, conflicts_with = "table")]
+    compact: bool,
     /// Start at this time, as `holes` counts it
     #[arg(long, value_name = "SECONDS", value_parser = finite, allow_negative_numbers = true)]
     from: Option<f64>,
@@ -44,6 +46,7 @@ enum Samples {
     Csv,
     Parquet,
     Mcap,
+    CompactMcap,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -59,6 +62,8 @@ impl Export {
             bail!(Misuse("--from must be earlier than --until".to_owned()));
         }
         match (self.output.extension().as_str(), self.table) {
+            ("mcap", _) if self.compact => self.write_samples(Samples::CompactMcap, context),
+            _ if self.compact => bail!(Misuse("with --compact, --to must end in .mcap".to_owned())),
             ("csv", false) => self.write_samples(Samples::Csv, context),
             ("parquet", false) => self.write_samples(Samples::Parquet, context),
             ("mcap", false) => self.write_samples(Samples::Mcap, context),
@@ -90,21 +95,13 @@ impl Export {
         let session = self.recording.open(context)?;
         let (info, batches) = (session.info(), self.batches(&session)?);
         self.output.write(context, |out, interrupt| {
-            let progress = progress_bar().with_message("writing");
-            progress.set_length(info.span.seconds() as u64);
-            let batches = batches.map(move |batch| {
-                interrupt.check()?;
-                let batch = batch.map_err(io::Error::other)?;
-                for gap in batch.events.iter().filter(|event| is_loss(event)) {
-                    progress.suspend(|| warn(format_args!("at {}, {}", gap.time, gap.kind)));
-                }
-                progress.set_position((batch.at - info.span.start) as u64);
-                Ok(batch)
-            });
+            let batches = with_progress(batches, info.span, "writing")
+                .map(|batch| interrupt.check().and(batch.map_err(io::Error::other)));
             match format {
                 Samples::Csv => export::write_samples_csv(out, info, batches),
                 Samples::Parquet => export::write_samples_parquet(out, info, batches),
                 Samples::Mcap => export::write_mcap(out, info, batches),
+                Samples::CompactMcap => export::write_compact_mcap(out, info, batches),
             }
         })
     }
@@ -147,9 +144,4 @@ impl Export {
             excerpt.cut(batches)
         })))
     }
-}
-
-/// What was measured and is not in the store, of which a table of samples shows no sign.
-fn is_loss(event: &Event) -> bool {
-    matches!(&event.kind, EventKind::Gap { source, .. } if source == store::RECORDING)
 }

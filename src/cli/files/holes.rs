@@ -1,92 +1,94 @@
-//! `drillscope holes`, and the choice of holes that `export` and `report` share.
+//! `drillscope holes`
 
-use std::ops::RangeInclusive;
-
-use anyhow::Context as _;
-
-use super::RecordingArgs;
+use super::{Scope, provenance_note};
 use crate::cli::Context;
-use crate::cli::context::{figure, table};
-use crate::formats::export::HoleRecord;
-use crate::record::{Hole, SessionInfo, Verdict};
-use crate::signal::Span;
+use crate::cli::context::{figure, table, warn};
+use crate::cli::progress::busy;
+use crate::export::HoleRecord;
+use crate::record::{FoundHole, Hole, SessionInfo};
+use crate::signal::Role;
 
-/// List a recording's holes, with tared peak thrust, temperatures and verdicts
+const NO_THRUST: &str = "no column has the thrust role; `drillscope inspect` lists the columns, \
+                         and --column NAME=thrust gives it to one";
+
+/// List holes with their peaks and verdicts: of one recording, or of all sessions
 #[derive(Debug, clap::Args)]
-#[command(after_help = "Example:\n  drillscope holes last --verdict hot,overload")]
+#[command(after_help = "Example:\n  drillscope holes last --verdict hot,overload\n  \
+    drillscope holes --part W-1042 --verdict not-ok\n  drillscope holes --since yesterday")]
 pub struct Holes {
     #[command(flatten)]
-    recording: RecordingArgs,
-    #[command(flatten)]
-    filter: HoleFilter,
-}
-
-#[derive(Debug, Default, PartialEq, clap::Args)]
-#[command(next_help_heading = "Choosing holes")]
-pub struct HoleFilter {
-    /// Only these numbers, such as 3,10-20
-    #[arg(long = "holes", value_name = "LIST", value_delimiter = ',', value_parser = hole_numbers)]
-    numbers: Vec<RangeInclusive<u32>>,
-    /// Only these verdicts: ok, unverified, suspect, overload, hot
-    #[arg(long = "verdict", value_name = "LIST", value_delimiter = ',', value_parser = verdict)]
-    verdicts: Vec<Verdict>,
-    /// Only the holes in this part
-    #[arg(long, value_name = "ID")]
-    part: Option<String>,
-    /// Only the holes drilled with this tool
-    #[arg(long, value_name = "ID")]
-    tool: Option<String>,
-}
-
-impl HoleFilter {
-    pub fn admits_all(&self) -> bool {
-        *self == Self::default()
-    }
-
-    pub fn admits(&self, hole: &Hole) -> bool {
-        (self.numbers.is_empty() || self.numbers.iter().any(|range| range.contains(&hole.number)))
-            && (self.verdicts.is_empty() || self.verdicts.contains(&hole.verdict))
-            && (self.part.is_none() || self.part == hole.part)
-            && (self.tool.is_none() || self.tool == hole.tool)
-    }
-}
-
-/// From the first of the chosen holes to the last. There must be one.
-pub fn span_of(chosen: &[Hole]) -> anyhow::Result<Span> {
-    let span = chosen.iter().map(|hole| hole.span).reduce(Span::union);
-    span.context("no hole is chosen; `drillscope holes` lists them")
-}
-
-pub fn hole_numbers(text: &str) -> Result<RangeInclusive<u32>, &'static str> {
-    let (first, last) = text.split_once('-').unwrap_or((text, text));
-    match (first.trim().parse(), last.trim().parse()) {
-        (Ok(first), Ok(last)) if first <= last => Ok(first..=last),
-        _ => Err("give a hole's number, or a rising range such as 10-20"),
-    }
-}
-
-fn verdict(text: &str) -> Result<Verdict, String> {
-    let named =
-        Verdict::ALL.into_iter().find(|it| it.to_string().eq_ignore_ascii_case(text.trim()));
-    named.ok_or_else(|| {
-        format!("the verdicts are {}", Verdict::ALL.map(|it| it.to_string()).join(", "))
-    })
+    scope: Scope,
 }
 
 impl Holes {
     pub fn run(self, context: &Context) -> anyhow::Result<()> {
-        let (info, mut holes) = self.recording.holes(context)?;
+        let Some(recording) = self.scope.recording() else { return self.search(context) };
+        let (info, mut holes) = recording.holes(context)?;
         let total = holes.len();
-        holes.retain(|hole| self.filter.admits(hole));
+        holes.retain(|hole| self.scope.filter.admits(hole));
+        if context.json && total == 0 && !has(&info, Role::Thrust) && !has(&info, Role::Depth) {
+            warn(NO_THRUST);
+        }
         let records: Vec<_> = holes.iter().map(|hole| HoleRecord::new(hole, &info)).collect();
         context.print(&records, || match (holes.len(), total) {
-            (_, 0) => {
-                "No holes: depth never enters the stack, and thrust never rises from idle.".into()
-            }
+            (_, 0) => why_none(&info),
             (0, _) => format!("None of the {total} holes is chosen."),
             _ => text(&holes, &info),
         })
     }
+
+    fn search(&self, context: &Context) -> anyhow::Result<()> {
+        let (archive, found) = self.scope.find(context)?;
+        if !context.json {
+            return context.print(&(), || found_text(&found));
+        }
+        let whole = busy("reading", || archive.whole_holes(&found))?;
+        let records =
+            whole.iter().zip(&found).map(|(hole, found)| HoleRecord::new(hole, &found.session));
+        context.print(&records.collect::<Vec<_>>(), String::new)
+    }
+}
+
+fn found_text(holes: &[FoundHole]) -> String {
+    if holes.is_empty() {
+        return "No stored hole is chosen; `drillscope parts` and `drillscope sessions` list what there is.".to_owned();
+    }
+    let or_dash = |name: &Option<String>| name.clone().unwrap_or_else(|| "-".to_owned());
+    let rows = holes.iter().map(|hole| {
+        let decided = hole.dispositions.last().map(|it| format!(" ({it})")).unwrap_or_default();
+        [
+            hole.session.id.clone(),
+            hole.number.to_string(),
+            hole.span.start.to_string(),
+            or_dash(&hole.job.part),
+            or_dash(&hole.hole_id),
+            hole.position.map(|value| figure(value, 1)).join(" "),
+            or_dash(&hole.job.tool),
+            figure(hole.peaks.thrust_n, 1),
+            figure(hole.peaks.temperature_c, 1),
+            hole.verdict.to_string(),
+            hole.why.clone() + &decided,
+        ]
+    });
+    let header = [
+        "session", "hole", "start", "part", "id", "x y z", "tool", "peak N", "peak °C", "verdict",
+        "why",
+    ];
+    table(header, rows) + provenance_note(holes)
+}
+
+fn has(info: &SessionInfo, role: Role) -> bool {
+    info.channels.iter().any(|held| held.channel.role == Some(role))
+}
+
+fn why_none(info: &SessionInfo) -> String {
+    let cause = match (has(info, Role::Depth), has(info, Role::Thrust)) {
+        (true, true) => "depth never enters the stack, and thrust never rises from idle",
+        (false, true) => "thrust never rises from idle",
+        (true, false) => "depth never enters the stack, and no column has the thrust role",
+        (false, false) => NO_THRUST,
+    };
+    format!("No holes: {cause}.")
 }
 
 fn text(holes: &[Hole], info: &SessionInfo) -> String {
@@ -97,7 +99,9 @@ fn text(holes: &[Hole], info: &SessionInfo) -> String {
     };
     let rows = holes.iter().map(|hole| {
         [
-            hole.number.to_string(),
+            hole.hole_id
+                .iter()
+                .fold(hole.number.to_string(), |number, id| format!("{number} ({id})")),
             figure(Some(hole.span.start - origin), 2),
             figure(Some(hole.span.end - origin), 2),
             hole.pecks.to_string(),
@@ -105,7 +109,7 @@ fn text(holes: &[Hole], info: &SessionInfo) -> String {
             figure(hole.peak_temperature_c, 1),
             figure(hole.predicted_peak_temperature_c, 1) + if is_doubtful(hole) { "*" } else { "" },
             hole.verdict.to_string(),
-            hole.reasons.join("; "),
+            hole.why(),
         ]
     });
     let header = [

@@ -5,10 +5,11 @@ use std::path::PathBuf;
 use anyhow::{anyhow, bail};
 use serde_json::{Value, json};
 
-use super::recording::{Recording, load_profile, progress_bar};
+use super::recording::{Recording, load_profile};
 use super::sessions::{list, summary};
+use crate::cli::progress::progress_bar;
 use crate::cli::{Context, Misuse};
-use crate::formats::{self, Alignment, ImportOptions, Source, finite};
+use crate::import::{self, Alignment, ImportOptions, Source, finite};
 use crate::replay::Destination;
 use crate::service;
 use crate::store::Library;
@@ -61,12 +62,12 @@ impl Import {
         // Every file is read through before any is stored.
         let mut sources = match alignment {
             Some(by) => {
-                vec![formats::merge(&self.files, by, &self.offset, &self.options, &progress)?]
+                vec![import::merge(&self.files, by, &self.offset, &self.options, &progress)?]
             }
             None => self
                 .files
                 .iter()
-                .map(|it| formats::open(it, &self.options, &progress))
+                .map(|it| import::open(it, &self.options, &progress))
                 .collect::<Result<_, _>>()?,
         };
         sources.iter().try_for_each(Source::require_times)?;

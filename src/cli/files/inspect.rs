@@ -6,7 +6,7 @@ use super::recording::Recording;
 use super::sessions::summary;
 use crate::cli::Context;
 use crate::cli::context::table;
-use crate::formats::{FrameSummary, ImportOptions};
+use crate::import::{FrameSummary, ImportOptions};
 use crate::record::{ChannelSummary, SessionInfo};
 use crate::signal::printable;
 

@@ -1,6 +1,8 @@
 //! Looking at recordings, and files in and out.
 
+mod events;
 mod export;
+mod filter;
 mod holes;
 mod import;
 mod inspect;
@@ -8,10 +10,12 @@ mod interrupt;
 mod output;
 mod recording;
 mod report;
+mod scope;
 mod sessions;
 
-pub use holes::hole_numbers;
+pub use filter::hole_numbers;
 pub use recording::{RecordingArgs, open_recording};
+pub use scope::{Scope, provenance_note};
 
 use super::Context;
 
@@ -20,6 +24,7 @@ pub enum Command {
     Sessions(sessions::Sessions),
     Inspect(Box<inspect::Inspect>),
     Holes(Box<holes::Holes>),
+    Events(Box<events::Events>),
     Import(Box<import::Import>),
     Export(Box<export::Export>),
     Report(Box<report::Report>),
@@ -31,6 +36,7 @@ impl Command {
             Self::Sessions(command) => command.run(context),
             Self::Inspect(command) => command.run(context),
             Self::Holes(command) => command.run(context),
+            Self::Events(command) => command.run(context),
             Self::Import(command) => command.run(context),
             Self::Export(command) => command.run(context),
             Self::Report(command) => command.run(context),

@@ -4,29 +4,31 @@ use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::bail;
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::ProgressBar;
 
 use super::interrupt::Interrupt;
 use crate::cli::Context;
 use crate::cli::context::warn;
+use crate::cli::progress::{progress_bar, with_progress};
 use crate::config::profile::{DEFAULT, Profile};
-use crate::formats::export::with_events;
-use crate::formats::{self, ImportOptions, Source};
+use crate::export::with_events;
+use crate::import::{self, ImportOptions, Source};
 use crate::monitor::Monitor;
+use crate::pipe::pipe;
 use crate::record::{Batch, Event, EventKind, Hole, SessionInfo};
 use crate::replay::{self, Destination};
 use crate::service;
-use crate::signal::{Extent, Role, Span, printable};
+use crate::signal::{Span, printable};
 use crate::store::Session;
 
 #[derive(Debug, Clone, clap::Args)]
 pub struct RecordingArgs {
     /// A session's id or name, `last`, or a file
     #[arg(value_name = "REC")]
-    recording: String,
-    /// Judge it by this profile [default: its own, or for a plain file cfrp-4.5mm]
+    pub(super) recording: String,
+    /// Judge it by this profile [default: its own. Of a plain file, only 150 °C is then expected]
     #[arg(long, value_name = "P")]
-    profile: Option<String>,
+    pub(super) profile: Option<String>,
     #[command(flatten)]
     pub options: ImportOptions,
 }
@@ -93,7 +95,7 @@ impl Recording {
     ) -> anyhow::Result<Self> {
         if is_file(recording) {
             let progress = progress_bar();
-            let source = formats::open(Path::new(recording), options, &progress)?;
+            let source = import::open(Path::new(recording), options, &progress)?;
             progress.finish_and_clear();
             return Ok(Self::File(Box::new(source), progress));
         }
@@ -144,9 +146,10 @@ impl Recording {
             return Ok(holes);
         }
         let mut monitor = Monitor::new(Arc::new(or_default(profile, context)?));
-        for batch in batches {
-            holes.extend(holes_in(monitor.step(&batch?).events));
-        }
+        pipe(batches, 4 * Batch::GROUP, |batch| {
+            holes.extend(holes_in(monitor.step(batch).events));
+            anyhow::Ok(())
+        })?;
         holes.extend(holes_in(monitor.finish().events));
         Ok(holes)
     }
@@ -154,14 +157,16 @@ impl Recording {
     /// Without the recording's own profiles, if another is to be used.
     fn batches(&self, profile: Option<&Profile>) -> anyhow::Result<Batches<'_>> {
         let batches: Batches = match self {
-            Self::Stored(session) => Box::new(
-                with_events(session.batches(Span::ALL), session.notes()?).map(|it| Ok(it?)),
-            ),
+            Self::Stored(session) => {
+                let batches = with_events(session.batches(Span::ALL), session.notes()?);
+                Box::new(
+                    with_progress(batches, session.info().span, "finding holes").map(|it| Ok(it?)),
+                )
+            }
             Self::File(source, progress) => {
                 let mut batches = source.batches()?;
                 progress
                     .suspend(|| source.info().warnings.iter().for_each(|it| warn(printable(it))));
-                progress.suspend(|| remark_on_sign(source.info()));
                 progress.reset();
                 progress.set_message("finding holes");
                 Box::new(std::iter::from_fn(move || {
@@ -182,18 +187,6 @@ impl Recording {
     }
 }
 
-/// Pauses would be taken for holes.
-fn remark_on_sign(info: &SessionInfo) {
-    let thrust = info.channels.iter().find(|held| held.channel.role == Some(Role::Thrust));
-    let is_inverted = |extent: Extent| -extent.min > 3.0 * extent.max.abs().max(1.0);
-    if let Some(thrust) = thrust.filter(|thrust| is_inverted(thrust.statistics.extent)) {
-        let name = printable(&thrust.channel.name);
-        warn(format_args!(
-            "thrust goes negative; if cutting makes it so, give --scale '{name}=-1'"
-        ));
-    }
-}
-
 pub(super) fn load_profile(
     name: Option<&str>,
     context: &Context,
@@ -202,20 +195,10 @@ pub(super) fn load_profile(
 }
 
 fn or_default(profile: Option<&Profile>, context: &Context) -> anyhow::Result<Profile> {
-    profile.cloned().map_or_else(|| context.profile(DEFAULT), Ok)
+    profile.cloned().map_or_else(|| context.profile(DEFAULT).map(Profile::standing_in), Ok)
 }
 
 /// `last` is always the last session; write `./last` for a file of that name.
 fn is_file(recording: &str) -> bool {
     recording != "last" && Path::new(recording).metadata().is_ok_and(|found| !found.is_dir())
-}
-
-/// Drawn on stderr if that is a terminal, and cleared when dropped.
-pub(super) fn progress_bar() -> ProgressBar {
-    let style = ProgressStyle::with_template("{msg} {wide_bar} {percent} % {eta}");
-    let style = style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("#-");
-    ProgressBar::new(0)
-        .with_style(style)
-        .with_message("reading")
-        .with_finish(ProgressFinish::AndClear)
 }

@@ -1,33 +1,49 @@
 //! `drillscope report`
 
+use std::collections::{BTreeSet, HashMap};
 use std::io::Write;
+use std::sync::Arc;
 
 use anyhow::bail;
 
-use super::RecordingArgs;
-use super::holes::{HoleFilter, span_of};
+use super::filter::span_of;
 use super::output::Output;
+use super::{RecordingArgs, Scope};
+use crate::cli::progress::busy;
 use crate::cli::{Context, Misuse};
-use crate::formats::report::{self, Detail, Point};
+use crate::ledger::part::Part;
 use crate::monitor::TracePoint;
-use crate::record::Hole;
+use crate::record::{Event, FoundHole, Hole, Search, SessionInfo, Standing};
 use crate::replay;
+use crate::report::{self, Detail, Point};
+use crate::service;
 use crate::signal::{Span, Timestamp};
 use crate::store::Session;
 
 /// Shown before and after the worst hole.
 const MARGIN_S: f64 = 0.5;
 
-/// Write one printable HTML page for quality records
+/// Write one printable HTML page for quality records: of one recording, or of a part
 #[derive(Debug, clap::Args)]
-#[command(after_help = "Example:\n  drillscope report last --part W-1042 --to W-1042.html")]
+#[command(after_help = "Example:\n  drillscope report --part W-1042 --to W-1042.html\n  \
+    drillscope report last --to shift.html")]
 pub struct Report {
     #[command(flatten)]
     output: Output,
     #[command(flatten)]
-    recording: RecordingArgs,
-    #[command(flatten)]
-    filter: HoleFilter,
+    scope: Scope,
+}
+
+/// What one page is made of.
+#[derive(Default)]
+struct Material {
+    info: SessionInfo,
+    holes: Vec<Hole>,
+    /// The session of each hole.
+    sessions: Vec<Session>,
+    events: Vec<Event>,
+    /// An alarm may be acknowledged long after its hole.
+    all_events: Vec<Event>,
 }
 
 impl Report {
@@ -36,22 +52,100 @@ impl Report {
             bail!(Misuse("--to must end in .html; a browser prints that page to PDF".to_owned()));
         }
         self.output.check()?;
-        let session = self.recording.open(context)?;
-        let (info, mut holes) = (self.recording.describe(session.info().clone()), session.holes()?);
-        holes.retain(|hole| self.filter.admits(hole));
-        let reported = if self.filter.admits_all() { Span::ALL } else { span_of(&holes)? };
-        let events = session.events_and_damage(reported)?;
-        let worst = holes.iter().max_by(|a, b| report::severity(a, b));
-        let worst = worst.map(|worst| detail(&session, worst)).transpose()?;
+        let Material { info, holes, sessions, events, all_events } = match self.scope.recording() {
+            Some(recording) => self.of_recording(&recording, context)?,
+            None => self.of_all_sessions(context)?,
+        };
+        let worst = holes.iter().zip(&sessions).max_by(|a, b| report::severity(a.0, b.0));
         let report = report::Report {
             info: &info,
             holes: &holes,
             events: &events,
-            worst,
+            all_events: &all_events,
+            part: self.part(context)?,
+            worst: worst.map(|(hole, session)| detail(session, hole)).transpose()?,
             written: Timestamp::now(),
         };
         self.output.write(context, |out, _| out.write_all(report.html().as_bytes()))
     }
+
+    fn of_recording(
+        &self,
+        recording: &RecordingArgs,
+        context: &Context,
+    ) -> anyhow::Result<Material> {
+        let (session, filter) = (recording.open(context)?, &self.scope.filter);
+        let (info, mut holes) = (recording.describe(session.info().clone()), session.holes()?);
+        holes.retain(|hole| filter.admits(hole));
+        let reported = if filter.admits_all() { Span::ALL } else { span_of(&holes)? };
+        let events = busy("checking", || session.events_and_damage(reported))?;
+        Ok(Material {
+            info,
+            sessions: vec![session; holes.len()],
+            holes,
+            all_events: events.clone(),
+            events,
+        })
+    }
+
+    fn of_all_sessions(&self, context: &Context) -> anyhow::Result<Material> {
+        let (archive, found) = self.scope.find(context)?;
+        let mut all = Material {
+            holes: busy("reading", || archive.whole_holes(&found))?,
+            ..Material::default()
+        };
+        let mut infos = Vec::new();
+        let mut opened = HashMap::new();
+        for holes in crate::fit::group(&found, |a, b| a.session.id == b.session.id) {
+            let session = archive.open(&holes[0].session.id)?;
+            let spans = session.spans_of(holes.iter().map(|hole| hole.span))?;
+            let drilled = Span::new(holes[0].span.start, holes[holes.len() - 1].span.end);
+            let events = busy("checking", || session.events_and_damage(drilled))?;
+            let (mut standing, start) = (Standing::default(), spans[0].start);
+            events.iter().filter(|event| event.time < start).for_each(|event| standing.note(event));
+            all.events.extend(standing.repeated_at(start));
+            let is_chosen = |event: &&Event| spans.iter().any(|span| span.contains(event.time));
+            all.events.extend(events.iter().filter(is_chosen).cloned());
+            all.all_events.extend(events);
+            infos.push(Arc::clone(&holes[0].session));
+            opened.insert(&holes[0].session.id, session);
+        }
+        all.sessions = found.iter().map(|hole| opened[&hole.session.id].clone()).collect();
+        all.info = joined(&infos, span_of(&all.holes)?, all.holes.len());
+        Ok(all)
+    }
+
+    fn part(&self, context: &Context) -> anyhow::Result<Option<Part>> {
+        let Some(id) = self.scope.filter.part.clone() else { return Ok(None) };
+        let wider = Search { part: Some(id.clone()), ..Search::default() };
+        let (_, holes) =
+            self.scope.find_whole(context, wider, |hole: &FoundHole| &hole.job.part)?;
+        let plans = service::archive(&context.data_dir()?)?.plans(Some(&id))?;
+        Ok(Some(Part::new(id, holes, &plans)))
+    }
+}
+
+/// Describes several sessions as one.
+fn joined(sessions: &[Arc<SessionInfo>], span: Span, holes: usize) -> SessionInfo {
+    let listed = |of: fn(&SessionInfo) -> &String| {
+        let distinct: BTreeSet<_> = sessions.iter().map(|it| of(it).as_str()).collect();
+        Vec::from_iter(distinct).join(", ")
+    };
+    let mut info = SessionInfo {
+        id: listed(|it| &it.id),
+        source: listed(|it| &it.source),
+        format: listed(|it| &it.format),
+        simulated: sessions.iter().any(|it| it.simulated),
+        span,
+        holes: holes as u32,
+        ..SessionInfo::default()
+    };
+    for session in sessions {
+        session.channels.iter().for_each(|held| info.add(&held.channel, held.statistics));
+        info.warnings
+            .extend(session.warnings.iter().map(|it| format!("Session {}: {it}", session.id)));
+    }
+    info
 }
 
 fn detail<'a>(session: &Session, hole: &'a Hole) -> anyhow::Result<Detail<'a>> {

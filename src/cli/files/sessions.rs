@@ -6,9 +6,10 @@ use anyhow::bail;
 use serde_json::{Value, json};
 
 use crate::cli::context::{table, warn};
+use crate::cli::progress::busy;
 use crate::cli::{Context, Misuse};
-use crate::formats::export::utc;
-use crate::formats::finite;
+use crate::export::utc;
+use crate::import::finite;
 use crate::record::SessionInfo;
 use crate::service;
 use crate::signal::duration;
@@ -77,7 +78,7 @@ impl Sessions {
                         info.id
                     );
                 };
-                print_list(&archive.split(&info.id, time)?, context)
+                print_list(&busy("splitting", || archive.split(&info.id, time))?, context)
             }
             Some(Action::Delete { session, yes }) => {
                 let info = archive.open(&session)?.info().clone();

@@ -6,12 +6,13 @@ use anyhow::ensure;
 
 use super::save;
 use super::trials::{TrialArgs, Trials};
+use crate::analysis::calibrate_on;
 use crate::cli::Context;
+use crate::cli::progress::busy;
 use crate::fit::Miss;
 use crate::fit::calibration::Fit;
 use crate::physics::calibration::is_near;
 use crate::physics::svr::Factor;
-use crate::replay::analysis::calibrate_on;
 
 /// Fit the temperature and thrust models to a table of trials or to recorded holes
 #[derive(Debug, clap::Args)]
@@ -43,7 +44,7 @@ impl Calibrate {
         );
         let observations: Vec<_> = rows.into_iter().map(|(_, seen)| seen).collect();
         let source = sources.join(", ");
-        let calibrated = calibrate_on(&profile, &observations, &source, notes)?;
+        let calibrated = busy("fitting", || calibrate_on(&profile, &observations, &source, notes))?;
         self.to.iter().try_for_each(|path| save(&calibrated.profile, path))?;
         context.print(&calibrated, || {
             let mut lines = vec![format!("{} against {source}", profile.name)];
@@ -74,7 +75,10 @@ fn describe(model: &str, unit: &str, fit: &Fit) -> Vec<String> {
         format!("  after   {}", fit.after.map_or("too few to fit anything".to_owned(), after)),
     ];
     lines.extend(
-        fit.fitted.iter().map(|it| format!("  {:18}{} -> {}", it.name, it.before, it.after)),
+        fit.fitted
+            .iter()
+            .filter(|_| !fit.keeps_old)
+            .map(|it| format!("  {:18}{} -> {}", it.name, it.before, it.after)),
     );
     lines.extend(
         fit.undetermined.iter().map(|it| {

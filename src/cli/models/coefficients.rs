@@ -9,7 +9,7 @@ use serde::Serialize;
 use crate::cli::context::{figure, table, warn};
 use crate::cli::{Context, Misuse};
 use crate::fit::coefficients::{Coefficients, Milling, Slot, force_follows_feed};
-use crate::formats::{self, ImportOptions, finite};
+use crate::import::{self, ImportOptions, finite};
 use crate::signal::{Block, Role};
 
 /// Find K_c and K_r from slots milled on a dynamometer, by mean force and by peak force
@@ -107,7 +107,7 @@ impl SlotCoefficients {
     }
 
     fn read(&self, path: &Path, feed: f64) -> anyhow::Result<Slot> {
-        let source = formats::open(path, &self.options, &ProgressBar::hidden())?;
+        let source = import::open(path, &self.options, &ProgressBar::hidden())?;
         source
             .info()
             .warnings

@@ -12,7 +12,7 @@ use crate::cli::context::table;
 use crate::cli::files::open_recording;
 use crate::config::profile::Profile;
 use crate::fit::map;
-use crate::formats::ImportOptions;
+use crate::import::ImportOptions;
 use crate::physics::Operation;
 use crate::physics::identification::{Cluster, Signature, classify};
 use crate::record::{CutLayer, Hole};

@@ -3,12 +3,15 @@
 mod calibrate;
 mod coefficients;
 mod materials;
+mod new_job;
 mod point;
 mod predict;
 mod svr;
 mod trials;
 mod tune;
 mod validate;
+
+pub use new_job::NewJob;
 
 use super::Context;
 use point::{PointArgs, describe, save};

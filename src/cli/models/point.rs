@@ -9,6 +9,7 @@ use crate::cli::{Context, Misuse};
 use crate::config::document::Document;
 use crate::config::library;
 use crate::config::profile::{DEFAULT, Profile};
+use crate::physics::LayerPrediction;
 use crate::physics::bounds::check_settings;
 use crate::signal::{Role, Settings};
 
@@ -72,4 +73,12 @@ pub fn save(profile: &Profile, path: &Path) -> anyhow::Result<()> {
 
 pub fn describe(Settings { speed, feed, amplitude, mql_flow, .. }: &Settings) -> String {
     format!("{speed} r/min, {feed} mm/min, {amplitude} µm, {mql_flow} ml/min")
+}
+
+pub fn describe_layer(layer: &LayerPrediction) -> String {
+    let LayerPrediction { settings: Settings { speed, feed, .. }, thrust_n, separation, .. } =
+        layer;
+    let heat =
+        layer.peak_temperature_c.map(|peak_c| format!(", {peak_c:.0} °C")).unwrap_or_default();
+    format!("{speed} r/min, {feed} mm/min: {thrust_n:.0} N{heat}, {separation}")
 }

@@ -4,15 +4,17 @@ use std::f64::consts::TAU;
 
 use serde::Serialize;
 
+use super::point::describe_layer;
 use super::{PointArgs, describe};
+use crate::analysis::idle_settings;
 use crate::cli::Context;
 use crate::cli::context::table;
 use crate::config::profile::Profile;
 use crate::physics::drilling::{self, PrintedChain, Thrust};
 use crate::physics::grinding::{Grain, Grinding};
 use crate::physics::milling::{self, Reduction};
-use crate::physics::{Operation, Prediction, Process, Separation};
-use crate::signal::{Material, Role, SeparationState, Settings};
+use crate::physics::{LayerPrediction, Operation, Prediction, Process, Separation};
+use crate::signal::{Material, SeparationState, Settings};
 
 const TRAJECTORY_CYCLES: f64 = 2.0;
 const TRAJECTORY_POINTS: u32 = 32;
@@ -38,6 +40,8 @@ struct Report<'a> {
     #[serde(flatten)]
     separation: Separation,
     outside_calibration: Vec<&'static str>,
+    /// The settings that have no effect here, in words.
+    notes: Vec<String>,
     duty_cycle: Option<f64>,
     /// Along the feed, and across it.
     force_reduction: Option<[Reduction; 2]>,
@@ -60,13 +64,10 @@ struct Delamination {
 
 impl Predict {
     pub fn run(self, context: &Context) -> anyhow::Result<()> {
-        let (mut profile, settings) = self.point.load(context)?;
+        let (profile, settings) = self.point.load(context)?;
         // A value given here holds throughout, as a manual one does against the schedule.
-        for step in &mut profile.schedule.steps {
-            let is_free = |role| self.point.given().all(|(given, _)| given != role);
-            step.amplitude = step.amplitude.filter(|_| is_free(Role::Amplitude));
-            step.mql_flow = step.mql_flow.filter(|_| is_free(Role::MqlFlow));
-        }
+        let profile =
+            self.point.given().map(|(role, _)| role).fold(profile, Profile::without_variation_of);
         let report = Report::new(&profile, settings, self.trajectory);
         context.print(&report, || report.text())
     }
@@ -75,7 +76,8 @@ impl Predict {
 impl<'a> Report<'a> {
     fn new(profile: &'a Profile, settings: Settings, with_trajectory: bool) -> Self {
         let process = &profile.process;
-        let separation = process.separation(&settings);
+        let separation =
+            process.separation(&profile.settings_at(settings, process.thickness_mm() / 2.0));
         let duty_cycle = separation.phases.map(|phases| phases.cutting);
         let (drills_cfrp, grinds) =
             (process.predicts_temperature(), process.operation == Operation::Grind);
@@ -97,7 +99,7 @@ impl<'a> Report<'a> {
         let depths_mm = (0..=20).map(|step| process.thickness_mm() * f64::from(step) / 20.0);
         let mut outside_calibration: Vec<_> = depths_mm
             .flat_map(|depth_mm| {
-                process.outside_calibration(&profile.settings_at(settings, depth_mm))
+                process.outside_calibration(&profile.settings_at(settings, depth_mm), depth_mm)
             })
             .collect();
         outside_calibration.sort_unstable();
@@ -109,6 +111,7 @@ impl<'a> Report<'a> {
             prediction: profile.predict(settings),
             separation,
             outside_calibration,
+            notes: idle_settings(profile, settings),
             duty_cycle,
             force_reduction: duty_cycle
                 .filter(|_| separation.state != SeparationState::Off && process.has(Material::Cfrp))
@@ -129,8 +132,14 @@ impl<'a> Report<'a> {
             .concat()
             .into_iter()
             .filter_map(|(name, value)| Some([name.to_owned(), value?]));
+        let layers = &self.prediction.layers;
+        let of_layer = |it: &LayerPrediction| {
+            [format!("layer {}, {}", it.layer, it.material), describe_layer(it)]
+        };
+        let rows = rows.chain(layers.iter().filter(|_| layers.len() > 1).map(of_layer));
         let title = format!("{}, {}", self.profile, describe(&self.settings));
         let mut text = table([&self.operation.to_string(), &title], rows);
+        text.extend(self.notes.iter().map(|note| format!("\nnote: {note}")));
         if !self.trajectory.is_empty() {
             let row = |[time_s, x, y, z]: &[f64; 4]| {
                 [

@@ -13,7 +13,7 @@ use crate::config::document::did_you_mean;
 use crate::config::profile::Profile;
 use crate::fit::svr::{Trained, train};
 use crate::fit::{papers, rounded};
-use crate::formats::finite;
+use crate::import::finite;
 use crate::physics::bounds::within;
 use crate::physics::calibration::Force;
 use crate::physics::svr::{Factor, Point};

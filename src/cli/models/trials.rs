@@ -5,15 +5,17 @@ use std::path::Path;
 
 use anyhow::{Context as _, bail, ensure};
 
+use crate::analysis;
 use crate::cli::Context;
 use crate::cli::files::{hole_numbers, open_recording};
 use crate::config::profile::{DEFAULT, Profile};
 use crate::fit::calibration::Observation;
-use crate::formats::{ImportOptions, Table};
+use crate::fit::course::Course;
+use crate::import::{ImportOptions, Table};
 use crate::physics::bounds::{check_settings, within};
 use crate::physics::svr::{Factor, Point};
 use crate::record::Hole;
-use crate::replay::{self, analysis};
+use crate::replay;
 use crate::signal::{Role, Settings};
 
 /// The columns that are no role, by a word of their name.
@@ -100,7 +102,10 @@ impl Trials {
     fn add_holes(&mut self, profile: &Profile, own: &Profile, holes: &[Hole]) {
         let (observations, notes) = analysis::observations(own, holes);
         let is_same_job = |a: &Profile, b: &Profile| {
-            a.process.tool == b.process.tool && a.process.layers == b.process.layers
+            let stack = |it: &Profile| {
+                Vec::from_iter(it.process.layers.iter().map(|it| (it.material, it.thickness_mm)))
+            };
+            a.process.tool == b.process.tool && stack(a) == stack(b)
         };
         if is_same_job(profile, own) {
             self.rows.extend(
@@ -196,7 +201,8 @@ fn observation(mut settings: Settings, table: &Table, row: usize) -> anyhow::Res
     }
     Ok(Observation {
         settings,
-        course: None,
+        course: Course::default(),
+        layer_thrusts_n: Default::default(),
         ambient_c: None,
         peak_temperature_c: measured(Role::Temperature),
         thrust_n: measured(Role::Thrust),

@@ -5,12 +5,14 @@ use std::path::PathBuf;
 use anyhow::ensure;
 use serde::Serialize;
 
+use super::point::describe_layer;
 use super::{PointArgs, describe, save};
+use crate::analysis::{self, Breach, Goal, Judged, Objective, Tuned, Window};
 use crate::cli::context::{figure, table};
+use crate::cli::progress::busy;
 use crate::cli::{Context, Misuse};
 use crate::config::cell::Cell;
 use crate::config::profile::Profile;
-use crate::replay::analysis::{self, Breach, Goal, Judged, Objective, Tuned, Window};
 use crate::signal::Setpoint;
 
 const MAP_COLUMNS: usize = 41;
@@ -29,6 +31,9 @@ pub struct Tune {
     /// The limit on thrust, in N [default: the profile's]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     max_thrust: Option<f64>,
+    /// Allow for a tool that takes this much more thrust than the calibrated one
+    #[arg(long, value_name = "PERCENT", allow_negative_numbers = true)]
+    wear: Option<f64>,
     /// Require the edge to lift in each cycle, even if the profile does not
     #[arg(long)]
     separation: bool,
@@ -77,7 +82,7 @@ impl Tune {
         }
         // The limits given bound the search; the alarms of the written profile stay as they were.
         let profile = Profile { settings, ..self.limited(&original)? };
-        let tuned = analysis::tune(&profile, &goal)?;
+        let tuned = busy("searching", || analysis::tune(&profile, &goal))?;
         if let Some(path) = &self.to {
             let frequency = Some(settings.frequency);
             let retuned = settings.frequency != original.settings.frequency;
@@ -112,9 +117,11 @@ impl Tune {
     }
 
     fn limited(&self, profile: &Profile) -> anyhow::Result<Profile> {
-        for (flag, limit) in
-            [("--max-temperature", self.max_temperature), ("--max-thrust", self.max_thrust)]
-        {
+        for (flag, limit) in [
+            ("--max-temperature", self.max_temperature),
+            ("--max-thrust", self.max_thrust),
+            ("--wear", self.wear),
+        ] {
             ensure!(
                 limit.is_none_or(|limit| limit > 0.0 && limit.is_finite()),
                 Misuse(format!("{flag}: give a number above 0"))
@@ -130,6 +137,7 @@ impl Tune {
         let limits = &mut profile.limits;
         limits.temperature_c = self.max_temperature.unwrap_or(limits.temperature_c);
         limits.thrust_n = self.max_thrust.or(limits.thrust_n);
+        limits.wear_allowance = self.wear.map(|percent| percent / 100.0).or(limits.wear_allowance);
         limits.separation_wanted |= self.separation;
         Ok(profile)
     }
@@ -161,9 +169,25 @@ impl Report {
                 if it.breaches.is_empty() { "none".to_owned() } else { listed(&it.breaches) }
             }),
         ];
+        let layers = &self.tuned.best.prediction.layers;
+        let of_layer = |index: usize| {
+            let name = format!("layer {}, {}", index + 1, layers[index].material);
+            row(&name, &|it| {
+                it.prediction.layers.get(index).map(describe_layer).unwrap_or_default()
+            })
+        };
+        let exit = self
+            .tuned
+            .exit_feed
+            .map(|it| ["exit mm/min".to_owned(), String::new(), it.to_string()]);
+        let rows = rows
+            .into_iter()
+            .chain((0..layers.len()).filter(|_| layers.len() > 1).map(of_layer))
+            .chain(exit);
+        let notes: String = self.tuned.notes.iter().map(|note| format!("\nnote: {note}")).collect();
         let map = self.map.as_ref().map_or(String::new(), |window| format!("\n\n{}", draw(window)));
         format!(
-            "{}\nbound by: {}{map}",
+            "{}\nbound by: {}{notes}{map}",
             table(["predicted", "before", "tuned"], rows),
             listed(&self.tuned.binding)
         )
@@ -181,7 +205,7 @@ fn draw(
         let mark = |(x, cell): (usize, &Judged)| match cell.breaches.first() {
             _ if (x, y) == *current => '@',
             Some(Breach::Temperature) => 'T',
-            Some(Breach::Thrust) => 'F',
+            Some(Breach::Thrust | Breach::Delamination) => 'F',
             Some(Breach::Separation) => 'S',
             None if cell.prediction.extrapolated => '?',
             None => '.',

@@ -6,7 +6,7 @@ use super::{Choice, Context};
 use crate::cli::context::warn;
 use crate::config::cell::Cell;
 use crate::service::{self, Client};
-use crate::sim::{Simulation, live};
+use crate::sim::live;
 use crate::tui;
 
 /// Open the dashboard on a simulated cell; everything ends on quit
@@ -35,7 +35,7 @@ impl Demo {
             broker: None,
             folder: scratch.path().join("simulator"),
         };
-        let simulator = live::start(options, Simulation::new(scenario, self.choice.seed))?;
+        let simulator = live::start(options, self.choice.simulation(scenario))?;
         let cell = Cell::load(&simulator.address.cell.to_string_lossy(), None)?;
         let options = service::Options::new(data_dir.to_owned(), cell, profile);
         let service = service::start(service::Options { allow_control: true, ..options })?;

@@ -1,11 +1,12 @@
 //! The simulated cell.
 
 mod demo;
+mod from_profile;
 mod sim;
 
 use super::Context;
 use crate::config::profile::Profile;
-use crate::sim::Scenario;
+use crate::sim::{Scenario, Simulation};
 
 #[derive(Debug, clap::Subcommand)]
 pub enum Command {
@@ -27,12 +28,15 @@ impl Command {
 struct Choice {
     #[arg(long, default_value = "healthy", help = scenario_help())]
     scenario: String,
-    /// Run the cell at this profile's settings, in place of the scenario's
+    /// Run this profile's tool, stack, settings and cycle, in place of the scenario's
     #[arg(long)]
     profile: Option<String>,
     /// Another number gives other noise
     #[arg(long, default_value_t = 1)]
     seed: u64,
+    /// The robot follows `recommend` and `advice`, and starts no hole without them
+    #[arg(long)]
+    follow: bool,
 }
 
 fn scenario_help() -> String {
@@ -40,13 +44,18 @@ fn scenario_help() -> String {
 }
 
 impl Choice {
+    fn simulation(&self, scenario: Scenario) -> Simulation {
+        let simulation = Simulation::new(scenario, self.seed);
+        if self.follow { simulation.following() } else { simulation }
+    }
+
     /// The scenario, and the profile to monitor it with.
     fn load(&self, context: &Context) -> anyhow::Result<(Scenario, Profile)> {
         let scenario = Scenario::load(&self.scenario)?;
         let name = self.profile.as_ref().unwrap_or(&scenario.profile);
         let profile = context.profile(name)?;
         match self.profile {
-            Some(_) => Ok((scenario.run_at(profile.settings), profile)),
+            Some(_) => Ok((from_profile::scenario(scenario, &self.scenario, &profile)?, profile)),
             None => Ok((scenario, profile)),
         }
     }

@@ -8,6 +8,7 @@ use tokio::signal::unix::{SignalKind, signal};
 
 use super::{Choice, Context};
 use crate::cli::Misuse;
+use crate::cli::progress::busy;
 use crate::config::cell::Cell;
 use crate::config::profile::Profile;
 use crate::record::SessionInfo;
@@ -36,7 +37,7 @@ pub struct Sim {
     light: bool,
     /// Connect to nothing: record this many holes as a session, as fast as they can be computed
     #[arg(long, value_name = "HOLES", value_parser = clap::value_parser!(u32).range(1..))]
-    #[arg(conflicts_with_all = ["broker", "folder"])]
+    #[arg(conflicts_with_all = ["broker", "folder", "follow"])]
     record: Option<u32>,
 }
 
@@ -50,7 +51,7 @@ impl Sim {
     pub fn run(self, context: &Context) -> anyhow::Result<()> {
         let (scenario, profile) = self.choice.load(context)?;
         let scenario = if self.light { scenario.light() } else { scenario };
-        let simulation = Simulation::new(scenario, self.choice.seed);
+        let simulation = self.choice.simulation(scenario);
         match self.record {
             Some(holes) => self.record(context, simulation, &profile, holes),
             None => self.serve(context, simulation),
@@ -73,7 +74,8 @@ impl Sim {
         };
         let batches = simulation.starting_at(Timestamp::now()).batches(holes);
         let store = Destination::Store(context.data_dir()?);
-        let session = ingest(store, info, batches.map(Ok::<_, StoreError>), profile)?;
+        let session =
+            busy("simulating", || ingest(store, info, batches.map(Ok::<_, StoreError>), profile))?;
         let id = &session.info().id;
         context.print(&json!({ "session": id, "holes": holes, "simulated": true }), || {
             format!("recorded {holes} SIMULATED holes as session {id}")

@@ -21,7 +21,7 @@ fn a_native_batch_keeps_the_place_of_missing_values() {
         (Some(Timestamp(1_766_200_000_250_000_000)), Some(1e-4))
     );
     assert_eq!(
-        (reading.part.as_str(), reading.find("note"), &reading.problem),
+        (reading.tags[0].as_str(), reading.find("note"), &reading.problem),
         ("17", None, &None)
     );
 }
@@ -122,7 +122,7 @@ fn the_opc_ua_example_takes_wrapped_bare_and_absent_values() {
         {"DataSetWriterId": 1, "Payload": {"SpindleSpeed": {"Type": 4, "Body": 3000}, "PartId": "W7"}}]}"#;
     plc.decode(None, payload).unwrap();
     assert_eq!((plc.values("speed"), plc.value("mql_pressure")), (vec![Some(3000.0)], 0.8));
-    assert_eq!((plc.values("feed"), plc.reading.part.as_str()), (vec![], "W7"));
+    assert_eq!((plc.values("feed"), plc.reading.tags[0].as_str()), (vec![], "W7"));
     assert_eq!(plc.decode(None, br#"{"Messages": []}"#), Err(Unreadable::NoMatch));
 }
 
@@ -132,6 +132,7 @@ fn an_opc_ua_value_or_message_with_a_bad_status_gives_no_sample() {
     for (speed, expected) in [
         (r#"{"Value": 55, "StatusCode": {"Code": 2147483648, "Symbol": "Bad"}}"#, None),
         (r#"{"Value": {"Body": 55}, "Status": 2156658688}"#, None),
+        (r#"{"Value": 55, "StatusCode": 1083179008}"#, None),
         (r#"{"Status": {"Symbol": "BadSensorFailure"}}"#, None),
         (r#"{"Value": 55, "StatusCode": {"Code": 0}}"#, Some(55.0)),
     ] {
@@ -165,9 +166,37 @@ fn what_was_seen_of_each_field_is_told_apart() {
 fn the_mtconnect_example_selects_by_id() {
     let mut machine = example(include_str!("../../../profiles/cells/mtconnect.toml"), 0);
     let payload = br#"{"MTConnectStreams": {"Header": {"creationTime": "2025-10-20T15:30:45Z"},
-        "Streams": [{"A": [{"dataItemId": "Srpm", "value": "UNAVAILABLE"}, {"dataItemId": "Fact", "value": "1.5"}]}]}}"#;
+        "Streams": [{"A": [{"dataItemId": "Srpm", "value": "UNAVAILABLE", "timestamp": "2025-10-20T15:30:44Z"},
+        {"dataItemId": "Fact", "value": "1.5", "timestamp": "2025-10-20T15:30:43Z"},
+        {"dataItemId": "Fact", "value": 2, "timestamp": "2025-10-20T15:30:44Z"}]}]}}"#;
     machine.decode(None, payload).unwrap();
     assert_eq!((machine.values("speed"), machine.value("feed")), (vec![None], 90.0));
+    let feed = &machine.reading.columns[machine.reading.find("feed").unwrap()];
+    assert_eq!(feed.times, [2, 1].map(|ago_s| Timestamp((INSTANT_S - ago_s) * 1_000_000_000)));
+}
+
+#[test]
+fn a_filter_chooses_among_whole_messages() {
+    let mut json = decoder(&format!(
+        "{JSON}time.path = '$.t'\nchannel.a.path = '$[?@.id == 1].v'
+        channel.b = {{ each = '$[?@.id == 2]', path = '$.v' }}"
+    ));
+    json.decode(None, br#"{"id": 1, "v": 120, "t": 5}"#).unwrap();
+    assert_eq!((json.values("a"), json.values("b")), (vec![Some(120.0)], vec![]));
+    json.decode(None, br#"{"id": 2, "v": 20, "t": 6}"#).unwrap();
+    assert_eq!((json.values("a"), json.values("b")), (vec![], vec![Some(20.0)]));
+}
+
+#[test]
+fn bare_decimal_points_and_padding_are_read() {
+    for lines in [
+        NATIVE,
+        &format!("{JSON}channel = {{ v.path = '$.v', w.path = '$.w', part.path = '$.part' }}"),
+    ] {
+        let mut json = decoder(lines);
+        json.decode(None, b"{\"v\":15.,\"w\":-.5e1,\"part\":\"7.\"}\r\n\0\0\0").unwrap();
+        assert_eq!((json.value("v"), json.value("w"), &*json.reading.tags[0]), (15.0, -5.0, "7."));
+    }
 }
 
 #[test]
@@ -184,7 +213,7 @@ fn sparkplug_data_is_read_by_the_aliases_and_types_of_the_birth() {
         assert_eq!(node.value("O"), -6.0);
     }
     assert!(node.decode(Some("spBv1.0/g/NDATA/n"), &hex("12 04 10 09 50 01")).is_err());
-    assert!(!node.sparkplug.is_born(), "an unknown alias calls for a rebirth");
+    assert!(node.sparkplug.wants_birth(), "an unknown alias calls for a rebirth");
 }
 
 fn encoded(lines: &str, setpoint: Setpoint, value: f64) -> Result<Vec<u8>, String> {
@@ -212,4 +241,32 @@ fn commands_are_spelt_as_the_vendors_spell_them() {
     assert_eq!(pump(30.0).unwrap(), b"RAT30.00MH");
     assert_eq!(pump(99.999).unwrap(), b"RAT100.0MH");
     assert!(pump(10_000.0).is_err());
+}
+
+#[test]
+fn every_encoding_tells_what_it_leaves_of_a_value() {
+    let limits = "min = 0, max = 5";
+    let text = format!(
+        "{JSON}channel.mql_flow.path = '$.q'\nsetpoint.mql_flow = {{ {limits}, topic = 'c', command = '{{value}}'"
+    );
+    let modbus = format!(
+        "protocol = 'modbus'\nhost = '127.0.0.1'\nchannel.mql_flow.input = 0\nsetpoint.mql_flow = {{ {limits}"
+    );
+    let sparkplug = format!(
+        "protocol = 'sparkplug'\ntopic = 'spBv1.0/g/+/n'\nchannel.mql_flow.metric = 'O'\nsetpoint.mql_flow = {{ {limits}"
+    );
+    for (lines, value, expected) in [
+        (format!("{text}, decimals = 2 }}"), 0.004, 0.0),
+        (format!("{text}, digits = 2 }}"), 1.26, 1.3),
+        (format!("{modbus}, holding = 0 }}"), 0.4, 0.0),
+        (format!("{modbus}, holding = 0, type = 'f32' }}"), 0.1, f64::from(0.1_f32)),
+        (format!("{modbus}, coil = 0 }}"), 3.0, 1.0),
+        (format!("{sparkplug}, metric = 'O' }}"), 1.5, 2.0),
+    ] {
+        let mut device = decoder(&lines);
+        // Declares the Int16 `O`, to the one that speaks Sparkplug.
+        let _ = device.decode(Some("spBv1.0/g/NBIRTH/n"), &hex("12 09 0A 01 4F 10 02 20 02 50 07"));
+        let target = &device.device.writers[&Setpoint::MqlFlow].target;
+        assert_eq!(device.rounded(target, value), Some(expected), "{lines}");
+    }
 }

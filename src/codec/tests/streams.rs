@@ -58,9 +58,9 @@ fn binary_presets_read_their_vendors_frames_whole_and_a_byte_at_a_time() {
 fn text_presets_read_their_vendors_lines_whole_and_a_byte_at_a_time() {
     assert_reads("pdus210", Some("readLPOW"), b"91230\r", &[("generator_power", 91.23)]);
     assert_reads("pdus210", None, b"APERR\r", &[("generator_fault", 2.0)]);
-    let pumping = [("mql_flow_setpoint", 0.5), ("pump_running", 1.0), ("mql_fault", 0.0)];
+    let pumping = [("mql_flow_setpoint", 0.5), ("pump_running", 1.0)];
     assert_reads("ne1000", Some("RAT"), b"\x0200I30.00MH\x03", &pumping);
-    assert_reads("ne1000", Some("RAT"), b"\x0200A?S\x03", &[("mql_fault", 1.0)]);
+    assert_reads("ne1000", None, b"\x0200A?S\x03", &[("mql_fault", 1.0)]);
     let controller = [("gas_pressure", 14.7), ("mass_flow", 12.4), ("flow_setpoint", 12.5)];
     assert_reads(
         "alicat",
@@ -88,6 +88,12 @@ fn a_stream_finds_its_frames_again_after_noise() {
     for piece in [1, 5, bytes.len()] {
         assert_eq!(split(&preset("ft300-stream"), &bytes, piece), (vec![hex(FT300); 2], 2));
     }
+}
+
+#[test]
+fn padding_between_lines_is_passed_over() {
+    let bytes = b"12.5\r\n\0\0\0".repeat(140);
+    assert_eq!(split(&preset("pdus210"), &bytes, 7), (vec![b"12.5".to_vec(); 140], 0));
 }
 
 #[test]
@@ -151,4 +157,12 @@ fn neighbouring_registers_are_read_together_and_a_short_reply_is_refused() {
     assert!(blocks[1].read(&words[..5], &mut sensor.reading).is_err());
     blocks[1].read(&words, &mut sensor.reading).unwrap();
     assert_eq!(WRENCH.map(|(channel, _)| (channel, sensor.value(channel))), WRENCH);
+}
+
+#[test]
+fn xml_that_nests_without_end_is_refused() {
+    let mut robot = decoder("preset = 'kuka-rsi'\nhost = 'r'\nlisten = '127.0.0.1:1'");
+    let nest = "<a>".repeat(20_000);
+    assert!(rsi::Stream::default().read(&[], nest.as_bytes(), &mut robot.reading).is_err());
+    assert!(netft::Stream::from_settings(&nest).is_err());
 }

@@ -122,25 +122,17 @@ impl BrokerFile {
             port,
             prefix,
             version: self.protocol,
-            login: self.login(&place)?,
+            login: login(
+                self.username.as_deref(),
+                self.password_file.as_deref(),
+                self.password_env.as_deref(),
+                &place,
+            )?,
             tls: secure.then(|| self.tls(&place)).transpose()?,
             client_id: self.client_id,
             keep_alive_s,
             accept_any_device: self.accept_any_device,
         })
-    }
-
-    fn login(&self, place: &Place) -> Result<Option<(String, Secret<String>)>, ConfigError> {
-        let password = match (&self.password_file, &self.password_env) {
-            (None, None) if self.username.is_none() => return Ok(None),
-            (None, None) => String::new(),
-            (Some(path), None) => read(path, "password_file", place)?.trim_end_matches('\n').into(),
-            (None, Some(variable)) => std::env::var(variable).map_err(|_| {
-                place.error("password_env", "no environment variable of this name is set")
-            })?,
-            _ => return Err(place.error("password_env", "give this or `password_file`, not both")),
-        };
-        Ok(Some((place.needed(self.username.clone(), "username")?, Secret(password))))
     }
 
     fn tls(&self, place: &Place) -> Result<Tls, ConfigError> {
@@ -156,6 +148,25 @@ impl BrokerFile {
         };
         Ok(Tls { authorities: pem(self.ca_file.as_deref().or(system), "ca_file")?, identity })
     }
+}
+
+/// The user and the password.
+pub(super) fn login(
+    username: Option<&str>,
+    password_file: Option<&Path>,
+    password_env: Option<&str>,
+    place: &Place,
+) -> Result<Option<(String, Secret<String>)>, ConfigError> {
+    let password = match (password_file, password_env) {
+        (None, None) if username.is_none() => return Ok(None),
+        (None, None) => String::new(),
+        (Some(path), None) => read(path, "password_file", place)?.trim_end_matches('\n').into(),
+        (None, Some(variable)) => std::env::var(variable).map_err(|_| {
+            place.error("password_env", "no environment variable of this name is set")
+        })?,
+        _ => return Err(place.error("password_env", "give this or `password_file`, not both")),
+    };
+    Ok(Some((place.needed(username.map(str::to_owned), "username")?, Secret(password))))
 }
 
 fn read(path: &Path, key: &str, place: &Place) -> Result<String, ConfigError> {

@@ -11,11 +11,12 @@ macro_rules! files {
 
 pub const CELLS: &[(&str, &str)] = files!("cells": "mqtt");
 const PRESETS: &[(&str, &str)] = files!("presets":
-    "alicat" "ati-axia" "bota" "flir-linear" "ft300" "ft300-stream" "kuka-varproxy" "mlx90640"
-    "ne1000" "optris-ct" "pdus210" "skf-ufd10" "sonaer"
+    "alicat" "alicat-liquid" "ati-axia" "ati-netft" "bota" "flir-a615" "flir-ax5" "flir-linear"
+    "ft300" "ft300-stream" "kuka-rsi" "kuka-varproxy" "mlx90640" "ne1000" "optris-ct"
+    "pdus210" "skf-ufd10" "sonaer"
 );
 const LOCATING_KEYS: &[&str] = &[
-    "key", "metric", "topic", "path", "request", "pattern", "column", "variable", "byte",
+    "key", "metric", "node", "topic", "path", "request", "pattern", "column", "variable", "byte",
     "holding", "input", "coil", "discrete",
 ];
 

@@ -1,14 +1,18 @@
 //! One device of a cell: a transport, a protocol on it, and the fields in its messages.
 
 use std::collections::BTreeMap;
-use std::fmt;
 use std::time::Duration;
 
-use serde::{Deserialize, Serialize};
-
-use super::place::Place;
-use super::{AmplitudeTable, Field, FrameLayout, Framing, Pattern, TimeField, Transport, Writer};
-use crate::config::document::{ConfigError, Document};
+use super::advice::AdviceMap;
+use super::amplitude::AmplitudeTable;
+use super::driver::Driver;
+use super::field::{Field, TimeField};
+use super::frame::FrameLayout;
+use super::framing::Framing;
+use super::protocol::Protocol;
+use super::setpoint::Writer;
+use super::transport::Transport;
+use super::value::Pattern;
 use crate::signal::Setpoint;
 
 #[derive(Debug, Clone)]
@@ -16,6 +20,7 @@ pub struct Device {
     pub name: String,
     pub transport: Transport,
     pub protocol: Protocol,
+    /// Its channels, then its flags.
     pub fields: Vec<Field>,
     pub time: Option<TimeField>,
     /// Spaces the values of an array that carries no spacing of its own.
@@ -23,10 +28,13 @@ pub struct Device {
     /// With the topic that its frames come on.
     pub frame: Option<(String, FrameLayout)>,
     pub writers: BTreeMap<Setpoint, Writer>,
+    pub advice: AdviceMap,
     /// By the tool's name, or `default`.
     pub amplitude_tables: BTreeMap<String, AmplitudeTable>,
     pub stale_after_s: f64,
     pub dialogue: Dialogue,
+    /// For a direct transport.
+    pub driver: Option<Driver>,
 }
 
 /// How to converse with a device on a serial port or a TCP connection.
@@ -64,51 +72,14 @@ impl Dialogue {
     }
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Protocol {
-    #[default]
-    Native,
-    Json,
-    Text,
-    Binary,
-    Modbus,
-    Frame,
-    Sparkplug,
-    KukaVarproxy,
-}
-
-impl fmt::Display for Protocol {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.serialize(f)
-    }
-}
-
 impl Device {
-    /// A device that keeps to the native contract and has no entry in the cell file.
-    pub fn undeclared(name: &str, prefix: &str) -> Option<Self> {
-        let table = toml::Table::from_iter([("name".to_owned(), name.into())]);
-        Self::check(table, prefix, &Place::root(&Document::new("", ""))).ok()
+    /// The fields that are recorded.
+    pub fn channels(&self) -> impl Iterator<Item = &Field> {
+        self.fields.iter().filter(|field| field.flag.is_none())
     }
 
     /// The table for a tool, else the default one.
     pub fn amplitude_table(&self, tool: &str) -> Option<&AmplitudeTable> {
         self.amplitude_tables.get(tool).or_else(|| self.amplitude_tables.get("default"))
-    }
-
-    /// Devices on one port take turns, so they must agree on its settings.
-    pub(super) fn check_sharing_with(
-        &self,
-        other: &Self,
-        place: &Place,
-    ) -> Result<(), ConfigError> {
-        let (Transport::Serial(ours), Transport::Serial(theirs)) =
-            (&self.transport, &other.transport)
-        else {
-            return Ok(());
-        };
-        let problem =
-            format!("`{}` uses this port with other settings; make them agree", other.name);
-        place.require(ours.port != theirs.port || ours == theirs, "port", problem)
     }
 }

@@ -7,7 +7,8 @@ use jiff::tz::TimeZone;
 use serde::Serialize;
 use serde_json_path::JsonPath;
 
-use super::{Number, Pattern};
+use super::number::Number;
+use super::value::Pattern;
 use crate::signal::Conversion;
 
 /// Takes a feed given per revolution, in mm/rev; `feed` is then derived from it and the speed.
@@ -31,6 +32,16 @@ pub struct Field {
     pub zero_unless: Option<usize>,
     /// Keeps its value until the device's field of this index is other than zero.
     pub cleared_by: Option<usize>,
+    /// It is not recorded, and speaks about other fields.
+    pub flag: Option<Flag>,
+}
+
+/// A status by which a device says that some of its own values are no measurement.
+#[derive(Debug, Clone)]
+pub struct Flag {
+    /// The indices of the fields that give no sample while it is other than zero.
+    pub voids: Vec<usize>,
+    pub meaning: String,
 }
 
 impl Field {
@@ -43,9 +54,9 @@ impl Field {
         self.scaling.conversion.apply(code.map_or(number, |(_, value)| *value))
     }
 
-    /// Whether it names the part or the tool, and so is text.
+    /// Whether it names the part, the tool or the hole, and so is text.
     pub fn is_label(&self) -> bool {
-        matches!(self.name.as_str(), "part" | "tool")
+        crate::signal::Tag::from_name(&self.name).is_some()
     }
 }
 
@@ -73,7 +84,7 @@ pub enum Locator {
 
 impl Locator {
     /// How many bits the value has, where its type says.
-    pub(super) fn width_bits(&self) -> Option<usize> {
+    pub fn width_bits(&self) -> Option<usize> {
         match self {
             Self::Register(Register { table: Table::Coil | Table::Discrete, .. }) => Some(1),
             Self::Register(Register { number, .. }) | Self::Bytes { number, .. } => {

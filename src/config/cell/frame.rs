@@ -3,9 +3,9 @@
 use serde::Deserialize;
 use serde_json_path::JsonPath;
 
+use super::number::{ByteOrder, Number, NumberType};
 use super::place::Place;
 use super::value::json_path;
-use super::{ByteOrder, Number, NumberType};
 use crate::config::document::ConfigError;
 use crate::signal::{Conversion, Role, Unit};
 
@@ -27,6 +27,8 @@ pub struct FrameLayout {
     /// Left, top, width and height of the region of interest.
     pub roi: Option<[usize; 4]>,
     pub ignore_dead_pixels: bool,
+    /// As the file gives it, which holds whatever the scale turns out to be.
+    pub stated_saturation_c: Option<f64>,
 }
 
 /// What a pixel's number means.
@@ -48,7 +50,7 @@ impl FrameLayout {
     }
 }
 
-#[derive(Default, Deserialize)]
+#[derive(Clone, Default, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct FrameFile {
     width: Option<u16>,
@@ -86,6 +88,7 @@ impl FrameFile {
             degrees: is_unstated.then(|| self.radiometry(NumberType::F64, place)).transpose()?,
             header_bytes: self.header_bytes.into(),
             trailer_rows: self.trailer_rows.into(),
+            stated_saturation_c: self.saturation_c,
             path: self.path,
             roi: self.roi.map(|roi| roi.map(usize::from)),
             ignore_dead_pixels: self.ignore_dead_pixels.unwrap_or(true),

@@ -2,9 +2,9 @@
 
 use serde::Deserialize;
 
+use super::number::{ByteOrder, Number, NumberType};
 use super::place::Place;
 use super::value::Hex;
-use super::{ByteOrder, Number, NumberType};
 use crate::config::document::ConfigError;
 
 #[derive(Debug, Clone, Default, Deserialize)]

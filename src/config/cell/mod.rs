@@ -1,17 +1,19 @@
 //! Cell files: how each device connects, what its values mean and how far it may be commanded.
 
+mod advice;
 mod amplitude;
 mod broker;
 mod built_in;
+mod check;
 mod device;
-mod device_file;
+mod driver;
 mod field;
-mod field_file;
+mod file;
 mod frame;
 mod framing;
 mod number;
 mod place;
-mod read_back;
+mod protocol;
 mod role_name;
 mod setpoint;
 #[cfg(test)]
@@ -24,16 +26,21 @@ use std::sync::Arc;
 
 use serde::Deserialize;
 
+pub use advice::{AdviceField, AdviceMap, AdviceTarget};
 pub use amplitude::AmplitudeTable;
 pub use broker::{Broker, MqttVersion};
 pub use built_in::preset_names;
-pub use device::{Device, Protocol};
-pub use field::{FEED_PER_REV, Field, Locator, Register, Scaling, Table, TimeField};
+pub use device::Device;
+pub use driver::{Camera, Driver, Feature};
+#[cfg(feature = "opcua")]
+pub use driver::{Security, Server};
+pub use field::{FEED_PER_REV, Field, Locator, Register, Table, TimeField};
 pub use frame::{FrameLayout, Radiometry};
 pub use framing::{Checksum, Framing};
 pub use number::{ByteOrder, Number, NumberType};
+pub use protocol::Protocol;
 pub use role_name::misspelt_role;
-pub use setpoint::{SetpointLimits, Target, Writer};
+pub use setpoint::{SetpointLimits, Target};
 pub use transport::{Parity, SerialLine, Transport};
 pub use value::{Pattern, parse_hex};
 
@@ -43,6 +50,8 @@ use place::Place;
 use value::Name;
 
 const VERSION: u32 = 1;
+const NO_OPC_UA: &str = "this build of drillscope has no OPC UA client; build one that has, in its \
+                         source folder, with `cargo install --path . --features opcua`";
 /// Of a whole cell, whether declared or found in native payloads.
 pub const MAX_CHANNELS: usize = 512;
 pub const MAX_DEVICES: usize = 64;
@@ -75,7 +84,7 @@ struct CellFile {
     simulated: bool,
     mqtt: Option<broker::BrokerFile>,
     #[serde(default)]
-    device: Vec<device_file::DeviceFile>,
+    device: Vec<file::DeviceFile>,
     depth: Option<DepthFromPosition>,
 }
 
@@ -95,10 +104,20 @@ impl Cell {
     }
 
     pub fn parse(document: Document, broker_override: Option<&str>) -> Result<Self, ConfigError> {
+        let root = Place::root(&document);
+        // Said first, since no other mistake in such a device is worth mending.
+        let tables = document.parse::<DeviceTables>(VERSION).map(|it| it.device);
+        for (index, table) in tables.iter().flatten().enumerate() {
+            let is_opc_ua = table.get("protocol").and_then(toml::Value::as_str) == Some("opcua");
+            root.require(
+                !is_opc_ua || cfg!(feature = "opcua"),
+                &format!("device.{index}.protocol"),
+                NO_OPC_UA,
+            )?;
+        }
         // Read once as written, so that a mistake is found on its line, before presets are added.
         let file: CellFile = document.parse(VERSION)?;
-        let tables = document.parse::<DeviceTables>(VERSION)?.device;
-        let root = Place::root(&document);
+        let tables = tables?;
         let count = file.device.len();
         let advice = format!("a cell has 1 to {MAX_DEVICES} devices, each under `[[device]]`");
         root.require((1..=MAX_DEVICES).contains(&count), "device", advice)?;
@@ -134,7 +153,7 @@ impl Cell {
                 place.require(earlier.name != device.name, "name", taken)?;
                 device.check_sharing_with(earlier, &place)?;
             }
-            for field in &device.fields {
+            for field in device.channels() {
                 let key = format!("channel.{}", field.name);
                 let taken = "the cell has a channel of this name already; \
                              give this one `rename = \"...\"` or `enabled = false`";
@@ -159,7 +178,7 @@ impl Cell {
         let axes = "name one to three channels, such as [\"x\", \"y\", \"z\"]";
         root.require((1..=3).contains(&depth.position.len()), "depth.position", axes)?;
         root.require(depth.contact_n > 0.0, "depth.contact_n", "it must be above zero")?;
-        let fields = self.devices.iter().flat_map(|device| &device.fields);
+        let fields = self.devices.iter().flat_map(|device| device.channels());
         let names: Vec<&str> = fields.map(|field| field.name.as_str()).collect();
         let twice = "a device gives `depth` already; remove one of the two";
         root.require(!names.contains(&"depth"), "depth", twice)?;

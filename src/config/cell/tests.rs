@@ -2,6 +2,7 @@
 
 use approx::assert_relative_eq;
 
+use super::setpoint::Writer;
 use super::*;
 
 const BROKER: Option<&str> = Some("mqtt://127.0.0.1:1");
@@ -62,12 +63,26 @@ fn the_manual_s_cell_files_load() {
 }
 
 #[test]
+fn the_manual_s_direct_links_load() {
+    let parts = include_str!("../../../docs/direct-links.md").split("```");
+    let is_built = |it: &&str| cfg!(feature = "opcua") || !it.contains("opcua");
+    for example in parts.filter_map(|it| it.strip_prefix("toml")).filter(is_built) {
+        let cell = Cell::parse(Document::new("", &format!("name = 'c'{example}")), None);
+        assert!(cell.unwrap().devices[0].driver.is_some());
+    }
+}
+
+#[test]
 fn every_preset_is_built_in_reads_only_and_states_its_source() {
     for entry in std::fs::read_dir(project_file("profiles/presets")).unwrap() {
         let path = entry.unwrap().path();
         let prose = std::fs::read_to_string(&path).unwrap().replace("\n#", "");
         assert!(prose.contains("Source: ") && prose.contains("Untried on hardware"), "{path:?}");
-        let way = if prose.contains("\"frame\"") { "topic = 't'" } else { "host = '127.0.0.1:1'" };
+        let way = match () {
+            () if prose.contains("\"frame\"") => "topic = 't'",
+            () if prose.contains("\"kuka-rsi\"") => "host = '127.0.0.1'\nlisten = '127.0.0.1:1'",
+            () => "host = '127.0.0.1:1'",
+        };
         let name = path.file_stem().unwrap().to_str().unwrap();
         let cell = Cell::of_device(&format!("preset = '{name}'\n{way}")).unwrap();
         assert!(cell.devices[0].writers.is_empty(), "{name}");
@@ -107,6 +122,10 @@ fn a_mistake_is_named_by_line_key_and_remedy() {
         (format!("{modbus}{{ input = 1, scale = 0 }}"), "mql_flow.scale`", "other than zero"),
         (format!("{modbus}{{ input = 65535, type = 'f32' }}"), "line 6", "end at 65535"),
         (format!("{modbus}{{ path = '$.a' }}"), "mql_flow.path`", "has no such key"),
+        ("preset = 'kuka-rsi'\nhost = 'r'".into(), "`device.0.listen`", "IP_NUMBER and PORT"),
+        ("protocol = 'gige'\nhost = 'c'\ncamera.emissivity = 90".into(), "line 6", "0.01 to 1"),
+        ("preset = 'flir-ax5'\nhost = 'c'\ncamera.correct_every_s = 9".into(), "line 6", "set_up"),
+        (format!("{pdus}flag.f.voids = ['frequncy']"), "line 6", "did you mean `frequency`?"),
         (format!("{pdus}poll_s = -1"), "line 6, `device.0.poll_s`", "above 0"),
         (format!("{pdus}setpoint.amplitude = {{ min = 0 }}"), "line 6", "`max` is missing"),
         (format!("{pdus}setpoint.amplitude = {{ min = 0, max = 9 }}"), "line 6", "amplitude_table"),
@@ -250,4 +269,20 @@ fn a_password_is_read_and_never_shown() {
         let message = with_broker(lines).unwrap_err();
         assert!(message.contains("password_") && !message.contains("hunter2"), "{message}");
     }
+}
+
+#[test]
+fn modbus_frames_are_parted_by_three_and_a_half_characters() {
+    for (lines, pause_ms) in [("baud = 1200", 32.083), ("baud = 115200\npause_s = 1e-4", 1.75)] {
+        let cell = Cell::of_device(&format!("preset = 'ft300'\nport = 'p'\n{lines}")).unwrap();
+        let pause = cell.devices[0].dialogue.pause;
+        assert_relative_eq!(pause.as_secs_f64() * 1e3, pause_ms, epsilon = 1e-3);
+    }
+}
+
+#[test]
+fn an_opc_ua_device_needs_the_feature_and_a_login_needs_a_stated_security() {
+    let lines = "protocol = 'opcua'\nurl = 'opc.tcp://plc'\nusername = 'u'\nchannel.a.node = 'i=1'";
+    let remedy = if cfg!(feature = "opcua") { "`pki_folder`" } else { "--features opcua" };
+    assert!(Cell::of_device(lines).unwrap_err().to_string().contains(remedy));
 }

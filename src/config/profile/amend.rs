@@ -19,7 +19,10 @@ impl Profile {
                 table.set_implicit(true);
                 *parent = Item::Table(table);
             }
-            &mut parent[name]
+            match name.parse::<usize>() {
+                Ok(index) if parent.get(index).is_some() => &mut parent[index],
+                _ => &mut parent[name],
+            }
         });
         replace(place, written.remove("value").unwrap_or_default());
         Self::parse(Document::new(&self.document.origin, &text.to_string()))

@@ -3,6 +3,7 @@
 use serde::Deserialize;
 
 use super::{DEFAULT, Profile, built_in_document};
+use crate::config::cycle::Cycle;
 use crate::config::document::{ConfigError, Document};
 use crate::config::limits::{Detection, Guard, Limits, Reference};
 use crate::config::schedule::Schedule;
@@ -43,6 +44,8 @@ struct File {
     settings: SettingsTable,
     #[serde(default)]
     calibration: Calibration,
+    #[serde(default)]
+    cycle: Cycle,
     #[serde(default)]
     schedule: Schedule,
     #[serde(default)]
@@ -110,6 +113,7 @@ pub(super) fn read(document: Document) -> Result<Profile, ConfigError> {
             tool: file.tool,
             layers: file.layer,
             cut: file.cut,
+            pecking: file.cycle.pecking(),
             laminate: file.laminate,
             friction: file.friction,
             wheel: file.wheel,
@@ -122,11 +126,13 @@ pub(super) fn read(document: Document) -> Result<Profile, ConfigError> {
             clusters: file.calibration.material,
         },
         settings: Settings { speed, feed, amplitude, frequency, mql_flow, mql_pressure },
+        cycle: file.cycle,
         schedule: file.schedule,
         limits: file.limits,
         guard: file.guard,
         detection: file.detection,
         reference: file.reference,
+        stand_in: false,
         document,
     })
 }

@@ -1,12 +1,15 @@
 //! A process profile: what is cut and how, what is acceptable, and what the models were fitted to.
 
 mod amend;
+mod expectations;
 mod file;
+mod template;
 #[cfg(test)]
 mod tests;
 
 use std::path::Path;
 
+use super::cycle::Cycle;
 use super::document::{ConfigError, Document};
 use super::edit;
 use super::limits::{self, Detection, Guard, Limits, Reference};
@@ -22,9 +25,10 @@ macro_rules! built_in {
 
 pub const DEFAULT: &str = "cfrp-4.5mm";
 /// Each by name, with its text.
-pub const BUILT_IN: [(&str, &str); 6] = built_in![
+pub const BUILT_IN: [(&str, &str); 7] = built_in![
     "cfrp-4.5mm",
     "cfrp-ti-4.5mm",
+    "cfrp-ti-countersunk-4.5mm",
     "al-ti-4.5mm",
     "al-ti-orbital-8mm",
     "cfrp-mill-6mm",
@@ -38,11 +42,14 @@ pub struct Profile {
     pub document: Document,
     pub process: Process,
     pub settings: Settings,
+    pub cycle: Cycle,
     pub schedule: Schedule,
     pub limits: Limits,
     pub guard: Guard,
     pub detection: Detection,
     pub reference: Option<Reference>,
+    /// It only stands in for that of a job that is not known. This is no part of the text.
+    pub stand_in: bool,
 }
 
 impl Profile {
@@ -58,6 +65,7 @@ impl Profile {
             &profile.detection,
             profile.reference.as_ref(),
         )?;
+        profile.cycle.check(document, process.travel_mm())?;
         profile.schedule.check(document, limits, process.layers.len())?;
         if profile.name.is_empty() {
             profile.name_after_file()?;
@@ -77,13 +85,22 @@ impl Profile {
         Self::parse(built_in_document(name)?)
     }
 
-    /// `base` as the schedule changes it at this depth of a hole.
-    pub fn settings_at(&self, base: Settings, depth_mm: f64) -> Settings {
-        let zone = self.schedule.zone_at(depth_mm, self.process.thickness_mm());
-        self.schedule.apply(base, zone, self.process.layer_at(depth_mm))
+    /// Names the tools that should last alike: the same drill in the same materials.
+    pub fn tool_kind(&self) -> Option<String> {
+        let (tool, layers) = (&self.process.tool, &self.process.layers);
+        let stack: Vec<_> =
+            layers.iter().map(|it| format!("{} mm {}", it.thickness_mm, it.material)).collect();
+        let kind = format!("{} {} mm in {}", tool.name, tool.diameter_mm, stack.join(" + "));
+        (!self.stand_in).then(|| kind.trim().to_owned())
     }
 
-    /// A hole drilled at `base`, following the schedule.
+    /// `base` as the layers' recipes and the schedule change it at this depth of a hole.
+    pub fn settings_at(&self, base: Settings, depth_mm: f64) -> Settings {
+        let zone = self.schedule.zone_at(depth_mm, self.process.thickness_mm());
+        self.schedule.apply(self.recipe_from(base, depth_mm), zone, self.process.layer_at(depth_mm))
+    }
+
+    /// A hole drilled at `base`, following the layers' recipes and the schedule.
     pub fn predict(&self, base: Settings) -> Prediction {
         self.process.predict_along(|depth_mm| self.settings_at(base, depth_mm), Effort::default())
     }

@@ -28,6 +28,8 @@ pub enum Outcome {
     /// With the number in an acknowledgement, if it has one.
     Answered(Option<f64>),
     Refused(String),
+    /// An error that leaves open whether the request is carried out.
+    Failed(String),
     Missed,
 }
 
@@ -64,11 +66,15 @@ impl Exchanger {
     pub async fn clear_line(&mut self, wire: &mut Wire) -> Result<(), Lost> {
         // The last answer may have had others behind it.
         self.drain_unasked();
-        let until = Instant::now() + self.device.dialogue.pause;
+        let mut until = Instant::now() + self.device.dialogue.pause;
         // The second deadline ends it even if the device never stops.
         let at_last = until + self.device.dialogue.timeout;
         while let Some(bytes) = wire.read_until(until).await? {
             self.overhear(&bytes);
+            // Only silence parts Modbus frames.
+            if self.device.protocol == Protocol::Modbus {
+                until = Instant::now() + self.device.dialogue.pause;
+            }
             if Instant::now() > at_last {
                 break;
             }
@@ -231,11 +237,13 @@ impl Exchanger {
                     station.reject(&Unreadable::Malformed(why), message);
                     return Ok(None);
                 }
+                let is_echo = message.trim_ascii() == request.trim_ascii();
+                // A refusal may be the only word of a fault, so it is read first.
+                let is_unasked = !is_echo && self.take_unasked(station, message);
                 if dialogue.refusal.as_ref().is_some_and(|it| it.find(line.trim()).is_some()) {
                     return Err(format!("the device answered {} to {}", line.trim(), asked()));
                 }
-                let is_echo = message.trim_ascii() == request.trim_ascii();
-                Ok((!is_echo && !self.take_unasked(station, message)).then_some(message))
+                Ok((!is_echo && !is_unasked).then_some(message))
             }
         }
     }

@@ -1,5 +1,6 @@
 //! A serial port or TCP connection, and the devices that take turns on it.
 
+mod advice;
 mod exchange;
 mod modbus;
 mod talker;
@@ -44,7 +45,9 @@ impl Bus {
             let talker = || Talker::new(station, site.clone());
             match groups.iter_mut().find(|(shared, _)| *shared == transport) {
                 Some((_, talkers)) => talkers.push(talker()),
-                None if transport.topic().is_none() => groups.push((transport, vec![talker()])),
+                None if matches!(transport, Transport::Serial(_) | Transport::Tcp { .. }) => {
+                    groups.push((transport, vec![talker()]))
+                }
                 None => {}
             }
         }
@@ -154,7 +157,7 @@ impl Master {
         }
         let patience = self.talkers.iter().map(Talker::patience).fold(QUIET, Duration::max);
         // Bytes that nobody asked for most likely come from whoever spoke last.
-        let mut speaker = 0;
+        let (mut speaker, mut notices) = (0, self.site.notice.subscribe());
         loop {
             let due =
                 self.talkers.iter().enumerate().filter_map(|(index, it)| Some((it.due()?, index)));
@@ -164,6 +167,11 @@ impl Master {
                 Some(job) = self.jobs.recv() => {
                     speaker = self.talkers.iter().position(|it| it.is(&job.device)).unwrap_or(speaker);
                     self.talkers[speaker].write(wire, job.write, job.command).await?;
+                }
+                Ok(()) = notices.changed() => {
+                    for talker in &mut self.talkers {
+                        talker.advise(wire).await?;
+                    }
                 }
                 () = sleep_until(when) => {
                     speaker = next;

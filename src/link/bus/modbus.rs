@@ -12,7 +12,7 @@ use tokio_modbus::{ExceptionCode, Request, Response, Slave};
 use super::exchange::Outcome;
 use super::wire::{Lost, Wire};
 use crate::codec::modbus::Block;
-use crate::config::cell::{Register, Table, Transport};
+use crate::config::cell::{Table, Transport};
 use crate::link::health::Symptom;
 use crate::link::station::Shared;
 use crate::link::{Clock, lock};
@@ -77,13 +77,35 @@ impl ModbusClient {
         })
     }
 
+    /// One coil or holding register.
+    pub async fn read_word(
+        &mut self,
+        wire: &mut Wire,
+        table: Table,
+        address: u16,
+    ) -> Result<Result<u16, Outcome>, Lost> {
+        let request = match table {
+            Table::Coil => Request::ReadCoils(address, 1),
+            _ => Request::ReadHoldingRegisters(address, 1),
+        };
+        let word = |response| match response {
+            Response::ReadCoils(bits) => bits.first().copied().map(u16::from),
+            Response::ReadHoldingRegisters(words) => words.first().copied(),
+            _ => None,
+        };
+        Ok(self
+            .call(wire, request, table, address)
+            .await?
+            .and_then(|it| word(it).ok_or(Outcome::Missed)))
+    }
+
     pub async fn write(
         &mut self,
         wire: &mut Wire,
-        register: Register,
+        table: Table,
+        address: u16,
         words: &[u16],
     ) -> Result<Outcome, Lost> {
-        let Register { table, address, .. } = register;
         let request = match (table, words) {
             (Table::Coil, [word]) => Request::WriteSingleCoil(address, *word != 0),
             (_, [word]) => Request::WriteSingleRegister(address, *word),
@@ -127,9 +149,16 @@ impl ModbusClient {
             Some(Ok(Ok(response))) => return Ok(Ok(response)),
             Some(Ok(Err(exception))) => {
                 let (code, advice) = (u8::from(exception), advice(exception, self.unit_id));
-                return Ok(Err(Outcome::Refused(format!(
+                let why = format!(
                     "Modbus exception {code} ({exception}) for {table} {address}; {advice}"
-                ))));
+                );
+                return Ok(Err(match exception {
+                    // "Accepted, and takes time"; "passed on, and no answer came".
+                    ExceptionCode::Acknowledge | ExceptionCode::GatewayTargetDevice => {
+                        Outcome::Failed(why)
+                    }
+                    _ => Outcome::Refused(why),
+                }));
             }
             Some(Err(tokio_modbus::Error::Protocol(_))) => {
                 let why =

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use tokio::time::Instant;
 
+use super::advice;
 use super::exchange::{Exchanger, Expected, Outcome};
 use super::modbus::ModbusClient;
 use super::wire::{Lost, Wire};
@@ -48,6 +49,8 @@ pub struct Talker {
     due: Instant,
     trust: Trust,
     tag: u16,
+    /// What was last recorded of the advice that it took, or did not.
+    advised: String,
 }
 
 impl Talker {
@@ -67,6 +70,7 @@ impl Talker {
             due: Instant::now(),
             trust: Trust::Full,
             tag: 0,
+            advised: String::new(),
             station,
             site,
             device,
@@ -94,6 +98,8 @@ impl Talker {
         if is_serial && self.queries.is_empty() {
             self.exchanger.join_stream(wire, MID_LINE).await?;
         }
+        lock(&self.station).health.is_ungreeted =
+            self.site.mode != Mode::Control && !device.dialogue.control_start.is_empty();
         let control_start =
             device.dialogue.control_start.iter().filter(|_| self.site.mode == Mode::Control);
         for text in control_start.chain(&device.dialogue.start).collect::<Vec<_>>() {
@@ -166,7 +172,9 @@ impl Talker {
         }
         match outcome {
             Outcome::Answered(_) => lock(&self.station).deliver(self.site.clock.now()),
-            Outcome::Refused(why) => lock(&self.station).health.count_refusal(&why),
+            Outcome::Refused(why) | Outcome::Failed(why) => {
+                lock(&self.station).health.count_refusal(&why)
+            }
             Outcome::Missed => self.miss(asked),
         }
         self.next_query = (self.next_query + 1) % self.queries.len();
@@ -174,6 +182,35 @@ impl Talker {
             self.due = now.max(self.round_started + self.device.dialogue.poll);
         }
         Ok(())
+    }
+
+    pub async fn advise(&mut self, wire: &mut Wire) -> Result<(), Lost> {
+        let (site, device) = (self.site.clone(), self.device.clone());
+        let notice = site.notice.borrow().clone().filter(|_| !device.advice.is_empty());
+        let Some(notice) = notice.filter(|_| self.is_trusted()) else { return Ok(()) };
+        self.exchanger.clear_line(wire).await?;
+        let is_current = || site.still_advises(&notice);
+        let (asked, station) = (Instant::now(), &self.station);
+        let client = self.modbus.get_or_insert_with(|| ModbusClient::new(station, site.clock));
+        let outcome =
+            match advice::deliver(client, wire, &device.advice, &notice, is_current).await? {
+                Ok(()) => Ok(()),
+                Err(Outcome::Refused(why) | Outcome::Failed(why)) => Err(why),
+                Err(Outcome::Missed | Outcome::Answered(_)) => {
+                    self.miss(asked);
+                    Err("no answer".to_owned())
+                }
+            };
+        site.record_advice(&notice, &device.name, outcome, &mut self.advised);
+        Ok(())
+    }
+
+    fn is_trusted(&self) -> bool {
+        match self.trust {
+            Trust::Full => true,
+            Trust::SettlingUntil(until) => Instant::now() >= until,
+            Trust::MissedAt(_) => false,
+        }
     }
 
     fn miss(&mut self, asked: Instant) {
@@ -195,12 +232,11 @@ impl Talker {
         let site = self.site.clone();
         let report = |report| site.report(write.id, report);
         let cleared = self.exchanger.clear_line(wire).await;
-        let obstacle = match self.trust {
+        let obstacle = match self.is_trusted() {
             _ if cleared.is_err() => Some("the link was lost"),
             _ if site.clock.now() >= write.expires => Some(EXPIRED),
-            Trust::Full => None,
-            Trust::SettlingUntil(until) if Instant::now() >= until => None,
-            _ => Some("the device has just missed an answer; try again"),
+            true => None,
+            false => Some("the device has just missed an answer; try again"),
         };
         if let Some(why) = obstacle {
             report(WriteReport::NotSent(why.to_owned()));
@@ -212,7 +248,7 @@ impl Talker {
             Encoded::Words(register, words) => {
                 let client =
                     self.modbus.get_or_insert_with(|| ModbusClient::new(&self.station, site.clock));
-                client.write(wire, register, &words).await?
+                client.write(wire, register.table, register.address, &words).await?
             }
             Encoded::Message(message) => {
                 let reply = match device.writers.get(&write.setpoint).map(|writer| &writer.target) {
@@ -226,12 +262,13 @@ impl Talker {
             Outcome::Answered(number) => {
                 let value =
                     number.and_then(|it| lock(&self.station).setpoint_from(write.setpoint, it));
-                value.into_iter().map(WriteReport::Accepted).for_each(report);
+                report(value.map_or(WriteReport::Answered, WriteReport::Accepted));
             }
             Outcome::Refused(why) => {
                 lock(&self.station).health.note(Symptom::Nothing, &why);
                 report(WriteReport::Refused(why));
             }
+            Outcome::Failed(why) => report(WriteReport::Unsure(why)),
             Outcome::Missed => self.miss(asked),
         }
         // The read-back should not wait for the next round.

@@ -1,24 +1,22 @@
 //! rumqttc's two clients, for MQTT 3.1.1 and 5, behind one face.
 
-use std::io;
 use std::time::Duration;
 
 use bytes::Bytes;
 use rumqttc::v5::mqttbytes::QoS as QoS5;
 use rumqttc::v5::mqttbytes::v5 as packets;
-use rumqttc::{NetworkOptions, QoS, TlsConfiguration, Transport, v5};
+use rumqttc::{NetworkOptions, Outgoing, QoS, TlsConfiguration, Transport, v5};
 
-use crate::codec::MAX_PAYLOAD_BYTES;
+use super::failure::Failure;
+use crate::codec::MAX_PACKET_BYTES;
 use crate::config::cell::{Broker, MqttVersion};
 
-/// Well above the payload limit, so that a message over that is received, counted and shown.
-pub const MAX_PACKET_BYTES: usize = 4 * MAX_PAYLOAD_BYTES;
 const CONNECT_WITHIN_S: u64 = 3;
 const QUEUED_REQUESTS: usize = 256;
 const LAST_WILL: &str = r#"{"state":"offline"}"#;
 
 #[derive(Clone)]
-pub enum Sender {
+pub enum Client {
     V3(rumqttc::AsyncClient),
     V5(v5::AsyncClient),
 }
@@ -38,24 +36,45 @@ pub enum Incoming {
     Subscribed {
         granted: Vec<bool>,
     },
+    /// The oldest message that was queued has gone out. Its id is 0 unless it is to be acknowledged.
+    Written {
+        packet_id: u16,
+    },
+    Acknowledged {
+        packet_id: u16,
+        fate: Fate,
+    },
     Other,
 }
 
-#[derive(Clone, Copy)]
-pub enum Delivery {
-    /// At least once.
-    Report { retain: bool },
-    /// At most once, and never retained: a command must not come twice or late.
-    Command { lasts_s: u32 },
+/// What the broker says that it did with a message.
+pub enum Fate {
+    Taken,
+    NoSubscriber,
+    Denied,
+    Rejected(String),
 }
 
-pub enum Failure {
-    NotListening,
-    Login,
-    Tls(String),
-    Timeout,
-    Oversized(usize),
-    Other(String),
+/// What a broker of version 5 announces that it takes.
+#[derive(Clone, Copy)]
+pub struct Terms {
+    pub retains: bool,
+    pub acknowledges: bool,
+    pub max_packet_bytes: Option<usize>,
+}
+
+impl Default for Terms {
+    fn default() -> Self {
+        Self { retains: true, acknowledges: true, max_packet_bytes: None }
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Flags {
+    pub acknowledged: bool,
+    pub retain: bool,
+    /// After this, a broker of version 5 hands it to nobody.
+    pub lasts_s: Option<u32>,
 }
 
 pub struct Greeting {
@@ -65,11 +84,13 @@ pub struct Greeting {
     pub v3_packet_bytes: usize,
 }
 
+/// The last will keeps to `expected`, since it is sent before the broker announces its terms.
 pub async fn connect(
     broker: &Broker,
     version: MqttVersion,
     Greeting { id, with_will, v3_packet_bytes }: &Greeting,
-) -> Result<(Sender, Receiver), Failure> {
+    expected: Terms,
+) -> Result<(Client, Terms, Receiver), Failure> {
     let transport = broker.tls.as_ref().map_or(Transport::Tcp, |tls| {
         let client_auth = tls.identity.as_ref().map(|(cert, key)| (cert.clone(), key.reveal()));
         Transport::Tls(TlsConfiguration::Simple {
@@ -84,7 +105,7 @@ pub async fn connect(
     network.set_connection_timeout(CONNECT_WITHIN_S);
     let will_topic = with_will.then(|| format!("{}/status", broker.prefix));
     let login = broker.login.as_ref().map(|(user, password)| (user, password.reveal()));
-    let (sender, mut receiver) = match version {
+    let (client, mut receiver) = match version {
         MqttVersion::V3 => {
             let mut options = rumqttc::MqttOptions::new(id, &broker.host, broker.port);
             options.set_transport(transport).set_keep_alive(keep_alive);
@@ -102,7 +123,7 @@ pub async fn connect(
             }
             let (client, mut events) = rumqttc::AsyncClient::new(options, QUEUED_REQUESTS);
             events.set_network_options(network);
-            (Sender::V3(client), Receiver::V3(Box::new(events)))
+            (Client::V3(client), Receiver::V3(Box::new(events)))
         }
         MqttVersion::V5 => {
             let mut options = v5::MqttOptions::new(id, &broker.host, broker.port);
@@ -117,51 +138,51 @@ pub async fn connect(
                 options.set_last_will(packets::LastWill::new(
                     topic,
                     LAST_WILL,
-                    QoS5::AtLeastOnce,
-                    true,
+                    if expected.acknowledges { QoS5::AtLeastOnce } else { QoS5::AtMostOnce },
+                    expected.retains,
                     None,
                 ));
             }
             let (client, events) = v5::AsyncClient::new(options, QUEUED_REQUESTS);
-            (Sender::V5(client), Receiver::V5(Box::new(events)))
+            (Client::V5(client), Receiver::V5(Box::new(events)))
         }
     };
-    // The first event is the broker's acceptance.
-    receiver.next().await?;
-    Ok((sender, receiver))
+    let terms = receiver.accepted(keep_alive).await?;
+    Ok((client, terms, receiver))
 }
 
-impl Sender {
+/// Each method tells whether the client's queue had room.
+impl Client {
     /// At most once: with acknowledgements a broker sends a few at a time, and drops a burst.
-    pub fn subscribe(&self, filters: &[String]) {
+    pub fn subscribe(&self, filters: &[String]) -> bool {
         let filters = filters.iter().cloned();
-        // The queue of a new client has room, and with no filters there is nothing to do.
         match self {
             Self::V3(client) => {
                 let filter = |path| rumqttc::SubscribeFilter::new(path, QoS::AtMostOnce);
-                drop(client.try_subscribe_many(filters.map(filter)));
+                client.try_subscribe_many(filters.map(filter)).is_ok()
             }
             Self::V5(client) => {
-                let filter = |path| packets::Filter::new(path, QoS5::AtMostOnce);
-                drop(client.try_subscribe_many(filters.map(filter)));
+                let filter = |path| packets::Filter {
+                    retain_forward_rule: packets::RetainForwardRule::OnNewSubscribe,
+                    ..packets::Filter::new(path, QoS5::AtMostOnce)
+                };
+                client.try_subscribe_many(filters.map(filter)).is_ok()
             }
         }
     }
 
-    /// Whether there was room for it.
-    pub fn publish(&self, topic: String, payload: Vec<u8>, delivery: Delivery) -> bool {
-        let (qos, qos5, retain, message_expiry_interval) = match delivery {
-            Delivery::Report { retain } => (QoS::AtLeastOnce, QoS5::AtLeastOnce, retain, None),
-            Delivery::Command { lasts_s } => {
-                (QoS::AtMostOnce, QoS5::AtMostOnce, false, Some(lasts_s))
-            }
-        };
+    pub fn publish(&self, topic: &str, payload: Vec<u8>, flags: Flags) -> bool {
+        let Flags { acknowledged, retain, lasts_s: message_expiry_interval } = flags;
         match self {
-            Self::V3(client) => client.try_publish(topic, qos, retain, payload).is_ok(),
+            Self::V3(client) => {
+                let qos = if acknowledged { QoS::AtLeastOnce } else { QoS::AtMostOnce };
+                client.try_publish(topic, qos, retain, payload).is_ok()
+            }
             Self::V5(client) => {
+                let qos = if acknowledged { QoS5::AtLeastOnce } else { QoS5::AtMostOnce };
                 let properties =
                     packets::PublishProperties { message_expiry_interval, ..Default::default() };
-                client.try_publish_with_properties(topic, qos5, retain, payload, properties).is_ok()
+                client.try_publish_with_properties(topic, qos, retain, payload, properties).is_ok()
             }
         }
     }
@@ -171,106 +192,86 @@ impl Receiver {
     pub async fn next(&mut self) -> Result<Incoming, Failure> {
         Ok(match self {
             Self::V3(events) => match events.poll().await? {
-                rumqttc::Event::Incoming(rumqttc::Packet::Publish(it)) => Incoming::Message {
-                    topic: it.topic.into(),
-                    payload: it.payload,
-                    retained: it.retain,
-                },
-                rumqttc::Event::Incoming(rumqttc::Packet::SubAck(ack)) => {
-                    let granted = |code| matches!(code, rumqttc::SubscribeReasonCode::Success(_));
-                    Incoming::Subscribed {
-                        granted: ack.return_codes.into_iter().map(granted).collect(),
-                    }
-                }
-                _ => Incoming::Other,
+                rumqttc::Event::Incoming(packet) => packet.into(),
+                rumqttc::Event::Outgoing(outgoing) => outgoing.into(),
             },
             Self::V5(events) => match events.poll().await? {
-                v5::Event::Incoming(packets::Packet::Publish(it)) => {
-                    Incoming::Message { topic: it.topic, payload: it.payload, retained: it.retain }
-                }
-                v5::Event::Incoming(packets::Packet::SubAck(ack)) => {
-                    let granted = |code| matches!(code, packets::SubscribeReasonCode::Success(_));
-                    Incoming::Subscribed {
-                        granted: ack.return_codes.into_iter().map(granted).collect(),
-                    }
-                }
-                _ => Incoming::Other,
+                v5::Event::Incoming(packet) => packet.into(),
+                v5::Event::Outgoing(outgoing) => outgoing.into(),
             },
+        })
+    }
+
+    /// Connects. The first event is the broker's acceptance.
+    async fn accepted(&mut self, keep_alive: Duration) -> Result<Terms, Failure> {
+        let Self::V5(events) = self else { return self.next().await.map(|_| Terms::default()) };
+        let v5::Event::Incoming(packets::Packet::ConnAck(packets::ConnAck {
+            properties: Some(announced),
+            ..
+        })) = events.poll().await?
+        else {
+            return Ok(Terms::default());
+        };
+        // Zero means that the broker needs no pings, and rumqttc would send them without pause.
+        if announced.server_keep_alive == Some(0) {
+            events.options.set_keep_alive(keep_alive);
+        }
+        Ok(Terms {
+            retains: announced.retain_available != Some(0),
+            acknowledges: announced.max_qos != Some(0),
+            max_packet_bytes: announced.max_packet_size.map(|bytes| bytes as usize),
         })
     }
 }
 
-impl From<rumqttc::ConnectionError> for Failure {
-    fn from(error: rumqttc::ConnectionError) -> Self {
-        use rumqttc::ConnectReturnCode::{BadUserNamePassword, NotAuthorized};
-        use rumqttc::{ConnectionError as E, StateError};
-        match error {
-            E::ConnectionRefused(BadUserNamePassword | NotAuthorized) => Self::Login,
-            E::Tls(error) => Self::Tls(error.to_string()),
-            E::NetworkTimeout | E::FlushTimeout | E::MqttState(StateError::AwaitPingResp) => {
-                Self::Timeout
-            }
-            E::MqttState(StateError::Deserialization(
-                rumqttc::Error::PayloadSizeLimitExceeded(size),
-            )) => Self::Oversized(size),
-            E::Io(error) => error.into(),
-            other => Self::Other(other.to_string()),
+impl From<Outgoing> for Incoming {
+    fn from(outgoing: Outgoing) -> Self {
+        if let Outgoing::Publish(packet_id) = outgoing {
+            Self::Written { packet_id }
+        } else {
+            Self::Other
         }
     }
 }
 
-impl From<v5::ConnectionError> for Failure {
-    fn from(error: v5::ConnectionError) -> Self {
-        use packets::ConnectReturnCode::{BadUserNamePassword, NotAuthorized};
-        use v5::ConnectionError as E;
-        match error {
-            E::ConnectionRefused(BadUserNamePassword | NotAuthorized) => Self::Login,
-            E::Tls(error) => Self::Tls(error.to_string()),
-            E::Timeout(_) | E::MqttState(v5::StateError::AwaitPingResp) => Self::Timeout,
-            E::Io(error) => error.into(),
-            other => Self::Other(other.to_string()),
+impl From<rumqttc::Packet> for Incoming {
+    fn from(packet: rumqttc::Packet) -> Self {
+        let granted = |code| matches!(code, rumqttc::SubscribeReasonCode::Success(_));
+        match packet {
+            rumqttc::Packet::Publish(it) => {
+                Self::Message { topic: it.topic.into(), payload: it.payload, retained: it.retain }
+            }
+            rumqttc::Packet::SubAck(ack) => {
+                Self::Subscribed { granted: ack.return_codes.into_iter().map(granted).collect() }
+            }
+            rumqttc::Packet::PubAck(ack) => {
+                Self::Acknowledged { packet_id: ack.pkid, fate: Fate::Taken }
+            }
+            _ => Self::Other,
         }
     }
 }
 
-impl From<io::Error> for Failure {
-    fn from(error: io::Error) -> Self {
-        match error.kind() {
-            io::ErrorKind::ConnectionRefused => Self::NotListening,
-            _ => Self::Other(error.to_string()),
-        }
-    }
-}
-
-impl Failure {
-    pub fn explain(&self, broker: &Broker) -> String {
-        let is_secure = broker.tls.is_some();
-        match self {
-            Self::NotListening => {
-                format!(
-                    "cannot reach the broker {broker}: connection refused; check that it runs there"
-                )
+impl From<packets::Packet> for Incoming {
+    fn from(packet: packets::Packet) -> Self {
+        let granted = |code| matches!(code, packets::SubscribeReasonCode::Success(_));
+        match packet {
+            packets::Packet::Publish(it) => {
+                Self::Message { topic: it.topic, payload: it.payload, retained: it.retain }
             }
-            Self::Login => {
-                format!("the broker {broker} refused the login; check the username and password")
+            packets::Packet::SubAck(ack) => {
+                Self::Subscribed { granted: ack.return_codes.into_iter().map(granted).collect() }
             }
-            Self::Tls(why) => format!(
-                "no TLS with the broker {broker} ({why}); check `ca_file`, and that the broker's \
-                 certificate is for this host name"
-            ),
-            Self::Timeout => format!("the broker {broker} does not answer; check the network"),
-            Self::Oversized(size) => format!(
-                "the broker {broker} sent a message of {size} bytes, over the limit of {} MiB; \
-                 if it is retained, clear it",
-                MAX_PACKET_BYTES >> 20
-            ),
-            Self::Other(why) => {
-                let wants = if is_secure { "a client certificate" } else { "TLS (mqtts://)" };
-                format!(
-                    "no connection to the broker {broker} ({why}); check that it runs there, \
-                     and whether it wants {wants}"
-                )
+            packets::Packet::PubAck(ack) => {
+                let fate = match ack.reason {
+                    packets::PubAckReason::Success => Fate::Taken,
+                    packets::PubAckReason::NoMatchingSubscribers => Fate::NoSubscriber,
+                    packets::PubAckReason::NotAuthorized => Fate::Denied,
+                    reason => Fate::Rejected(format!("{reason:?}")),
+                };
+                Self::Acknowledged { packet_id: ack.pkid, fate }
             }
+            _ => Self::Other,
         }
     }
 }

@@ -1,79 +1,31 @@
 //! The one connection to the broker, which carries all of a cell's MQTT devices.
 
 mod client;
+mod failure;
+mod filters;
+mod outbox;
+mod overhear;
 mod routes;
+mod sender;
+mod sparkplug;
 
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 use std::time::Duration;
 
-use super::station::{Site, Station};
-use super::{Mode, lock};
-use crate::codec::Sparkplug;
-use crate::codec::command::Encoded;
+use super::station::Site;
+use super::{Mode, WriteReport};
+use crate::codec::MAX_PACKET_BYTES;
 use crate::config::cell::{Broker, MqttVersion};
-use crate::signal::{Setpoint, Timestamp};
-use client::{Delivery, Failure, Greeting, Incoming, MAX_PACKET_BYTES, Receiver, Sender};
+use client::{Greeting, Incoming, Receiver, Terms};
+use failure::Failure;
+pub use outbox::Outbox;
+pub use overhear::{Heard, overhear};
 use routes::Routes;
+use sender::{Published, Sender};
 
 const FIRST_RETRY: Duration = Duration::from_millis(100);
 const LAST_RETRY: Duration = Duration::from_secs(2);
-
-/// The way out to the broker, while there is one.
-#[derive(Default)]
-pub struct Outbox(Mutex<Outgoing>);
-
-#[derive(Default)]
-struct Outgoing {
-    /// With the cell's prefix.
-    sender: Option<(Sender, String)>,
-    /// Published again on each connection, since the last will replaces it.
-    retained: Option<(String, Vec<u8>)>,
-}
-
-impl Outbox {
-    pub fn publish(&self, subtopic: &str, payload: Vec<u8>, retain: bool) {
-        let mut outgoing = lock(&self.0);
-        if retain {
-            outgoing.retained = Some((subtopic.to_owned(), payload.clone()));
-        }
-        if let Some((sender, prefix)) = &outgoing.sender
-            && !sender.publish(format!("{prefix}/{subtopic}"), payload, Delivery::Report { retain })
-        {
-            tracing::warn!("the broker is not keeping up; a message on {subtopic} was not sent");
-        }
-    }
-
-    pub fn command(
-        &self,
-        station: &mut Station,
-        setpoint: Setpoint,
-        command: Encoded,
-        now: Timestamp,
-        expires: Timestamp,
-    ) -> Result<(), String> {
-        let device = &station.device;
-        let topic = device.writers.get(&setpoint).and_then(|writer| writer.topic.clone());
-        let topic =
-            topic.unwrap_or_else(|| Sparkplug::command_topic(&device.transport.to_string()));
-        let Encoded::Message(payload) = command else { return Err("it is no message".to_owned()) };
-        let delivery = Delivery::Command { lasts_s: (expires - now).ceil() as u32 };
-        let outgoing = lock(&self.0);
-        let (sender, _) = outgoing.sender.as_ref().ok_or("the broker is not connected")?;
-        if !sender.publish(topic, payload.clone(), delivery) {
-            return Err("the connection to the broker is stalled".to_owned());
-        }
-        station.health.traffic.record(now, true, &payload);
-        Ok(())
-    }
-
-    fn open(&self, sender: Sender, prefix: &str) {
-        lock(&self.0).sender = Some((sender, prefix.to_owned()));
-        let retained = lock(&self.0).retained.take();
-        if let Some((subtopic, payload)) = retained {
-            self.publish(&subtopic, payload, true);
-        }
-    }
-}
+const EXPIRY_CHECK: Duration = Duration::from_millis(100);
 
 /// Each connection has a new client, so that nothing left in an old one's queue is ever sent.
 pub async fn run(broker: Broker, site: Arc<Site>, outbox: Arc<Outbox>) {
@@ -93,8 +45,17 @@ pub async fn run(broker: Broker, site: Arc<Site>, outbox: Arc<Outbox>) {
             Ok((sender, receiver)) => {
                 let connected = site.clock.now();
                 outbox.open(sender.clone(), &broker.prefix);
-                let failure = listen(&mut routes, &sender, receiver).await;
-                lock(&outbox.0).sender = None;
+                let failure = tokio::select! {
+                    biased;
+                    failure = listen(&mut routes, &sender, receiver, (&site, &outbox)) => failure,
+                    () = a_command_expires(&sender, &site) => Failure::CommandExpired,
+                };
+                outbox.close();
+                for (topic, write) in sender.unanswered_commands() {
+                    let why =
+                        format!("it was published to {topic}, but {}", failure.explain(&broker));
+                    site.report(write.id, WriteReport::Unsure(why));
+                }
                 if site.clock.now() - connected > LAST_RETRY.as_secs_f64() {
                     retry = FIRST_RETRY;
                 }
@@ -125,25 +86,70 @@ fn has_room_for(packet_bytes: usize) -> bool {
 
 /// Version 5 comes first because it can tell the broker how large a message may be.
 async fn connect(broker: &Broker, greeting: &Greeting) -> Result<(Sender, Receiver), Failure> {
-    let first = broker.version.unwrap_or(MqttVersion::V5);
-    match client::connect(broker, first, greeting).await {
-        Err(Failure::Other(_) | Failure::Timeout) if broker.version.is_none() => {
-            client::connect(broker, MqttVersion::V3, greeting).await
+    let (mut version, mut expected) = (broker.version.unwrap_or(MqttVersion::V5), Terms::default());
+    loop {
+        let may_fall_back = broker.version.is_none() && version == MqttVersion::V5;
+        match client::connect(broker, version, greeting, expected).await {
+            Ok((client, terms, receiver)) => return Ok((Sender::new(client, terms), receiver)),
+            Err(Failure::NoRetain) if expected.retains => expected.retains = false,
+            Err(Failure::NoAcknowledgements) if expected.acknowledges => {
+                expected.acknowledges = false
+            }
+            Err(Failure::Other(_) | Failure::Timeout) if may_fall_back => version = MqttVersion::V3,
+            Err(failure) => return Err(failure),
         }
-        outcome => outcome,
     }
 }
 
-async fn listen(routes: &mut Routes, sender: &Sender, mut receiver: Receiver) -> Failure {
-    let filters = routes.filters();
+async fn a_command_expires(sender: &Sender, site: &Site) {
+    while sender.unanswered_commands().iter().all(|(_, write)| site.clock.now() < write.expires) {
+        tokio::time::sleep(EXPIRY_CHECK).await;
+    }
+}
+
+async fn listen(
+    routes: &mut Routes,
+    sender: &Sender,
+    mut receiver: Receiver,
+    (site, outbox): (&Site, &Outbox),
+) -> Failure {
+    let (filters, mut answers) = (routes.filters(), Vec::new());
     sender.subscribe(&filters);
     loop {
         match receiver.next().await {
             Ok(Incoming::Message { topic, payload, retained }) => {
                 routes.dispatch(&topic, &payload, retained, sender);
             }
-            Ok(Incoming::Subscribed { granted }) => routes.subscribed(&filters, &granted, sender),
+            Ok(Incoming::Subscribed { granted }) if answers.len() < filters.len() => {
+                answers.extend(granted);
+                if answers.len() >= filters.len() {
+                    sender
+                        .note_granted(filters.iter().zip(&answers).find(|it| *it.1).map(|it| it.0));
+                    routes.subscribed(&filters, &answers, sender);
+                }
+            }
+            Ok(Incoming::Subscribed { .. }) => {
+                if let Some(Published { topic, write: Some(write) }) = sender.take_followed_up() {
+                    let why = format!(
+                        "the broker has it, but does not tell whether its access list denies \
+                         publishing to {topic}"
+                    );
+                    site.report(write.id, WriteReport::Unsure(why));
+                }
+            }
+            Ok(Incoming::Written { packet_id }) => sender.note_written(packet_id),
+            Ok(Incoming::Acknowledged { packet_id, fate }) => {
+                let Some(message) = sender.take_acknowledged(packet_id) else { continue };
+                match (message.hindrance(&fate), message.write) {
+                    (Some(why), Some(write)) => {
+                        site.report(write.id, WriteReport::Undeliverable(why))
+                    }
+                    (Some(why), None) => outbox.note(&message.topic, why),
+                    (None, _) => {}
+                }
+            }
             Ok(Incoming::Other) => {}
+            Err(Failure::Other(why)) => return Failure::Closed(why),
             Err(failure) => return failure,
         }
     }

@@ -2,16 +2,15 @@
 
 use std::sync::Arc;
 
-use super::client::{Delivery, Sender};
+use super::filters::{covers, without_overlap};
+use super::sender::{Delivery, Sender};
+use super::sparkplug::{self, REBIRTH_EVERY_S};
 use crate::codec::{Sparkplug, check_size};
 use crate::config::cell::{Broker, Device, Protocol};
 use crate::link::health::Symptom;
 use crate::link::station::{Shared, Site, Station};
 use crate::link::{Mode, lock};
 use crate::signal::Timestamp;
-
-/// A node that is asked for its birth gets this long to send it.
-const REBIRTH_EVERY_S: f64 = 3.0;
 
 struct Route {
     filter: String,
@@ -28,8 +27,6 @@ enum Content {
     Sparkplug {
         asked: Timestamp,
     },
-    /// The death of the node that a Sparkplug device hangs on.
-    NodeDeath,
 }
 
 pub struct Routes {
@@ -51,16 +48,9 @@ impl Routes {
         }
     }
 
-    /// Without any that another covers, since a broker may send a copy for each that matches.
     pub fn filters(&self) -> Vec<String> {
         let open = self.open_prefix.iter().map(|prefix| format!("{prefix}/data/+"));
-        let mut all: Vec<_> =
-            self.routes.iter().map(|route| route.filter.clone()).chain(open).collect();
-        all.sort();
-        all.dedup();
-        let is_covered =
-            |narrow: &String| all.iter().any(|wide| wide != narrow && covers(wide, narrow));
-        all.iter().filter(|filter| !is_covered(filter)).cloned().collect()
+        without_overlap(self.routes.iter().map(|route| route.filter.clone()).chain(open))
     }
 
     pub fn subscribed(&mut self, filters: &[String], granted: &[bool], sender: &Sender) {
@@ -111,22 +101,13 @@ impl Routes {
                 Content::Data => station.receive(None, payload, now),
                 Content::Channels => station.receive(Some(&route.filter), payload, now),
                 Content::Frame => station.receive_frame(payload, now),
-                Content::NodeDeath => {
-                    bury(&mut station, now);
-                    // The death of an old connection can come after the birth of a new one.
-                    request_birth(&self.site, &route.filter, sender, &mut station);
-                }
-                Content::Sparkplug { asked } => match Sparkplug::kind_of(topic) {
-                    "DEATH" => bury(&mut station, now),
-                    "BIRTH" | "DATA" => {
-                        station.receive(Some(topic), payload, now);
-                        if !station.decoder.sparkplug.is_born() && now - *asked > REBIRTH_EVERY_S {
-                            *asked = now;
-                            request_birth(&self.site, &route.filter, sender, &mut station);
-                        }
+                Content::Sparkplug { asked } => {
+                    sparkplug::receive(&mut station, topic, payload, now);
+                    if station.decoder.sparkplug.wants_birth() && now - *asked > REBIRTH_EVERY_S {
+                        *asked = now;
+                        request_birth(&self.site, &route.filter, sender, &mut station);
                     }
-                    _ => {}
-                },
+                }
             }
         }
     }
@@ -165,8 +146,7 @@ fn routes_of(station: &Shared) -> Vec<Route> {
         Protocol::Frame => {}
         Protocol::Native => found.push((topic.to_owned(), Content::Data)),
         Protocol::Sparkplug => {
-            found.push((topic.to_owned(), Content::Sparkplug { asked: Timestamp::ZERO }));
-            found.push((Sparkplug::node_topic(topic, "NDEATH"), Content::NodeDeath));
+            found.push((sparkplug::filter(topic), Content::Sparkplug { asked: Timestamp::ZERO }));
         }
         _ => found.extend(own_topics.into_iter().map(|own| match own {
             Some(own) => (own.to_owned(), Content::Channels),
@@ -182,30 +162,12 @@ fn routes_of(station: &Shared) -> Vec<Route> {
     found.into_iter().map(route).collect()
 }
 
-/// Whether `filter` matches all that `topic` does, which may be a filter itself. rumqttc's own
-/// matcher panics on a topic that starts with a character outside ASCII.
-fn covers(filter: &str, topic: &str) -> bool {
-    let mut levels = topic.split('/');
-    for wanted in filter.split('/') {
-        match (wanted, levels.next()) {
-            ("#", _) => return true,
-            (_, Some(level)) if level == wanted || (wanted == "+" && level != "#") => {}
-            _ => return false,
-        }
-    }
-    levels.next().is_none()
-}
-
-fn bury(station: &mut Station, now: Timestamp) {
-    station.decoder.sparkplug.forget();
-    station.health.lose("it announced its death; check the node and its connection", now);
-}
-
 fn request_birth(site: &Site, topic: &str, sender: &Sender, station: &mut Station) {
     if site.mode != Mode::Check {
+        station.decoder.sparkplug.note_birth_requested();
         let request = Sparkplug::rebirth_request(site.clock.now());
         station.health.traffic.record(site.clock.now(), true, &request);
         let delivery = Delivery::Command { lasts_s: REBIRTH_EVERY_S as u32 };
-        sender.publish(Sparkplug::node_topic(topic, "NCMD"), request, delivery);
+        let _ = sender.publish(Sparkplug::node_topic(topic, "NCMD"), request, delivery);
     }
 }

@@ -1,9 +1,11 @@
 //! Links on a clock of the test's own, and against stand-in devices on pseudo-terminals.
 
 mod clocks;
+mod datagrams;
 mod samples;
 mod serial;
 mod stand_in;
+mod statuses;
 
 use super::*;
 use crate::config::document::Document;
@@ -77,6 +79,16 @@ impl Offline {
         lock(station).receive(None, payload.as_bytes(), at(arrival_s));
         lock(station).health.tick(at(arrival_s));
         self.record.collect();
+    }
+
+    /// As the answer to a request, if there is one.
+    fn answer(&mut self, arrival_s: f64, request: Option<&str>, payload: &[u8]) {
+        lock(&self.site.stations()[0]).receive(request, payload, at(arrival_s));
+        self.record.collect();
+    }
+
+    fn status(&self) -> LinkStatus {
+        lock(&self.site.stations()[0]).status(at(0.0))
     }
 
     fn send(&mut self, arrival_s: f64, payload: &str) {

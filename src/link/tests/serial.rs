@@ -165,6 +165,30 @@ async fn a_stream_recovers_from_line_noise_and_records_it() {
 }
 
 #[tokio::test]
+async fn a_stall_that_is_said_once_stands_until_the_pump_runs() {
+    let (_folder, path) = port();
+    let state = Arc::new(Mutex::new('P'));
+    let (told, mut alarm) = (state.clone(), Some("\x0200A?S\x03".to_owned()));
+    let _device = StandIn::of_lines(&path, move |_| {
+        alarm.take().unwrap_or_else(|| format!("\x0200{}30.00MH\x03", lock(&told)))
+    });
+    let lines = "preset = 'ne1000'\ntimeout_s = 20\npoll_s = 0.02\nstale_after_s = 0.1";
+    let mut live = Live::start(&path, lines, false);
+    live.until(|live| live.record.values("mql_fault").len() > 15).await;
+    assert!(live.record.values("mql_fault").iter().all(|fault| *fault == 1.0));
+    *lock(&state) = 'I';
+    live.until(|live| live.record.last("mql_fault") == Some(0.0)).await;
+}
+
+#[tokio::test]
+async fn a_generator_that_waits_for_its_connect_command_is_not_blamed_on_the_cable() {
+    let (_folder, path) = port();
+    let _device = StandIn::plug(&path, |_| true, |_| Vec::new());
+    let mut live = Live::start(&path, "preset = 'sonaer'", false);
+    live.until(|live| live.status().detail.contains("needs its connect command")).await;
+}
+
+#[tokio::test]
 async fn silence_and_garbage_are_told_apart() {
     for preset in ["pdus210", "ft300", "sonaer"] {
         for (answer, words) in

@@ -95,7 +95,11 @@ pub struct Live {
 impl Live {
     /// One device named `d` on `port`, with these further lines.
     pub fn start(port: &Path, lines: &str, allow_control: bool) -> Self {
-        let cell = cell(&format!("[[device]]\nname = 'd'\nport = {port:?}\n{lines}"));
+        Self::of_device(&format!("port = {port:?}\n{lines}"), allow_control)
+    }
+
+    pub fn of_device(lines: &str, allow_control: bool) -> Self {
+        let cell = cell(&format!("[[device]]\nname = 'd'\n{lines}"));
         let (record, clock) = (Record::default(), Clock::start());
         let links = Links::start(&cell, Options { clock, allow_control }, record.inbox.clone());
         Self { links, record, reports: Vec::new(), clock }

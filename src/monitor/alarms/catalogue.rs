@@ -1,7 +1,7 @@
 //! Each alarm's priority, delays and remedy, and which other alarms explain it.
 
 use crate::record::AlarmKind::{self, *};
-use crate::record::{Hole, Priority, Verdict};
+use crate::record::Priority;
 
 pub struct Definition {
     pub priority: Priority,
@@ -9,6 +9,7 @@ pub struct Definition {
     pub on_delay_s: f64,
     /// How long it must be absent to end it.
     pub off_delay_s: f64,
+    /// For harm that is done: what to inspect, a semicolon, and the cure.
     pub remedy: &'static str,
 }
 
@@ -18,7 +19,7 @@ pub fn definition(kind: AlarmKind) -> Definition {
         TemperatureOver => {
             (High, 0.0, 0.5, "inspect the hole for resin burn; raise MQL, or lower speed or feed")
         }
-        TemperatureForecast => (Medium, 0.2, 0.5, "raise MQL, or lower speed or feed"),
+        TemperatureForecast => (Medium, 0.1, 0.5, "raise MQL, or lower speed or feed"),
         TemperatureNear => (Low, 0.1, 0.5, "raise MQL, or lower speed or feed"),
         ThrustOver => {
             (High, 0.0, 1.0, "inspect the exit for delamination; change the tool or lower feed")
@@ -35,6 +36,13 @@ pub fn definition(kind: AlarmKind) -> Definition {
             (Medium, 0.7, 0.3, "retune the generator; check the tool's clamping and overhang")
         }
         ToolBroken => (High, 0.15, 0.15, "stop the robot; check the tool and that a part is there"),
+        ToolLife => (Medium, 0.0, 0.0, "change the tool, and enter the new one's id"),
+        Chatter => (
+            Medium,
+            0.0,
+            1.0,
+            "change the speed; check the clamp, the tool's overhang and the pose",
+        ),
         ImagerSaturated => (Medium, 0.0, 1.0, "switch the imager to a higher range"),
         DeviceSilent => {
             (Medium, 0.0, 0.0, "check its power and cable; the links page gives the cause")
@@ -65,21 +73,22 @@ pub fn explained_by(kind: AlarmKind) -> &'static [AlarmKind] {
     }
 }
 
-/// What an alarm that stood during a cut says of the hole. Limits are judged from the peaks.
-pub fn effect_on_hole(kind: AlarmKind) -> Option<(Verdict, &'static str)> {
-    Some(match kind {
-        OutsideReference => (Verdict::Suspect, "outside the reference band"),
-        ModelDrift => (Verdict::Suspect, "far from the prediction"),
-        SeparationLost => (Verdict::Suspect, Hole::NO_SEPARATION),
-        MqlFlowLost => (Verdict::Suspect, "MQL flow was lost"),
-        MqlPressureLost => (Verdict::Suspect, "MQL pressure was lost"),
-        GeneratorFault => (Verdict::Suspect, "the generator had a fault"),
-        OffResonance => (Verdict::Suspect, "the generator was off resonance"),
-        ToolBroken => (Verdict::Suspect, "the tool was broken or cutting air"),
-        ImagerSaturated => (Verdict::Unverified, Hole::IMAGER_SATURATED),
-        DeviceSilent => (Verdict::Unverified, Hole::DEVICE_SILENT),
-        TemperatureOver | TemperatureForecast | TemperatureNear | ThrustOver | DiskSpace => {
-            return None;
-        }
-    })
+/// Faults that bring `kind` about, the deepest first. Unlike those that explain it, they leave it
+/// standing, since the harm is done.
+pub fn caused_by(kind: AlarmKind) -> &'static [AlarmKind] {
+    match kind {
+        TemperatureOver | TemperatureForecast | TemperatureNear => &[MqlPressureLost, MqlFlowLost],
+        ThrustOver => &[GeneratorFault, OffResonance],
+        _ => &[],
+    }
+}
+
+/// What to do about `kind`. While a cause of it stands, other settings are no cure.
+pub fn remedy(kind: AlarmKind, cause: Option<AlarmKind>) -> String {
+    let own = definition(kind).remedy;
+    match (cause.map(|cause| definition(cause).remedy), own.split_once("; ")) {
+        (None, _) => own.to_owned(),
+        (Some(cure), Some((inspection, _))) => format!("{inspection}; {cure}"),
+        (Some(cure), None) => cure.to_owned(),
+    }
 }

@@ -4,6 +4,5 @@ mod catalogue;
 mod conditions;
 mod panel;
 
-pub use catalogue::effect_on_hole;
-pub use conditions::{Evidence, judge_arrival, judge_slot};
+pub use conditions::{judge_peak, judge_slot, thrust_limit_n};
 pub use panel::Panel;

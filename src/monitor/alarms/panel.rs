@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::catalogue::{definition, explained_by};
+use super::catalogue::{caused_by, definition, explained_by, remedy};
 use crate::record::{Alarm, AlarmKind, AlarmState, Event, EventKind};
 use crate::signal::Timestamp;
 
@@ -22,10 +22,9 @@ pub struct Panel {
 struct Point {
     /// The condition, after its delays.
     present: bool,
-    /// Whether the condition was last seen to hold, rather than only not disproved.
-    evident: bool,
-    /// Since when the raw condition has disagreed with `present`.
-    disagreeing_since: Option<Timestamp>,
+    /// For how long the condition has been seen to disagree with `present`, and when it last was.
+    /// The time between two pecks neither counts nor starts it afresh.
+    disagreeing: Option<(f64, Option<Timestamp>)>,
     /// The highest value since it was raised.
     peak: Option<f64>,
     shelved_until: Option<Timestamp>,
@@ -59,14 +58,6 @@ impl Panel {
         }
     }
 
-    /// Those whose condition holds now, shelved or not: shelving does not mend the hole.
-    pub fn evident(&self) -> impl Iterator<Item = AlarmKind> + '_ {
-        self.points
-            .iter()
-            .filter(|(_, point)| point.present && point.evident)
-            .map(|(kind, _)| *kind)
-    }
-
     /// `condition` is `None` where there is no evidence either way, and the alarm stays as it is.
     pub fn judge(
         &mut self,
@@ -81,14 +72,17 @@ impl Panel {
         let is_explained = explained_by(kind).iter().any(|cause| self.is_present(*cause));
         let point = self.points.entry(kind).or_default();
         let condition = if is_explained { Some(false) } else { condition };
-        point.evident = condition == Some(true);
         if condition.is_none_or(|condition| condition == point.present) {
-            point.disagreeing_since = None;
+            let paused = point.disagreeing.map(|(lasted_s, _)| (lasted_s, None));
+            point.disagreeing = paused.filter(|_| condition.is_none());
             return;
         }
+        let (lasted_s, last_seen) = point.disagreeing.unwrap_or_default();
+        let lasted_s = lasted_s + last_seen.map_or(0.0, |last_seen| (time - last_seen).max(0.0));
+        point.disagreeing = Some((lasted_s, Some(time)));
         let definition = definition(kind);
         let delay_s = if point.present { definition.off_delay_s } else { definition.on_delay_s };
-        if !is_explained && time - *point.disagreeing_since.get_or_insert(time) < delay_s {
+        if !is_explained && lasted_s < delay_s {
             return;
         }
         if point.present {
@@ -100,16 +94,16 @@ impl Panel {
 
     /// Raises at once. One that is present already is raised anew only if its message differs.
     pub fn raise(&mut self, kind: AlarmKind, time: Timestamp, message: String) {
+        let remedy = remedy(kind, self.cause_of(kind));
         let point = self.points.entry(kind).or_default();
         if point.present && point.shown.as_ref().is_some_and(|shown| shown.message == message) {
             return;
         }
-        (point.present, point.evident, point.disagreeing_since) = (true, true, None);
-        let definition = definition(kind);
+        (point.present, point.disagreeing) = (true, None);
         let alarm = Alarm {
             name: kind.to_string(),
             cause: kind,
-            priority: definition.priority,
+            priority: definition(kind).priority,
             state: if point.shelved_until.is_some() {
                 AlarmState::Shelved
             } else {
@@ -118,7 +112,7 @@ impl Panel {
             raised: time,
             hole: self.hole,
             message,
-            remedy: definition.remedy.to_owned(),
+            remedy,
         };
         point.shown = Some(alarm.clone());
         self.changes.push(EventKind::Alarm(alarm).at(time));
@@ -127,7 +121,7 @@ impl Panel {
     /// One that is `superseded` needs no acknowledging: the alarm that took its place does.
     pub fn end(&mut self, kind: AlarmKind, time: Timestamp, superseded: bool) {
         let Some(point) = self.points.get_mut(&kind).filter(|point| point.present) else { return };
-        (point.present, point.disagreeing_since, point.peak) = (false, None, None);
+        (point.present, point.disagreeing, point.peak) = (false, None, None);
         self.move_state(kind, time, |state| match state {
             AlarmState::Active if !superseded => AlarmState::Returned,
             AlarmState::Shelved => AlarmState::Shelved,
@@ -145,8 +139,9 @@ impl Panel {
         }
     }
 
+    /// A shelving that outlives a restart comes before its alarm does.
     pub fn shelve(&mut self, name: &str, time: Timestamp, seconds: f64) {
-        for kind in self.kinds(|kind, point| point.shown.is_some() && kind.to_string() == name) {
+        if let Some(kind) = AlarmKind::from_name(name) {
             self.points.entry(kind).or_default().shelved_until = Some(time.plus_secs(seconds));
             self.move_state(kind, time, |_| AlarmState::Shelved);
         }
@@ -161,20 +156,31 @@ impl Panel {
         }
     }
 
-    /// The most urgent first.
+    /// The unacknowledged first, by priority; and of one priority, a cause before its consequence.
     pub fn shown(&self) -> Vec<Alarm> {
         let mut alarms: Vec<Alarm> =
             self.points.values().filter_map(|point| point.shown.clone()).collect();
+        for alarm in &mut alarms {
+            if let Some(cause) = self.cause_of(alarm.cause) {
+                alarm.remedy = remedy(alarm.cause, Some(cause));
+            }
+        }
+        let is_standing = |kind| self.points.get(kind).is_some_and(|point| point.shown.is_some());
         alarms.sort_by_key(|alarm| {
             let attention = match alarm.state {
-                AlarmState::Active => 0,
-                AlarmState::Returned => 1,
-                AlarmState::Acknowledged => 2,
-                AlarmState::Shelved | AlarmState::Cleared => 3,
+                AlarmState::Active | AlarmState::Returned => 0,
+                AlarmState::Acknowledged => 1,
+                AlarmState::Shelved | AlarmState::Cleared => 2,
             };
-            (attention, Reverse(alarm.priority), Reverse(alarm.raised))
+            let is_consequence = caused_by(alarm.cause).iter().any(is_standing);
+            let is_gone = alarm.state == AlarmState::Returned;
+            (attention, Reverse(alarm.priority), is_consequence, is_gone, Reverse(alarm.raised))
         });
         alarms
+    }
+
+    fn cause_of(&self, kind: AlarmKind) -> Option<AlarmKind> {
+        caused_by(kind).iter().copied().find(|cause| self.is_present(*cause))
     }
 
     pub fn take_changes(&mut self) -> Vec<Event> {
@@ -208,7 +214,7 @@ impl Panel {
 
 #[cfg(test)]
 mod tests {
-    use AlarmKind::{MqlFlowLost, MqlPressureLost};
+    use AlarmKind::{ModelDrift, MqlFlowLost, MqlPressureLost, TemperatureOver, ThrustOver};
     use AlarmState::*;
 
     use super::*;
@@ -269,6 +275,25 @@ mod tests {
         assert_eq!(states(&panel), [(MqlFlowLost, Shelved)]);
         panel.end_due_shelvings(at(62.0));
         assert_eq!(states(&panel), [(MqlFlowLost, Active)]);
+    }
+
+    #[test]
+    fn an_unacknowledged_high_alarm_leads_a_low_one_even_when_it_is_gone() {
+        let mut panel = Panel::default();
+        panel.raise(ThrustOver, at(1.0), String::new());
+        panel.end(ThrustOver, at(2.0), false);
+        panel.raise(ModelDrift, at(3.0), String::new());
+        assert_eq!(states(&panel), [(ThrustOver, Returned), (ModelDrift, Active)]);
+    }
+
+    #[test]
+    fn a_blocked_nozzle_leads_the_heat_that_it_causes_and_gives_it_its_cure() {
+        let mut panel = with_flow_lost();
+        panel.raise(TemperatureOver, at(2.0), String::new());
+        assert_eq!(states(&panel), [(MqlFlowLost, Active), (TemperatureOver, Active)]);
+        panel.acknowledge(Some("mql_flow_lost"), at(3.0));
+        let cure = "inspect the hole for resin burn; check the nozzle, the line and the oil level";
+        assert_eq!(panel.shown()[0].remedy, cure);
     }
 
     #[test]

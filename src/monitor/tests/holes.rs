@@ -26,14 +26,17 @@ fn without_depth_pecks_are_one_hole_and_a_knock_is_none() {
         let cuts = [1.0..1.02, 3.0..4.0, 4.5..5.0, 5.5..6.0, 9.0..10.0];
         7.0 + if cuts.iter().any(|cut| cut.contains(&t)) { 10.0 } else { 0.0 }
     };
-    let found = holes(&run(&mut monitor(""), &batches(0.0..12.0, &[(Role::Thrust, &pecking)])));
+    let found = holes(&run(&mut monitor(""), &batches(0.0..14.0, &[(Role::Thrust, &pecking)])));
     let span = |start, end| Span::new(Timestamp::from_secs(start), Timestamp::from_secs(end));
     let seen: Vec<_> =
         found.iter().map(|hole| (hole.span, hole.pecks, hole.peak_thrust_n)).collect();
     assert_eq!(seen, [(span(3.0, 6.0), 3, Some(10.0)), (span(9.0, 10.0), 1, Some(10.0))]);
     assert_eq!(
         (found[0].verdict, found[0].reasons.as_slice()),
-        (Verdict::Unverified, ["temperature was not measured".to_owned()].as_slice())
+        (
+            Verdict::Unverified,
+            ["temperature", "depth", "feed"].map(|it| format!("{it} was not measured")).as_slice()
+        )
     );
 }
 
@@ -65,7 +68,7 @@ fn a_gap_in_the_cut_is_never_ok() {
 fn raising_the_limit_after_the_peak_does_not_mend_the_hole() {
     let mut monitor = monitor("limits.temperature_c = 100");
     run(&mut monitor, &batches(0.0..5.5, &SOUND));
-    tell(&mut monitor, applied(&Profile::built_in(DEFAULT).unwrap(), Timing::Now, "root"));
+    tell(&mut monitor, applied(self::monitor("").profile(), Timing::Now, "root"));
     let found = holes(&run(&mut monitor, &batches(5.5..14.0, &SOUND)));
     let judged: Vec<_> =
         found.iter().map(|hole| (hole.verdict, hole.temperature_limit_c)).collect();
@@ -83,7 +86,7 @@ fn heat_that_is_still_arriving_at_the_end_is_not_ok() {
 #[test]
 fn no_setting_could_cure_a_gap() {
     let mut monitor = monitor("limits = { temperature_c = 100, separation_wanted = true }");
-    let signals = [SOUND[0], SOUND[2], (Role::Amplitude, &|_| 1.0)];
+    let signals = [SOUND[0], SOUND[2], (Role::Amplitude, &|_| 6.0)];
     let hole = holes(&run(&mut monitor, &batches(0.0..7.0, &signals))).remove(0);
     assert!(hole.reasons.iter().any(|reason| reason == Hole::NO_SEPARATION), "{:?}", hole.reasons);
     assert_eq!((hole.verdict, hole.lasting_verdict), (Verdict::Hot, Verdict::Unverified));

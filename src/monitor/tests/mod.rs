@@ -1,8 +1,12 @@
 //! Hand-made signals, whose right answers follow from how they are made.
 
 mod alarms;
+mod chatter;
+mod checks;
 mod holes;
 mod prediction;
+mod properties;
+mod rig;
 mod schedule;
 
 use super::*;
@@ -17,11 +21,18 @@ fn profile_text(tables: &str) -> String {
     let mut profile: toml::Table =
         Profile::built_in(DEFAULT).unwrap().document.text.parse().unwrap();
     profile.extend(tables.parse::<toml::Table>().unwrap());
+    let limits = profile["limits"].as_table_mut().unwrap();
+    // These signals come from a cell that reports no settings.
+    limits.entry("waive").or_insert(vec!["oil", "air", "vibration", "speed"].into());
     profile.to_string()
 }
 
 fn monitor(tables: &str) -> Monitor {
-    Monitor::new(InForce::try_from(profile_text(tables)).unwrap().0)
+    monitor_of(&profile_text(tables))
+}
+
+fn monitor_of(profile_text: &str) -> Monitor {
+    Monitor::new(InForce::try_from((profile_text.to_owned(), false)).unwrap().0)
 }
 
 /// At 1 kHz in batches of 0.1 s. NaN is a missing sample.
@@ -66,8 +77,10 @@ fn thrust(t: f64) -> f64 {
     12.0 + if (0.0..4.0).contains(&depth(t)) { 80.0 } else { 0.0 }
 }
 
+/// Up to 130 °C at the back of the stack, and cooling from there.
 fn temperature(t: f64) -> f64 {
-    20.0 + 55.0 * depth(t).clamp(0.0, 4.0).sqrt()
+    let cooling_s = (t % 7.0 - 5.0).max(0.0);
+    20.0 + 55.0 * ((t % 7.0 - 2.0) * 80.0 / 60.0).clamp(0.0, 4.0).sqrt() * (1.0 - cooling_s / 2.0)
 }
 
 const SOUND: [Signal<'_>; 3] =

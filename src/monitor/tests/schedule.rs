@@ -55,7 +55,14 @@ fn a_profile_for_the_next_hole_waits_for_this_one() {
     let (name, text) = ("next".to_owned(), profile_text("name = 'next'"));
     tell(
         &mut monitor,
-        EventKind::Profile { name, text, timing: Timing::NextHole, user: "root".into() },
+        EventKind::Profile {
+            name,
+            text,
+            timing: Timing::NextHole,
+            user: "root".into(),
+            stand_in: false,
+            changes: Vec::new(),
+        },
     );
     events.extend(run(&mut monitor, &batches(3.0..14.0, &SOUND)));
     assert_eq!(
@@ -76,6 +83,44 @@ fn the_guard_saves_oil_only_on_a_peak_that_was_seen() {
         run(&mut monitor, &batches(0.0..7.0, &[&SOUND[..], &signals].concat()));
         assert_eq!(monitor.target(Setpoint::MqlFlow).value, flow);
     }
+}
+
+#[test]
+fn what_the_guard_has_saved_is_given_back_when_sight_is_lost() {
+    let mut monitor = monitor(
+        "guard = { enabled = true, raise_within_c = 1 }\nlimits = { temperature_c = 175, \
+         mql_flow = [0, 5] }",
+    );
+    let flow: Signal = (Role::MqlFlow, &|_| 1.5);
+    run(&mut monitor, &batches(0.0..7.0, &[&SOUND[..], &[flow]].concat()));
+    assert_eq!(monitor.target(Setpoint::MqlFlow).value, 1.0);
+    run(&mut monitor, &batches(7.0..11.0, &[flow]));
+    assert!(monitor.state().holds_cutting_values);
+    assert_eq!(monitor.target(Setpoint::MqlFlow).value, 1.5);
+}
+
+#[test]
+fn a_hole_that_breaks_off_is_never_ok_however_late() {
+    let mut monitor = monitor("");
+    let mut unfinished = Vec::new();
+    for batch in batches(0.0..7.0, &SOUND) {
+        monitor.step(&batch);
+        unfinished.extend(holes(&monitor.unfinished_holes()));
+    }
+    assert!(unfinished.len() > 20 && monitor.unfinished_holes().is_empty());
+    assert!(unfinished.iter().all(|hole| hole.number == 1 && hole.verdict != Verdict::Ok));
+}
+
+#[test]
+fn a_hole_names_each_revision_that_it_was_drilled_under() {
+    let mut monitor = monitor("");
+    let [first, edited] = ["", "limits.temperature_c = 149"].map(profile_text);
+    let mut events = run(&mut monitor, &batches(0.0..3.0, &SOUND));
+    let profile = InForce::try_from((edited.clone(), false)).unwrap();
+    tell(&mut monitor, applied(&profile.0, Timing::Now, "root"));
+    events.extend(run(&mut monitor, &batches(3.0..14.0, &SOUND)));
+    let named: Vec<_> = holes(&events).into_iter().flat_map(|it| it.profile_revision).collect();
+    assert_eq!(named, [format!("{}+{}", revision(&first), revision(&edited)), revision(&edited)]);
 }
 
 #[test]
@@ -103,12 +148,11 @@ fn a_checkpoint_taken_mid_hole_carries_on_exactly() {
 #[test]
 fn the_schedule_follows_the_identified_material_only_where_the_profile_asks() {
     let mut profile = Profile::built_in("cfrp-ti-4.5mm").unwrap();
-    let early =
-        planner::Position { depth_mm: Some(1.0), feed: 0.0, identified: Some(Material::Titanium) };
+    let early = plan::Position { identified: Some(Material::Titanium), ..plan::Position::at(1.0) };
     for (follows, layer) in [(false, (0, Material::Cfrp)), (true, (1, Material::Titanium))] {
         profile.schedule.follow_material = follows;
         assert_eq!(early.layer(&profile), Some(layer));
     }
-    let unknown = planner::Position { identified: Some(Material::Unknown), ..early };
+    let unknown = plan::Position { identified: Some(Material::Unknown), ..early };
     assert_eq!(unknown.layer(&profile), Some((0, Material::Cfrp)));
 }

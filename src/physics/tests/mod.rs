@@ -172,7 +172,7 @@ fn it_heats_with_speed_and_feed_and_cools_with_oil() {
 #[test]
 fn only_measured_conditions_count_as_calibrated() {
     let (process, centre) = built_in(DEFAULT);
-    let outside = |role, value| process.outside_calibration(&centre.with(role, value));
+    let outside = |role, value| process.outside_calibration(&centre.with(role, value), 1.0);
     assert!(outside(Role::Speed, 4321.0).is_empty() && outside(Role::MqlFlow, 1.53).is_empty());
     for (role, value) in [(Role::Speed, 6000.0), (Role::Amplitude, 3.0), (Role::MqlFlow, 0.7)] {
         assert_eq!(outside(role, value), [role.name()]);

@@ -1,19 +1,28 @@
 //! Who holds control, and the commands that they and the profile send.
 
+use std::time::Duration;
+
 use tokio::sync::oneshot;
+use tokio::time::Instant;
 
 use super::Core;
 use crate::config::profile::Profile;
 use crate::monitor::{Target, TargetSource};
-use crate::record::{Command, EventKind, Outcome};
+use crate::record::{Command, EventKind, Outcome, SERVICE, is_person};
 use crate::service::access::Peer;
+use crate::service::commander::{Change, Finding};
 use crate::service::protocol::Reply;
 use crate::signal::{Setpoint, Timestamp};
 
+/// How long a stop waits for the devices to reach their cutting values, and how often it looks.
+const LEAVING_PATIENCE: Duration = Duration::from_secs(10);
+const LEAVING_POLL: Duration = Duration::from_millis(20);
+
 /// A client that waits for the outcome of its command.
 pub struct Waiter {
+    pub setpoint: Setpoint,
     reply: oneshot::Sender<Reply>,
-    /// What comes back into force if the device refuses.
+    /// What comes back into force unless the device is seen to take it.
     before: Target,
 }
 
@@ -61,7 +70,7 @@ impl Core {
         }
         // A technician does not wait for the schedule.
         let is_automatic = |command: &Command| !self.waiters.contains_key(&command.id);
-        if self.commander.could_supersede(setpoint, (self.read_back(setpoint), value))
+        if self.commander.could_supersede(self.change(setpoint, value))
             && let Some(superseded) =
                 self.commander.give_up(setpoint, "a manual command took its place", is_automatic)
         {
@@ -71,7 +80,7 @@ impl Core {
         let command = self.command(setpoint, value, &peer.user, issued);
         if command.outcome == Outcome::Pending {
             self.record(EventKind::Hold { setpoint, value: Some(value), user: peer.user.clone() });
-            self.waiters.insert(command.id, Waiter { reply, before });
+            self.waiters.insert(command.id, Waiter { setpoint, reply, before });
         } else {
             let _ = reply.send(Reply::Command(command));
         }
@@ -86,25 +95,46 @@ impl Core {
         Ok(())
     }
 
+    pub(super) fn take_finding(&mut self, finding: Finding) {
+        match finding {
+            Finding::Decided(command) => self.conclude(command),
+            Finding::Late { command, is_superseded } => {
+                self.record(EventKind::Command(command.clone()));
+                if is_person(&command.user) && !is_superseded {
+                    self.hold_as_taken(&command);
+                }
+            }
+        }
+    }
+
     /// Records a command's outcome, and tells whoever waits for it.
     pub(super) fn conclude(&mut self, command: Command) {
         self.record(EventKind::Command(command.clone()));
-        let Some(Waiter { reply, before }) = self.waiters.remove(&command.id) else { return };
-        let (setpoint, user) = (command.setpoint, command.user.clone());
+        let Some(Waiter { setpoint, reply, before }) = self.waiters.remove(&command.id) else {
+            return;
+        };
         match command.outcome {
-            Outcome::Clipped => {
-                self.record(EventKind::Hold { setpoint, value: command.read_back, user })
-            }
-            Outcome::Refused => {
-                let (value, user) = before
-                    .held_by()
-                    .map_or((None, user), |holder| (Some(before.value), holder.to_owned()));
-                self.record(EventKind::Hold { setpoint, value, user });
+            Outcome::Clipped => self.hold_as_taken(&command),
+            // Holding a value that the device lacks would only keep the schedule from it.
+            Outcome::Refused | Outcome::Unknown if !self.commander.has_had_effect(&command) => {
+                let holder = before.held_by();
+                let (value, user) = (holder.map(|_| before.value), holder.unwrap_or(SERVICE));
+                self.record(EventKind::Hold { setpoint, value, user: user.to_owned() });
                 self.commander.return_to(setpoint, before.value);
             }
-            Outcome::Confirmed | Outcome::Unknown | Outcome::Pending => {}
+            _ => self.lasting.note_change(),
         }
         let _ = reply.send(Reply::Command(command));
+    }
+
+    fn hold_as_taken(&mut self, command: &Command) {
+        let is_exact = command.outcome == Outcome::Confirmed;
+        let value = if is_exact { Some(command.new) } else { command.read_back };
+        self.record(EventKind::Hold {
+            setpoint: command.setpoint,
+            value,
+            user: command.user.clone(),
+        });
     }
 
     pub(super) fn resume_following(&mut self) {
@@ -116,38 +146,65 @@ impl Core {
             return;
         }
         for setpoint in Setpoint::ALL {
-            let target = self.monitor.target(setpoint);
-            if let Some(value) = self.commander.follow(setpoint, &target, self.read_back(setpoint))
-            {
-                self.command(
-                    setpoint,
-                    value,
-                    if target.source == TargetSource::Guard { "guard" } else { "schedule" },
-                    self.clock.now(),
-                );
+            let (target, now) = (self.target(setpoint), self.clock.now());
+            let seen = (now, self.read_back(setpoint));
+            let as_read = |value| self.links.as_read(setpoint, value);
+            if let Some(value) = self.commander.follow(setpoint, &target, seen, as_read) {
+                let user = match target.source {
+                    TargetSource::Schedule if !self.wants_to_stop => "schedule",
+                    TargetSource::Guard if !self.wants_to_stop => "guard",
+                    _ => SERVICE,
+                };
+                self.command(setpoint, value, user, now);
             }
+        }
+    }
+
+    fn target(&self, setpoint: Setpoint) -> Target {
+        match self.wants_to_stop {
+            true => self.monitor.cutting_target(setpoint),
+            false => self.monitor.target(setpoint),
+        }
+    }
+
+    /// The robot may drill on, with nobody to turn the oil on for it.
+    pub(super) async fn leave_cutting_values(&mut self) {
+        if !self.allow_control {
+            return;
+        }
+        self.commander.align_all();
+        let deadline = Instant::now() + LEAVING_PATIENCE;
+        self.step();
+        while !self.commander.is_at_rest() && Instant::now() < deadline {
+            tokio::time::sleep(LEAVING_POLL).await;
+            self.step();
+        }
+        for (setpoint, status) in self.commander.status(|role| self.monitor.latest(role)) {
+            let (wanted, unit) = (self.target(setpoint).value, setpoint.role().unit());
+            let found =
+                status.read_back.map_or("unknown".to_owned(), |it| format!("{it:.2} {unit}"));
+            tracing::info!("{setpoint} is left at {found}; its cutting value is {wanted}");
         }
     }
 
     /// Finds before the first hole what would otherwise be refused in the middle of one.
     pub(super) fn check_profile_against_cell(&self, profile: &Profile) -> Result<(), String> {
-        if !self.allow_control {
-            return Ok(());
-        }
-        for (setpoint, limits) in self.commander.status(|_| None) {
+        for setpoint in Setpoint::ALL.into_iter().filter(|_| self.allow_control) {
             let scheduled = profile.schedule.steps.iter().filter_map(|step| step.value(setpoint));
             let is_guarded = profile.guard.enabled && setpoint == Setpoint::MqlFlow;
             let guarded = profile.limits.mql_flow.filter(|_| is_guarded).into_iter().flatten();
-            let mut values = scheduled.chain(guarded).chain(profile.settings.get(setpoint.role()));
-            if let Some(value) = values.find(|value| !(limits.min..=limits.max).contains(value)) {
-                let (min, max) = (limits.min, limits.max);
-                return Err(format!(
-                    "the profile asks for {setpoint} {value}, and the cell's limits are {min} to \
-                     {max}; change the profile"
-                ));
+            for value in scheduled.chain(guarded).chain(profile.settings.get(setpoint.role())) {
+                self.commander.check_reachable(self.change(setpoint, value)).map_err(|why| {
+                    format!("the profile asks for {setpoint} {value}, and must be changed: {why}")
+                })?;
             }
         }
         Ok(())
+    }
+
+    fn change(&self, setpoint: Setpoint, new: f64) -> Change {
+        let (old, as_read) = (self.read_back(setpoint), self.links.as_read(setpoint, new));
+        Change { setpoint, old, new, as_read }
     }
 
     fn read_back(&self, setpoint: Setpoint) -> Option<f64> {
@@ -161,9 +218,9 @@ impl Core {
         user: &str,
         issued: Timestamp,
     ) -> Command {
-        let change = (self.read_back(setpoint), value);
+        let change = self.change(setpoint, value);
         let send = |write| self.links.write(write).map_err(|refusal| refusal.to_string());
-        let command = self.commander.command(setpoint, change, user, issued, send);
+        let command = self.commander.command(change, user, issued, send);
         self.record(EventKind::Command(command.clone()));
         command
     }

@@ -1,6 +1,7 @@
 //! The service's one loop: batches from the links go to the monitor, the store and the watchers.
 
 mod control;
+mod lasting;
 mod requests;
 
 use std::collections::BTreeMap;
@@ -12,18 +13,21 @@ use tokio::time::MissedTickBehavior;
 
 use super::Options;
 use super::access::Peer;
-use super::commander::Commander;
+use super::commander::{Commander, LIFETIME_S};
 use super::protocol::{Controller, Reply, ServiceStatus, Update};
 use super::recording::Recording;
 use super::report::{self, Origin};
+use super::resume::{Beginning, Saver};
 use super::socket::{Call, Encoded};
+use super::tools::ToolPast;
 use super::wire;
 use crate::config::profile::Profile;
 use crate::link::{self, Clock, Inbox, Links};
 use crate::monitor::{self, Digest, Monitor, Output, View};
-use crate::record::{Batch, Event, EventKind, Timing};
+use crate::record::{Batch, Event, EventKind, SERVICE, Timing, Verdict};
 use crate::signal::{Setpoint, Timestamp, printable};
 use control::Waiter;
+use lasting::Lasting;
 
 const TICK: Duration = Duration::from_millis(100);
 const TICKS_PER_STATUS: u64 = 10;
@@ -53,15 +57,31 @@ pub struct Core {
     /// The profile and layer that the links and the robot were last told of.
     announced: (Arc<Profile>, Option<usize>),
     previous_profile: Option<Arc<Profile>>,
+    lasting: Lasting,
+    tool_past: ToolPast,
+    resumed: Vec<String>,
+    last_verdict: Option<Verdict>,
+    /// Counts the seconds in which the service has been alive to advise.
+    heartbeat: u64,
     wants_new_session: bool,
     wants_to_stop: bool,
 }
 
 impl Core {
     /// Needs a runtime, for the links.
-    pub fn new(options: &Options, clock: Clock, recording: Recording) -> Self {
+    pub fn new(
+        options: &Options,
+        beginning: Beginning,
+        clock: Clock,
+        recording: Recording,
+        saver: Saver,
+    ) -> Self {
         let Options { cell, allow_control, .. } = options;
-        let (inbox, profile) = (Inbox::default(), Arc::new(options.profile.clone()));
+        let (inbox, resumes_profile) = (Inbox::default(), beginning.resumes_profile());
+        let Beginning { profile, previous_profile, events, saved, remarks } = beginning;
+        remarks.iter().for_each(|remark| tracing::info!("resumed {}", printable(remark)));
+        let mut monitor = Monitor::new(Arc::clone(&profile));
+        monitor.number_holes_from(saved.holes.saturating_add(1));
         let links = Links::start(
             cell,
             link::Options { clock, allow_control: *allow_control },
@@ -77,26 +97,34 @@ impl Core {
             clock,
             inbox,
             links,
-            monitor: Monitor::new(Arc::clone(&profile)),
+            monitor,
+            tool_past: ToolPast::new(recording.archive()),
             recording,
             commander: Commander::new(limits),
-            events: Vec::new(),
+            events,
             digest: Digest::default(),
             view: View::default(),
             updates: broadcast::Sender::new(WATCH_BACKLOG),
             controller: None,
             waiters: BTreeMap::new(),
-            announced: (profile, None),
-            previous_profile: None,
+            announced: (Arc::clone(&profile), None),
+            previous_profile,
+            lasting: Lasting::new(saver, saved),
+            resumed: remarks,
+            last_verdict: None,
+            heartbeat: 0,
             wants_new_session: false,
             wants_to_stop: false,
         };
-        core.record(monitor::applied(&options.profile, Timing::Now, "service"));
+        if !resumes_profile {
+            let before = core.previous_profile.as_ref().unwrap_or(&profile);
+            core.record(monitor::applied_over(before, &profile, Timing::Now, SERVICE));
+        }
         if cell.simulated {
             core.record(EventKind::Simulated);
         }
         // No reason to leave the cell unrecorded: each command is checked in any case.
-        if let Err(problem) = core.check_profile_against_cell(&options.profile) {
+        if let Err(problem) = core.check_profile_against_cell(&profile) {
             tracing::warn!("{problem}");
         }
         core
@@ -134,15 +162,17 @@ impl Core {
 
     fn step(&mut self) {
         let mut batch = Batch { at: self.clock.now(), ..self.inbox.take() };
-        for command in self.commander.observe(&batch, &self.links.write_reports()) {
-            self.conclude(command);
+        for finding in self.commander.observe(&batch, &self.links.write_reports()) {
+            self.take_finding(finding);
         }
         batch.events.splice(..0, self.events.drain(..));
         self.recording.checkpoint_if_due(&self.monitor, batch.at);
         let output = self.monitor.step(&batch);
+        self.links.set_in_hole(self.monitor.is_in_hole());
         self.pass_on(batch, output);
         self.announce_changes();
         self.follow_profile();
+        self.save_what_lasts();
     }
 
     fn pass_on(&mut self, mut batch: Batch, output: Output) {
@@ -152,24 +182,26 @@ impl Core {
                     self.publish("alarm", &self.origin().alarm(event.time, alarm), false)
                 }
                 EventKind::Hole(hole) => {
+                    self.last_verdict = Some(hole.verdict);
                     self.publish("hole", &self.origin().hole(event.time, hole), false)
                 }
+                EventKind::Advice(_) => self.advise(),
                 _ => {}
             }
         }
         batch.events.extend(output.events.iter().cloned());
         for event in &batch.events {
-            tracing::info!("{}", printable(&event.kind.to_string()));
+            tracing::info!("{}", printable(&event.to_string()));
         }
-        self.digest.add(&batch, output);
-        self.recording.push(batch, self.monitor.is_in_hole());
+        self.lasting.note(&batch.events);
+        self.digest.add(&batch, output.trace);
+        self.recording.push(batch, &self.monitor);
     }
 
     fn tick(&mut self, tick: u64) {
         let now = self.clock.now();
-        if let Some(change) = self.recording.disk_change() {
-            self.record(change);
-        }
+        let news = [self.recording.disk_change(), self.tool_past.poll(&self.monitor, now)];
+        news.into_iter().flatten().for_each(|news| self.record(news));
         if (self.wants_new_session || self.recording.is_a_day_long(now))
             && !self.monitor.is_in_hole()
             && let Err(problem) = self.begin_session(now)
@@ -180,8 +212,11 @@ impl Core {
         let view = self.digest.take(&self.monitor);
         let service = self.status();
         if tick.is_multiple_of(TICKS_PER_STATUS) {
-            self.publish("status", &report::status(&view.state, &service), true);
+            let profile_text = &self.monitor.profile().document.text;
+            self.publish("status", &report::status(&view.state, profile_text, &service), true);
             self.recommend();
+            self.heartbeat += 1;
+            self.advise();
         }
         if self.updates.receiver_count() > 0 {
             let _ = self.updates.send(encode(Update { whole: false, view: view.clone(), service }));
@@ -221,6 +256,12 @@ impl Core {
         );
     }
 
+    fn advise(&self) {
+        let (now, advice) = (self.clock.now(), self.monitor.advice());
+        self.publish("advice", &self.origin().advice(now, &advice, self.heartbeat), false);
+        self.links.advise(advice, self.heartbeat, now.plus_secs(LIFETIME_S));
+    }
+
     fn origin(&self) -> Origin<'_> {
         Origin {
             cell: &self.cell,
@@ -242,16 +283,23 @@ impl Core {
             disk: self.recording.disk(),
             links: self.links.status(),
             dropped: self.inbox.dropped() + self.recording.dropped(),
+            revertible: (self.monitor.next_profile().or(self.previous_profile.as_ref()))
+                .map(|profile| profile.document.text.clone()),
             allow_control: self.allow_control,
             controller: self
                 .controller
                 .as_ref()
                 .map(|peer| Controller { user: peer.user.clone(), pid: peer.pid }),
             setpoints: self.commander.status(|role| self.monitor.latest(role)),
+            last_verdict: self.last_verdict,
+            resumed: self.resumed.clone(),
+            unpublished: self.links.unpublished(),
         }
     }
 
     async fn shut_down(mut self) {
+        self.wants_to_stop = true;
+        self.leave_cutting_values().await;
         self.allow_control = false;
         for setpoint in Setpoint::ALL {
             let abandoned = self.commander.give_up(setpoint, "the service stopped", |_| true);
@@ -262,6 +310,8 @@ impl Core {
         self.step();
         let output = self.monitor.finish();
         self.pass_on(Batch::at(self.clock.now()), output);
+        self.save_what_lasts();
+        self.lasting.written().await;
         self.recording.finish();
     }
 }

@@ -99,6 +99,7 @@ impl Core {
                 }
                 self.record(EventKind::Shelve { alarm, seconds, user });
             }
+            Request::ClearHold => self.clear_hold(user)?,
             Request::Part { id } => self.record(EventKind::Part { id: checked_identifier(id)? }),
             Request::Tool { id } => self.record(EventKind::Tool { id: checked_identifier(id)? }),
             Request::NewSession if self.monitor.is_in_hole() => self.wants_new_session = true,
@@ -118,6 +119,15 @@ impl Core {
         Ok(Reply::Done)
     }
 
+    fn clear_hold(&mut self, user: String) -> Result<(), String> {
+        let advice = self.monitor.advice();
+        if !(advice.hold || advice.change_tool) {
+            return Err("there is no hold to clear; the advice is to go".to_owned());
+        }
+        self.record(EventKind::HoldCleared { user });
+        Ok(())
+    }
+
     fn apply_profile(
         &mut self,
         peer: &Peer,
@@ -128,7 +138,7 @@ impl Core {
         self.take_control(peer, false)?;
         // Between holes nothing waits, and the record should say what happened.
         let timing = if self.monitor.is_in_hole() { timing } else { Timing::Now };
-        self.record(monitor::applied(profile, timing, &peer.user));
+        self.record(monitor::applied_over(self.monitor.profile(), profile, timing, &peer.user));
         // Applying the profile that is in force is how the devices are brought into line with it.
         if profile.document.text == self.monitor.profile().document.text
             && self.monitor.next_profile().is_none()

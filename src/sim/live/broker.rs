@@ -16,7 +16,7 @@ pub fn start() -> io::Result<(String, u16)> {
         next_connection_delay_ms: 0,
         connections: rumqttd::ConnectionSettings {
             connection_timeout_ms: 10_000,
-            max_payload_size: super::MAX_PACKET_BYTES,
+            max_payload_size: super::mqtt::MAX_PACKET_BYTES,
             max_inflight_count: 100,
             auth: None,
             external_auth: None,

@@ -5,9 +5,9 @@ use std::io;
 use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio_serial::SerialStream;
 
-use super::Cell;
+use super::cell::Cell;
 use crate::signal::{Role, Setpoint};
-use crate::sim::Device;
+use crate::sim::scenario::Device;
 
 /// The simulated tool's calibration, which the cell file repeats.
 const VOLTS_PER_UM: f64 = 20.0;

@@ -1,36 +1,28 @@
 //! The simulation in real time, behind real MQTT and real pseudo-terminals.
 
 mod broker;
+mod cell;
 mod generator;
 mod mql;
 mod mqtt;
+mod options;
 mod port;
 
-use std::collections::BTreeMap;
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::JoinHandle;
 use std::time::Duration;
 
 use tokio::{runtime, sync::oneshot};
 
-use super::{Device, STEP_S, Simulation};
-use crate::signal::{Role, Setpoint, Timestamp};
+use super::clock::STEP_S;
+use super::scenario::Sensors;
+use super::simulation::Simulation;
+use crate::signal::Timestamp;
+use cell::Cell;
 use mqtt::Mqtt;
+pub use options::{Options, StartError};
 use port::Port;
-
-/// Above a frame of 640 × 480.
-const MAX_PACKET_BYTES: usize = 1 << 20;
-
-pub struct Options {
-    /// The cell's name in its topics.
-    pub name: String,
-    /// Host and port. Without one, the embedded broker is started.
-    pub broker: Option<(String, u16)>,
-    /// Takes the cell file, and links to the serial ports that stay put from run to run.
-    pub folder: PathBuf,
-}
 
 /// How to reach the cell.
 #[derive(Debug, Clone)]
@@ -39,20 +31,6 @@ pub struct Address {
     pub cell: PathBuf,
     pub generator_port: PathBuf,
     pub mql_port: PathBuf,
-}
-
-#[derive(Debug, thiserror::Error)]
-pub enum StartError {
-    #[error("cannot start the embedded broker: {0}")]
-    Embedded(io::Error),
-    #[error("cannot reach the broker at {0}: {1}; start it, or leave out --broker")]
-    Broker(String, Box<rumqttc::ConnectionError>),
-    #[error("another cell publishes on {0}; give this one its own --name")]
-    NameInUse(String),
-    #[error("cannot make {0}: {1}")]
-    File(PathBuf, io::Error),
-    #[error("cannot start the simulator: {0}")]
-    Runtime(io::Error),
 }
 
 /// The cell on a thread of its own. It stops when this is dropped.
@@ -80,7 +58,7 @@ impl Drop for Simulator {
 pub fn start(options: Options, simulation: Simulation) -> Result<Simulator, StartError> {
     let runtime =
         runtime::Builder::new_current_thread().enable_all().build().map_err(StartError::Runtime)?;
-    let rig = runtime.block_on(Rig::connect(&options, simulation.scenario().sensors.frame_size))?;
+    let rig = runtime.block_on(Rig::connect(&options, simulation.scenario().sensors))?;
     let address = rig.address.clone();
     let (mut report, failure) = oneshot::channel();
     let thread = std::thread::spawn(move || {
@@ -103,7 +81,7 @@ struct Rig {
 }
 
 impl Rig {
-    async fn connect(options: &Options, frame_size: [u16; 2]) -> Result<Self, StartError> {
+    async fn connect(options: &Options, sensors: Sensors) -> Result<Self, StartError> {
         let (host, port) = match options.broker.clone() {
             Some(given) => given,
             None => broker::start().map_err(StartError::Embedded)?,
@@ -118,7 +96,7 @@ impl Rig {
             generator_port: folder.join("generator"),
             mql_port: folder.join("mql"),
         };
-        let text = cell_file(&options.name, &address, frame_size);
+        let text = cell_file(&options.name, &address, sensors);
         std::fs::write(&address.cell, text).map_err(at(&address.cell))?;
         let open = |link: &Path| Port::open(link).map_err(at(link));
         let (generator, mql) = (open(&address.generator_port)?, open(&address.mql_port)?);
@@ -127,18 +105,18 @@ impl Rig {
 
     /// Runs until it is dropped, or a port fails.
     async fn run(self, simulation: Simulation) -> io::Result<()> {
-        let simulation = simulation.starting_at(Timestamp::now());
-        let cell = Cell(Arc::new(Mutex::new(Shared { simulation, latest: BTreeMap::new() })));
+        let cell = Cell::new(simulation.starting_at(Timestamp::now()));
+        let advance = || cell.step(|batch, names| self.mqtt.publish(batch, names));
         let keep_time = async {
             let step = Duration::from_secs_f64(STEP_S);
             let mut steps = tokio::time::interval_at(tokio::time::Instant::now() + step, step);
             loop {
                 steps.tick().await;
-                cell.lock().step(&self.mqtt);
+                advance();
             }
         };
         // The serial ports answer with the latest readings, so there must be some.
-        cell.lock().step(&self.mqtt);
+        advance();
         tokio::select! {
             () = keep_time => Ok(()),
             () = self.mqtt.attend(self.events, &cell) => Ok(()),
@@ -152,7 +130,8 @@ fn at(path: &Path) -> impl FnOnce(io::Error) -> StartError {
     |error| StartError::File(path.to_owned(), error)
 }
 
-fn cell_file(name: &str, address: &Address, [width, height]: [u16; 2]) -> String {
+fn cell_file(name: &str, address: &Address, sensors: Sensors) -> String {
+    let [width, height] = sensors.frame_size;
     let quoted = |text: &str| toml::Value::from(text).to_string();
     format!(
         include_str!("cell.toml.in"),
@@ -160,46 +139,8 @@ fn cell_file(name: &str, address: &Address, [width, height]: [u16; 2]) -> String
         broker = quoted(&address.broker),
         generator_port = quoted(&address.generator_port.to_string_lossy()),
         mql_port = quoted(&address.mql_port.to_string_lossy()),
+        robot_channels = if sensors.cycle_phase { "\nchannel.cycle_phase = {}" } else { "" },
         width = width,
         height = height,
     )
-}
-
-/// The simulation as the front ends share it.
-#[derive(Clone)]
-struct Cell(Arc<Mutex<Shared>>);
-
-struct Shared {
-    simulation: Simulation,
-    latest: BTreeMap<Role, f64>,
-}
-
-impl Shared {
-    fn step(&mut self, mqtt: &Mqtt) {
-        let batch = self.simulation.step();
-        let blocks = batch.blocks.iter();
-        self.latest.extend(blocks.filter_map(|block| Some((block.channel.role?, block.last()?.1))));
-        mqtt.publish(&batch, &self.simulation.part_id(), &self.simulation.tool_id());
-    }
-}
-
-impl Cell {
-    fn lock(&self) -> MutexGuard<'_, Shared> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    fn is_plugged_in(&self, device: Device) -> bool {
-        self.lock().simulation.is_plugged_in(device)
-    }
-
-    fn latest(&self, role: Role) -> f64 {
-        self.lock().latest.get(&role).copied().unwrap_or(0.0)
-    }
-
-    fn command(&self, setpoint: Setpoint, value: f64) -> Option<f64> {
-        let mut shared = self.lock();
-        let taken = shared.simulation.command(setpoint, value)?;
-        shared.latest.insert(setpoint.echo_role(), taken);
-        Some(taken)
-    }
 }

@@ -7,9 +7,9 @@ use tokio_modbus::server::{Service, rtu::Server};
 use tokio_modbus::{ExceptionCode, Request, Response, SlaveRequest};
 use tokio_serial::SerialStream;
 
-use super::Cell;
+use super::cell::Cell;
 use crate::signal::Setpoint;
-use crate::sim::Device;
+use crate::sim::scenario::Device;
 
 const UNIT: u8 = 1;
 /// By address: the holding register has what the unit was told, the input register what it does.

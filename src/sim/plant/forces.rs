@@ -3,14 +3,19 @@
 
 use std::f64::consts::PI;
 
-use super::robot::{Phase, Robot, lead_mm};
-use super::saturating;
+use super::response::saturating;
+use super::robot::Robot;
 use crate::signal::Material;
-use crate::sim::scenario::{Operation, Scenario};
+use crate::sim::faults::Faults;
+use crate::sim::scenario::{FaultKind, Operation, Scenario};
 
 /// The chisel edge's share of a drill's thrust, and the depth over which it bites.
 const CHISEL_SHARE: f64 = 0.25;
 const CHISEL_MM: f64 = 0.1;
+/// The cone of an aircraft fastener's flush head.
+const COUNTERSINK_ANGLE_DEG: f64 = 100.0;
+/// A countersink's edges have little rake: its thrust per mm of diameter beside a drill's.
+const COUNTERSINK_THRUST: f64 = 2.0;
 
 struct Properties {
     /// Specific cutting force at a chip of 1 mm, in N/mm², and its exponent.
@@ -37,6 +42,7 @@ fn properties(material: Material) -> Properties {
 pub struct Cut<'a> {
     pub scenario: &'a Scenario,
     pub robot: &'a Robot,
+    pub faults: &'a Faults,
     pub amplitude_um: f64,
     pub mist_ml_per_min: f64,
     /// The share by which wear and the batch of material raise the thrust.
@@ -55,27 +61,37 @@ pub struct Load {
     sweep_rad: f64,
     /// 1 for a drill whose whole point is in CFRP.
     pub heating: f64,
+    /// How fast the true tip advances, in mm/min.
+    pub feed: f64,
 }
 
 impl Cut<'_> {
-    pub fn load(&self) -> Load {
-        let Self { scenario, robot, .. } = self;
-        let mut load = Load { sweep_rad: sweep_rad(scenario), ..Load::default() };
-        if robot.phase != Phase::Feed {
-            return load;
+    /// With the true tip at `tip_mm`, and advancing at `feed` into what it has not yet cut.
+    pub fn load(&self, tip_mm: f64, feed: f64) -> Load {
+        let scenario = self.scenario;
+        if self.faults.has(FaultKind::BrokenTool) {
+            return Load::default();
         }
+        let mut load = Load { sweep_rad: sweep_rad(scenario), feed, ..Load::default() };
         let mut top_mm = 0.0;
         for layer in &scenario.layers {
             // The outer and inner end of the part of an edge that is in this layer, from 0 to 1.
             let within = |length_mm: f64| {
-                let reach = |face_mm: f64| ((robot.depth_mm - face_mm) / length_mm).clamp(0.0, 1.0);
+                let reach = |face_mm: f64| ((tip_mm - face_mm) / length_mm).clamp(0.0, 1.0);
                 (reach(top_mm), reach(top_mm + layer.thickness_mm))
             };
-            self.add_layer(&mut load, &properties(layer.material), within);
+            let properties = properties(layer.material);
+            self.add_layer(&mut load, &properties, within);
+            if let Some((from_mm, _)) = scenario.cycle.countersink_mm() {
+                let past = |face_mm: f64| (tip_mm - from_mm - face_mm).max(0.0);
+                let sunk_mm = [past(top_mm), past(top_mm + layer.thickness_mm)];
+                self.add_countersink(&mut load, &properties, sunk_mm);
+            }
             top_mm += layer.thickness_mm;
         }
         let relief = (1.0 - 0.04 * saturating(self.amplitude_um, 6.0, 3.0))
             * (1.0 - 0.02 * saturating(self.mist_ml_per_min, 1.5, 2.2));
+        let relief = relief * self.hardness_at(tip_mm);
         let (pressing, cutting) = (1.0 + self.bluntness, 1.0 + self.bluntness / 2.0);
         Load {
             thrust_n: load.thrust_n * relief * pressing,
@@ -86,12 +102,51 @@ impl Cut<'_> {
         }
     }
 
+    /// 1, unless the tip is in a hard spot.
+    fn hardness_at(&self, tip_mm: f64) -> f64 {
+        let factors = self.faults.iter().map(|fault| match fault.kind {
+            FaultKind::HardSpot { factor, length_mm }
+                if (0.0..length_mm).contains(&(tip_mm - fault.depth_mm)) =>
+            {
+                factor
+            }
+            _ => 1.0,
+        });
+        factors.product()
+    }
+
+    /// The advance in a turn, and from one flute to the next. In orbital drilling both lie along
+    /// the orbit.
+    fn turn_and_chip_mm(&self, feed: f64) -> (f64, f64) {
+        let tool = self.scenario.tool;
+        let path_feed = match self.scenario.operation {
+            Operation::Orbital { hole_mm, pitch_mm, .. } => {
+                feed / pitch_mm * PI * (hole_mm - tool.diameter_mm)
+            }
+            _ => feed,
+        };
+        let turn_mm = path_feed / self.robot.speed;
+        (turn_mm, turn_mm / f64::from(tool.flutes))
+    }
+
+    /// `sunk_mm` is how far the cone is past the layer's front, and past its back.
+    fn add_countersink(&self, load: &mut Load, layer: &Properties, sunk_mm: [f64; 2]) {
+        let hole_mm = self.scenario.tool.diameter_mm;
+        let flare = 2.0 * (COUNTERSINK_ANGLE_DEG / 2.0).to_radians().tan();
+        let [outer_mm, inner_mm] = sunk_mm.map(|sunk_mm| hole_mm + flare * sunk_mm);
+        let (turn_mm, chip_mm) = self.turn_and_chip_mm(load.feed);
+        let kc = layer.kc.0 * chip_mm.powf(-layer.kc.1);
+        let thrust_n_per_mm = COUNTERSINK_THRUST * layer.thrust.0 * chip_mm.powf(layer.thrust.1);
+        load.thrust_n += thrust_n_per_mm * (outer_mm - inner_mm);
+        load.torque_nm += kc * turn_mm * (outer_mm.powi(2) - inner_mm.powi(2)) / 8000.0;
+        load.heating += layer.heating * (outer_mm - inner_mm) / outer_mm;
+    }
+
     fn add_layer(&self, load: &mut Load, layer: &Properties, within: impl Fn(f64) -> (f64, f64)) {
         let tool = self.scenario.tool;
-        let turn_mm = self.robot.path_feed(self.scenario) / self.robot.speed;
-        let chip_mm = turn_mm / f64::from(tool.flutes);
+        let (turn_mm, chip_mm) = self.turn_and_chip_mm(load.feed);
         let kc = layer.kc.0 * chip_mm.powf(-layer.kc.1);
-        let (outer, inner) = within(lead_mm(self.scenario));
+        let (outer, inner) = within(self.scenario.lead_mm());
         let share = outer - inner;
         match self.scenario.operation {
             Operation::Drill { .. } => {

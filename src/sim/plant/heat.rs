@@ -1,6 +1,8 @@
 //! The hot spot: a power law in speed and feed that drives a fast and a slow thermal lag.
 
-use super::{Cut, Phase, lag, saturating};
+use super::forces::{Cut, Load};
+use super::response::{lag, saturating};
+use super::robot::Step;
 
 // Least squares on the logarithms of the 30 peak temperatures in Table 4 of Dong et al.
 const RISE_K: f64 = 181.9;
@@ -22,10 +24,9 @@ pub struct Heat {
 }
 
 impl Heat {
-    /// `heating` is 1 for a drill whose whole point is in CFRP.
-    pub fn advance(&mut self, cut: &Cut<'_>, heating: f64, dt_s: f64) {
-        let steady_k = if heating > 0.0 { heating * steady_rise_k(cut) } else { 0.0 };
-        let moving = matches!(cut.robot.phase, Phase::Traverse { .. });
+    pub fn advance(&mut self, cut: &Cut<'_>, load: &Load, dt_s: f64) {
+        let steady_k = load.heating * steady_rise_k(cut, load.feed);
+        let moving = cut.robot.step == Step::Traverse;
         let wall_s = if moving { LEAVING_VIEW_S } else { WALL.1 };
         lag(&mut self.edge_k, EDGE.0 * steady_k, EDGE.1, dt_s);
         lag(&mut self.wall_k, WALL.0 * steady_k, wall_s, dt_s);
@@ -36,10 +37,10 @@ impl Heat {
     }
 }
 
-fn steady_rise_k(cut: &Cut<'_>) -> f64 {
+fn steady_rise_k(cut: &Cut<'_>, feed: f64) -> f64 {
     RISE_K
         * (cut.robot.speed / 3000.0).powf(SPEED_EXPONENT)
-        * (cut.robot.feed / 80.0).powf(FEED_EXPONENT)
+        * (feed / 80.0).powf(FEED_EXPONENT)
         * WITH_VIBRATION.powf(saturating(cut.amplitude_um, 6.0, 1.5))
         * WITH_MIST.powf(saturating(cut.mist_ml_per_min, 1.5, 2.2))
         * (1.0 + cut.bluntness / 2.0)

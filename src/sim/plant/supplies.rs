@@ -1,11 +1,14 @@
 //! The ultrasonic generator and the MQL unit: they clip what they are told, and follow it late.
 
-use super::lag;
+use super::response::lag;
 use crate::signal::{Setpoint, Settings};
+use crate::sim::faults::Faults;
 use crate::sim::scenario::FaultKind;
 
 /// The share of the flow that a blocked nozzle lets through.
 const BLOCKED_FLOW: f64 = 0.03;
+/// Sputtering oil stops for this long, and then flows for as long.
+const SPUTTER_S: f64 = 0.5;
 const DETUNING_HZ: f64 = 900.0;
 /// How far from resonance the phase reaches 45°.
 const HALF_BANDWIDTH_HZ: f64 = 500.0;
@@ -39,13 +42,17 @@ impl Supplies {
         taken
     }
 
-    pub fn advance(&mut self, faults: &[FaultKind], dt_s: f64) {
+    pub fn advance(&mut self, faults: &Faults, dt_s: f64) {
         let Self { told, delivered } = self;
-        let under = |fault, faulty, sound| if faults.contains(&fault) { faulty } else { sound };
+        let under = |fault, faulty, sound| if faults.has(fault) { faulty } else { sound };
         let frequency = told.frequency + under(FaultKind::DetunedGenerator, DETUNING_HZ, 0.0);
-        let flow = told.mql_flow * under(FaultKind::BlockedNozzle, BLOCKED_FLOW, 1.0);
+        let amplitude = told.amplitude * under(FaultKind::VibrationOff, 0.0, 1.0);
+        let sputtering = faults.find(FaultKind::OilSputters);
+        let is_dry = sputtering.is_some_and(|fault| fault.age_s % (2.0 * SPUTTER_S) < SPUTTER_S);
+        let pumped = if is_dry { 0.0 } else { told.mql_flow };
+        let flow = pumped * under(FaultKind::BlockedNozzle, BLOCKED_FLOW, 1.0);
         let pressure = told.mql_pressure * under(FaultKind::AirLost, 0.0, 1.0);
-        lag(&mut delivered.amplitude, told.amplitude, 0.05, dt_s);
+        lag(&mut delivered.amplitude, amplitude, 0.05, dt_s);
         lag(&mut delivered.frequency, frequency, 0.5, dt_s);
         lag(&mut delivered.mql_flow, flow, 0.25, dt_s);
         lag(&mut delivered.mql_pressure, pressure, 0.15, dt_s);

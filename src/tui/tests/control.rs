@@ -7,7 +7,7 @@ use crate::monitor::{Target, TargetSource};
 use crate::record::{Command, EventKind, Outcome, Timing};
 use crate::service::protocol::{Controller, Request};
 use crate::signal::Setpoint;
-use crate::tui::app::Arrival;
+use crate::tui::shell::input::Arrival;
 
 fn set(value: f64) -> Request {
     Request::Set { setpoint: Setpoint::Amplitude, value }
@@ -125,7 +125,7 @@ fn whoever_loses_control_is_told() {
         update
     };
     let mut rig = Rig::live(held_by("shift-a", std::process::id()));
-    rig.app.live.update(held_by("shift-b", 0));
+    rig.hear(held_by("shift-b", 0));
     rig.settle();
     rig.shows("shift-b has taken control from you");
 }
@@ -160,7 +160,10 @@ fn a_command_shows_its_outcome_and_a_hold_can_be_released() {
         let mut rig = Rig::live(update);
         rig.shows(&format!("µm {word}"));
         assert_eq!(rig.screen().contains('▼'), outcome != Outcome::Pending);
-        assert_eq!(rig.keys("u r").sent(), [Request::Release { setpoint }]);
+        assert_eq!(
+            rig.keys("u U u r").sent(),
+            [Request::Release { setpoint }, Request::Release { setpoint }]
+        );
     }
 }
 
@@ -182,9 +185,12 @@ fn alarms_are_acknowledged_and_shelved() {
 #[test]
 fn a_zone_is_scheduled_compared_and_applied_with_the_comments_kept() {
     let mut rig = Rig::live(fixture::mid_hole());
-    rig.keys("4 ↓ ↓ ↓ ↓ ↓ → Enter \"2,5\" Enter").shows("not saved").shows("2 changes");
+    rig.keys("4 ↓ ↓ ↓ ↓ ↓ → Enter \"2,5\" Enter").shows("not saved").shows("1 change");
     assert_eq!(
-        rig.keys("A").shows("Apply wing from the next hole?").shows("mql_flow unset → 2.5").sent(),
+        rig.keys("A")
+            .shows("Apply wing from the next hole?")
+            .shows("MQL flow (exit), ml/min: unset → 2.5")
+            .sent(),
         []
     );
     let [Request::ApplyProfile { text, timing: Timing::NextHole }] = &rig.keys("y").sent()[..]
@@ -196,8 +202,33 @@ fn a_zone_is_scheduled_compared_and_applied_with_the_comments_kept() {
 }
 
 #[test]
+fn applying_and_reverting_name_every_hold_and_what_changes() {
+    let mut update = fixture::mid_hole();
+    update.service.revertible =
+        Some(fixture::PROFILE.replace("thickness_mm = 4.0", "thickness_mm = 5.0"));
+    for (setpoint, value) in [(Setpoint::Amplitude, 7.0), (Setpoint::MqlFlow, 2.0)] {
+        let source = TargetSource::Manual("shift-a".to_owned());
+        update.view.state.targets.insert(setpoint, Target { value, source });
+    }
+    let mut rig = Rig::live(update);
+    rig.keys("4 A").shows("amplitude 7.0 µm and").shows("MQL flow 2.00 ml/min");
+    rig.keys("n R").shows("amplitude 7.0 µm and").shows("layer 1 thickness, mm: 4.0 → 5.0");
+}
+
+#[test]
+fn a_manual_value_outside_the_profiles_limits_gets_a_warning() {
+    let mut update = fixture::mid_hole();
+    update.view.profile_text = Some(format!("{}amplitude = [4.0, 7.0]\n", fixture::PROFILE));
+    let mut rig = Rig::live(update);
+    assert!(!rig.keys("u ↑ ↑").screen().contains("outside"));
+    assert_eq!(rig.keys("↑").shows("outside the profile's limits of 4.0 to 7.0").sent(), []);
+}
+
+#[test]
 fn reverting_and_starting_a_session_wait_for_a_yes() {
-    let mut rig = Rig::live(fixture::mid_hole());
+    let mut update = fixture::mid_hole();
+    update.service.revertible = Some(fixture::PROFILE.to_owned());
+    let mut rig = Rig::live(update);
     for (keys, question, request) in [
         ("4 R", "Go back, now, to the profile", Request::RevertProfile),
         ("5 N", "End this session", Request::NewSession),
@@ -217,5 +248,5 @@ fn an_impossible_edit_is_refused_by_name_and_a_draft_is_not_lost_by_quitting() {
     rig.keys("n w \"spar\" Enter").shows("Saved as spar");
     let saved = crate::config::library::load("spar", rig.data_dir.path()).unwrap();
     assert_eq!(saved.settings.speed, 2500.0);
-    assert!(rig.keys("q").app.quit);
+    assert!(rig.keys("q").app.dashboard.outbox.quit);
 }

@@ -14,7 +14,8 @@ use crate::record::{
 use crate::replay::{self, Destination};
 use crate::service::protocol::{ServiceStatus, SetpointStatus, Update};
 use crate::signal::{
-    Block, Extent, Frame, HotSpot, Role, SeparationState, Setpoint, Settings, Span, Timestamp,
+    Block, Extent, Frame, HotSpot, Phase, Role, SeparationState, Setpoint, Settings, Span,
+    Timestamp,
 };
 use crate::store::{Session, StoreError};
 
@@ -62,8 +63,16 @@ pub fn hole(number: u32, verdict: Verdict, peak_c: f64) -> Hole {
         part: Some(format!("rib-{}", number.div_ceil(2))),
         tool: Some("T7".to_owned()),
         profile: "wing".to_owned(),
+        hole_id: Some(format!("A{}", 2 - number % 2)),
+        x: Some(f64::from(1 - number % 2) * 25.0),
+        y: Some(10.0),
+        z: None,
+        tool_kind: None,
+        tool_limit_holes: None,
+        tool_limit_mm: Default::default(),
+        profile_revision: None,
         temperature_limit_c: 150.0,
-        thrust_limit_n: None,
+        thrust_limit_n: Some(120.0),
         verdict,
         lasting_verdict: Verdict::Ok,
         reasons: Vec::from_iter(
@@ -86,6 +95,10 @@ pub fn hole(number: u32, verdict: Verdict, peak_c: f64) -> Hole {
         contact_ratio: Some(1.0),
         oil_ml: 0.1,
         layers: Vec::new(),
+        chatter_n: None,
+        chatter_hz: None,
+        checks: Vec::new(),
+        rules: Hole::RULES,
     }
 }
 
@@ -117,7 +130,7 @@ fn trace_point(slot: u32) -> TracePoint {
     }
 }
 
-fn frame() -> Frame {
+pub fn frame() -> Frame {
     let heat =
         |pixel: i32| (115 - 14 * ((pixel % 16 - 8).abs() + (pixel / 16 - 6).abs())).max(22) as u16;
     Frame {
@@ -146,7 +159,13 @@ fn state() -> State {
         profile: "wing".to_owned(),
         part: Some("rib-2".to_owned()),
         readings: values
-            .map(|(role, value)| Reading { channel: role.into(), value, age_s: 0.0, stale: false })
+            .map(|(role, value)| Reading {
+                channel: role.into(),
+                value,
+                age_s: 0.0,
+                stale: false,
+                doubt: None,
+            })
             .collect(),
         links: ["ir", "robot"].map(|name| (name.to_owned(), LinkState::Up)).into(),
         holes_done: 2,
@@ -165,6 +184,7 @@ fn state() -> State {
             }),
             ..HoleSoFar::default()
         }),
+        phase: Phase::Cut,
         zone: Zone::Body,
         settings: Some(settings),
         separation: SeparationState::Continuous,
@@ -182,6 +202,7 @@ fn link(name: &str) -> LinkStatus {
         messages: 750,
         messages_per_s: 50.0,
         unreadable: 0,
+        lost: 0,
         last_error: None,
         clock_offset_s: None,
     }

@@ -2,8 +2,10 @@
 
 mod control;
 mod fixture;
+mod getting_about;
 mod replay;
 mod screens;
+mod truth;
 
 use std::time::{Duration, Instant};
 
@@ -11,9 +13,10 @@ use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 
-use super::app::{App, Arrival};
-use super::draw::Look;
-use super::review::Review;
+use super::drawing::Look;
+use super::shell::app::App;
+use super::shell::input::Arrival;
+use super::state::{Dashboard, Review};
 use crate::service::protocol::{Request, Update};
 use crate::store::Archive;
 
@@ -29,9 +32,23 @@ struct Rig {
 impl Rig {
     fn live(update: Update) -> Self {
         let (now, data_dir) = (Instant::now(), tempfile::tempdir().unwrap());
-        let mut app = App::new(data_dir.path(), COLOUR).unwrap();
-        app.live.update(update);
-        Self { app, now, data_dir }
+        let app = App::new(Dashboard::new(data_dir.path(), COLOUR, now).unwrap());
+        let mut rig = Self { app, now, data_dir };
+        rig.hear(update);
+        rig
+    }
+
+    fn hear(&mut self, update: Update) {
+        self.app.dashboard.live.update(update, self.now);
+    }
+
+    /// A stored session that the running cell is recording.
+    fn recording() -> Self {
+        let mut rig = Self::live(fixture::mid_hole());
+        let mut update = fixture::mid_hole();
+        update.service.session = fixture::session(rig.data_dir.path()).info().id.clone();
+        rig.hear(update);
+        rig
     }
 
     /// A stored session, beside a running cell that accepts commands.
@@ -39,7 +56,7 @@ impl Rig {
         let mut rig = Self::live(fixture::mid_hole());
         let session = store(rig.data_dir.path());
         let archive = Archive::local(rig.data_dir.path()).unwrap();
-        rig.app.review = Some(Box::new(Review::open(session, Some(archive)).unwrap()));
+        rig.app.dashboard.review = Some(Box::new(Review::open(session, Some(archive)).unwrap()));
         rig.settle();
         rig
     }
@@ -62,12 +79,12 @@ impl Rig {
     }
 
     fn sent(&mut self) -> Vec<Request> {
-        std::mem::take(&mut self.app.outbox)
+        std::mem::take(&mut self.app.dashboard.outbox.requests)
     }
 
     fn buffer(&self, width: u16, height: u16) -> Buffer {
         let mut buffer = Buffer::empty(Rect::new(0, 0, width, height));
-        super::screen::draw(&mut buffer, &self.app);
+        super::views::draw(&mut buffer, &self.app.dashboard, &self.app.pages);
         buffer
     }
 
@@ -99,6 +116,8 @@ fn key_events(name: &str) -> Vec<KeyEvent> {
         "Enter" => KeyCode::Enter,
         "Esc" => KeyCode::Esc,
         "Space" => KeyCode::Char(' '),
+        "F3" => KeyCode::F(3),
+        "F4" => KeyCode::F(4),
         "Home" => KeyCode::Home,
         "End" => KeyCode::End,
         "↑" => KeyCode::Up,

@@ -8,7 +8,8 @@ use super::{Rig, fixture, key_events};
 use crate::record::EventKind;
 use crate::service::protocol::Request;
 use crate::store::Archive;
-use crate::tui::app::Arrival;
+use crate::tui::shell::input::Arrival;
+use crate::tui::state::{HoleList, Record};
 
 fn rig() -> Rig {
     Rig::replay(fixture::session)
@@ -16,7 +17,7 @@ fn rig() -> Rig {
 
 impl Rig {
     fn position_s(&self) -> f64 {
-        self.app.review.as_ref().unwrap().transport.position.as_secs()
+        self.app.dashboard.review.as_ref().unwrap().transport.position.as_secs()
     }
 
     fn archive(&self) -> Archive {
@@ -28,7 +29,35 @@ impl Rig {
 fn the_pages_look_as_they_did() {
     let mut rig = rig();
     assert_snapshot!("holes", rig.keys("6 s Space").screen());
-    assert_snapshot!("timeline", rig.keys("2 a Esc").screen());
+    assert_snapshot!("timeline", rig.keys("2 ) Esc").screen());
+    assert_snapshot!("replayed_watch", rig.keys("1").screen());
+    assert_snapshot!("compare", rig.keys("6 Space 7").screen());
+    assert_snapshot!("tune", rig.keys("8").screen());
+    assert_snapshot!("wear", rig.keys("9").screen());
+    assert_snapshot!("part", rig.keys("F3").screen());
+    assert_snapshot!("drift", rig.keys("F4").screen());
+    let id = rig.archive().sessions().unwrap()[0].id.clone();
+    assert_snapshot!("sessions", rig.keys("5").screen().replace(&id, &"i".repeat(id.len())));
+}
+
+#[test]
+fn a_flagged_hole_is_accepted_on_the_map_and_replayed_from_it() {
+    let mut rig = rig();
+    rig.keys("F3").shows("FAIL").keys("j Enter Enter").shows("Give a reason");
+    rig.keys("\"scanned\" Enter").shows("PASS").shows("hot, accepted");
+    assert_eq!(rig.keys("Enter").position_s(), 19.0);
+}
+
+#[test]
+fn a_long_session_is_read_when_a_jump_or_a_page_needs_it() {
+    for (keys, shown) in [("] ]", "0:00:07"), ("6", "rib-2")] {
+        let mut rig = rig();
+        let review = rig.app.dashboard.review.as_mut().unwrap();
+        let (unread, _) = Record::of(review.record().session.clone(), None, Vec::new()).unwrap();
+        (review.holes, review.is_read) = (HoleList::new(unread), false);
+        assert_eq!(review.flagged().count(), 2);
+        rig.keys(keys).shows(shown);
+    }
 }
 
 #[test]
@@ -62,7 +91,12 @@ fn the_timeline_zooms_to_single_samples() {
 #[test]
 fn holes_are_filtered_by_any_of_their_facts() {
     let mut rig = rig();
-    rig.keys("6 v").shows("2 of 4 holes").shows("hot only").keys("v v");
+    rig.keys("6 v")
+        .shows("2 of 4 holes")
+        .shows("all that are not ok")
+        .keys("v")
+        .shows("hot only")
+        .keys("v v");
     for (filter, count) in
         [("RIB-2", 2), ("temp>=157", 2), ("temp>157", 1), ("tool=t", 0), ("thrust<82,5", 2)]
     {
@@ -101,8 +135,18 @@ fn marked_holes_are_compared_across_sessions_and_teach_a_band() {
     fixture::session(rig.data_dir.path());
     rig.keys("6 Space Space 7 r").shows("needs 3 good holes");
     rig.keys("5 Enter 6 Space").shows("3 marked").keys("7 r").shows("reference");
-    let band =
-        rig.app.bench.draft.as_ref().unwrap().reference.as_ref().unwrap().thrust_at(2.5).unwrap();
+    let band = rig
+        .app
+        .dashboard
+        .draft
+        .profile
+        .as_ref()
+        .unwrap()
+        .reference
+        .as_ref()
+        .unwrap()
+        .thrust_at(2.5)
+        .unwrap();
     assert!(band.min < 80.0 && band.max > 80.0 && band.max < 100.0, "{band:?}");
 }
 
@@ -114,21 +158,21 @@ fn changing_nothing_changes_nothing_and_half_the_feed_takes_twice_as_long() {
         .shows("holes ok 2 of 4 2 of 4")
         .shows("total s 16.0 16.0");
     rig.keys("↓ Enter \"40\" Enter").shows("total s 16.0 32.0").shows("separating 0 of 4 4 of 4");
-    rig.keys("h").shows("cycle s 4.00 8.00").keys("z y h").shows("cycle s 4.00 4.00");
+    rig.keys("h").shows("cycle s 4.00 8.00").keys("z y").shows("cycle s 4.00 4.00");
 }
 
 #[test]
 fn no_key_in_a_replay_reaches_the_cell() {
     let mut rig = rig();
     // L and the two keys that apply leave the replay; the others start long work or change the store.
-    for key in ('!'..='~').filter(|key| !"LANctlodxbw".contains(*key)) {
+    for key in ('!'..='~').filter(|key| !"LANIFctlodxXbw".contains(*key)) {
         for page in '1'..='9' {
             for key in format!("{page} {key} 7 Enter y Esc").split(' ').flat_map(key_events) {
                 rig.app.press(key, Arrival::Typed);
             }
         }
     }
-    assert!(rig.app.review.is_some());
+    assert!(rig.app.dashboard.review.is_some());
     assert_eq!(rig.sent(), []);
 }
 
@@ -136,7 +180,7 @@ fn no_key_in_a_replay_reaches_the_cell() {
 fn a_result_is_applied_only_after_leaving_the_replay_and_saying_yes() {
     let mut rig = rig();
     rig.keys("8 ← ← ← ← ← A").shows("Apply wing from the next hole?").shows("needs 2500 and 80");
-    assert!(rig.app.review.is_none() && rig.sent().is_empty());
+    assert!(rig.app.dashboard.review.is_none() && rig.sent().is_empty());
     rig.keys("n L").shows("REPLAY").keys("8 A");
     assert!(
         matches!(&rig.keys("y").sent()[..], [Request::ApplyProfile { text, .. }] if text.contains("speed = 2500"))

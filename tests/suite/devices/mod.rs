@@ -1,8 +1,11 @@
 //! Connecting devices, mostly against peers that others wrote.
 
+mod camera;
 mod commissioning;
 mod modbus;
 mod mqtt;
+#[cfg(feature = "opcua")]
+mod opcua;
 mod outages;
 mod samples;
 mod security;

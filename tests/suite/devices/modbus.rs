@@ -82,3 +82,62 @@ fn a_tcp_server_is_read_and_written_in_either_framing() {
         read_and_write(&sandbox, &format!("host = '127.0.0.1:{port}'\nrtu_over_tcp = {is_rtu}"));
     }
 }
+
+#[test]
+#[ignore = "needs pymodbus and mosquitto"]
+fn advice_reaches_a_plc_and_a_hold_outlasts_a_kill_until_it_is_cleared() {
+    let (sandbox, port) = (Sandbox::new(), free_port());
+    let broker = Broker::start(&sandbox);
+    let _server = python("modbus_server.py", &[&port.to_string(), "socket"]);
+    let cell = format!(
+        "name = 'cell1'
+        [[device]]
+        name = 'ir'
+        [[device]]
+        name = 'plc'
+        protocol = 'modbus'
+        host = '127.0.0.1:{port}'
+        timeout_s = 5
+        channel = {{ held.coil = 0, going.coil = 1, percent.holding = 0, beat.holding = 1 }}
+        advice = {{ hold.coil = 0, go.coil = 1, feed_override.holding = 0, heartbeat.holding = 1 }}"
+    );
+    let (cell, url) = (sandbox.write("c.toml", cell), broker.url());
+    let serve =
+        |more: &[&str]| sandbox.serve(&[&["--cell", &cell, "--broker", &url], more].concat());
+    let until_plc_has = |values: [f64; 3], least_beat: f64| {
+        sandbox.status_when("the PLC's registers", |status| {
+            ["held", "going", "percent"].map(|name| value_of(status, name)) == values.map(Some)
+                && value_of(status, "beat") >= Some(least_beat)
+        })
+    };
+    let service = serve(&["--allow-control"]);
+    until_plc_has([0.0, 1.0, 100.0], 2.0);
+    until_subscribed(&sandbox, "ir");
+    broker.publish("drillscope/cell1/data/ir", &["-s"], r#"{"temperature": 170}"#);
+    until_plc_has([1.0, 0.0, 100.0], 0.0);
+    let heard = broker
+        .client("mosquitto_sub", "drillscope/cell1/advice")
+        .args(["-C", "1", "-W", "60"])
+        .output();
+    let advice: Value = serde_json::from_slice(&heard.unwrap().stdout).unwrap();
+    assert!(advice["action"] == "hold" && advice["heartbeat"].is_u64(), "{advice}");
+    assert!(advice["reason"].as_str().unwrap().contains("170.0 °C"));
+    crate::support::wait_for("the hold to be saved", || {
+        std::fs::read_to_string(sandbox.path("data/resume.json"))
+            .ok()
+            .filter(|it| it.contains("170.0"))
+    });
+    drop(service);
+
+    // Without control the PLC is left as it is.
+    let mut service = serve(&[]);
+    sandbox.status_when("the hold", |status| status["advice"]["action"] == "hold");
+    sandbox.ok(&["clear-hold"]);
+    assert!(sandbox.fails(1, &["clear-hold"]).contains("no hold"));
+    until_plc_has([1.0, 0.0, 100.0], 0.0);
+    sandbox.ok(&["stop"]);
+    service.wait();
+    assert!(sandbox.json(&["events", "last", "--kind", "hold_cleared"])[0]["user"].is_string());
+    let _service = serve(&["--allow-control"]);
+    until_plc_has([0.0, 1.0, 100.0], 0.0);
+}

@@ -54,6 +54,51 @@ fn a_real_log_published_in_a_burst_is_shown_recorded_whole_and_gives_its_hole() 
 }
 
 #[test]
+#[ignore = "needs mosquitto and ../shared/data"]
+fn a_robots_log_published_at_its_own_pace_is_shown_recorded_and_replayed_with_the_same_hole() {
+    let log = std::fs::read_to_string(outside_file("robot-drilling/steady.csv")).unwrap();
+    let sample = |line: &str| {
+        let cell = |index| line.split(',').nth(index).unwrap().parse::<f64>().unwrap();
+        (cell(2) + cell(3) / 1e9, -cell(7))
+    };
+    let samples: Vec<(f64, f64)> = log.lines().skip(1).map(sample).collect();
+    let sandbox = Sandbox::new();
+    let broker = Broker::start(&sandbox);
+    let _service = serve(&sandbox, &broker, &[]);
+    let mut dashboard = Pty::spawn(sandbox.command(&[]), 80, 24);
+    dashboard.until("● REC");
+
+    let mut publisher = broker.client("mosquitto_pub", FORCE);
+    let mut publisher = Process::spawn(publisher.arg("-l").stdin(Stdio::piped()));
+    let (mut lines, count) = (publisher.0.stdin.take().unwrap(), samples.len());
+    let pacer = std::thread::spawn(move || {
+        let began = std::time::Instant::now();
+        for (time_s, thrust) in &samples {
+            let due = std::time::Duration::from_secs_f64(time_s - samples[0].0);
+            std::thread::sleep(due.saturating_sub(began.elapsed()));
+            writeln!(lines, "{}", json!({"t": time_s, "thrust": thrust})).unwrap();
+        }
+    });
+    dashboard.until("hole 1").until("peak 65");
+    pacer.join().unwrap();
+    sandbox.status_when("every message", |it| named(&it["links"], "force")["messages"] == count);
+    sandbox.ok(&["stop"]);
+
+    assert_eq!(named(&sandbox.json(&["inspect", "last"])["channels"], "thrust")["count"], count);
+    let recorded = sandbox.json(&["holes", "last"]);
+    let [hole] = &recorded.as_array().unwrap()[..] else { panic!("{recorded:#}") };
+    let figure = |key: &str| hole[key].as_f64().unwrap();
+    assert!((figure("peak_thrust_n") - 64.7).abs() < 0.7, "{hole:#}");
+    assert!((figure("end_s") - figure("start_s") - 15.5).abs() < 0.5, "{hole:#}");
+    let afresh = sandbox.json(&["holes", "last", "--profile", "cfrp-4.5mm"]);
+    for key in ["start_s", "end_s", "peak_thrust_n", "verdict", "checks"] {
+        assert_eq!(afresh[0][key], hole[key], "{key}");
+    }
+    let mut replay = Pty::spawn(sandbox.command(&["replay", "last", "--pace", "100"]), 80, 24);
+    replay.until("END").until("peak 65").press("6").until("1 of 1 hole");
+}
+
+#[test]
 #[ignore = "needs mosquitto"]
 fn frames_unlisted_devices_and_stray_payloads_are_all_accounted_for() {
     let sandbox = Sandbox::new();

@@ -1,5 +1,6 @@
 """A Sparkplug B node with one device. Arguments: a loopback port, and a file to make once up."""
 
+import itertools
 import sys
 import time
 from pathlib import Path
@@ -8,6 +9,7 @@ import pysparkplug as sp
 
 NODE = {"group_id": "plant", "edge_node_id": "edge"}
 INT16, FLOAT = sp.DataType.INT16, sp.DataType.FLOAT
+SEQ = itertools.count()
 
 
 def topic(kind: str) -> sp.Topic:
@@ -21,7 +23,7 @@ def metric(name: str | None, alias: int, kind: sp.DataType, value: float) -> sp.
 
 def send(client: sp.Client, kind: str, *metrics: sp.Metric) -> None:
     form = sp.DBirth if kind == "DBIRTH" else sp.DData
-    payload = form(sp.get_current_timestamp(), 1, metrics)
+    payload = form(sp.get_current_timestamp(), next(SEQ) % 256, metrics)
     message = sp.Message(topic(kind), payload, sp.QoS.AT_MOST_ONCE, retain=False)
     client.publish(message, include_dtypes=kind == "DBIRTH")
 

@@ -2,6 +2,7 @@
 
 import struct
 import zipfile
+import zlib
 from pathlib import Path
 
 import numpy as np
@@ -60,5 +61,23 @@ def tdms() -> None:
         file.truncate(28 + 300 * MIB)
 
 
-for write in (workbook, parquet, parquet_claims, mcap, tdms):
+def matlab() -> None:
+    header = b"MATLAB 5.0 MAT-file".ljust(124) + b"\0\x01IM"
+    for name, count in [("inflated.mat", 20 * MIB), ("large.mat", 15 * MIB)]:
+        array = struct.pack(
+            "<8I2H4s2I", 6, 8, 6, 0, 5, 8, count, 1, 1, 1, b"x", 9, 8 * count
+        )
+        whole = (
+            struct.pack("<II", 14, len(array) + 8 * count) + array + bytes(8 * count)
+        )
+        packed = zlib.compress(whole, 1)
+        Path(name).write_bytes(header + struct.pack("<II", 15, len(packed)) + packed)
+
+
+def json() -> None:
+    Path("inflated.json").write_text('{"a":[' + "0," * (3 * MIB) + "0]}")
+    Path("large.json").write_text('{"a":[' + '{"b":0},' * (MIB // 2) + "0]}")
+
+
+for write in (workbook, parquet, parquet_claims, mcap, tdms, matlab, json):
     write()

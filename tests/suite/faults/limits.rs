@@ -85,6 +85,10 @@ fn under_a_memory_cap_a_file_past_the_limits_is_refused_by_name() {
         (&["inspect", "page.parquet"], "a page unpacks to over 512 MiB"),
         (&["inspect", "dictionary.parquet"], "a dictionary claims more values than it holds"),
         (&["inspect", "inflated.mcap"], "inflated.mcap"),
+        (&["inspect", "inflated.mat"], "over 16777216 values"),
+        (&["inspect", "large.mat"], "MiB of memory, which is not free"),
+        (&["inspect", "inflated.json"], "2097152 keys and values"),
+        (&["inspect", "large.json"], "MiB of memory, which is not free"),
         (&["inspect", "inflated.tdms"], "metadata is longer than it can be"),
     ] {
         let output = capped(&sandbox, args).output().unwrap();

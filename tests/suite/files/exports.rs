@@ -49,6 +49,21 @@ fn a_session_comes_back_from_mcap_whole() {
 }
 
 #[test]
+fn the_compact_form_holds_all_that_the_plottable_one_does() {
+    let sandbox = with_session();
+    sandbox.ok(&["export", "last", "--to", "plottable.mcap"]);
+    sandbox.ok(&["export", "last", "--compact", "--to", "compact.mcap"]);
+    let frozen = project_file("tests/fixtures/files/session-v2.mcap");
+    let bytes = |name| std::fs::read(sandbox.path(name)).unwrap();
+    for compact in ["compact.mcap", &frozen] {
+        sandbox.ok(&["export", compact, "--to", "again.mcap", "--force"]);
+        assert!(bytes("again.mcap") == bytes("plottable.mcap"));
+    }
+    assert!(bytes("compact.mcap").len() * 4 < bytes("plottable.mcap").len());
+    assert!(sandbox.fails(2, &["export", "last", "--compact", "--to", "a.csv"]).contains(".mcap"));
+}
+
+#[test]
 fn csv_and_parquet_come_back_with_every_sample_and_their_label() {
     let sandbox = with_session();
     let stored = sandbox.json(&["inspect", "last"]);
@@ -159,7 +174,7 @@ fn a_report_stands_alone_and_keeps_typed_text_as_text() {
 fn a_report_says_what_is_missing() {
     let sandbox = Sandbox::new();
     sandbox.write("log.csv", force_log(&[60.0, 300.0]));
-    sandbox.ok(&["report", "log.csv", "--to", "report.html"]);
+    sandbox.ok(&["report", "log.csv", "--profile", "cfrp-4.5mm", "--to", "report.html"]);
     let page = text_of(&sandbox, "report.html");
     for expected in [
         "<b>1</b>overload",
@@ -183,7 +198,8 @@ fn independent_readers_agree() {
         sandbox.ok(&["export", "last", "--to", file]);
     }
     sandbox.ok(&["export", "last", "--table", "--to", "holes/cell1.parquet"]);
-    sandbox.ok(&["export", "cell2.csv", "--table", "--to", "holes/cell2.parquet"]);
+    let judged = ["export", "cell2.csv", "--profile", "cfrp-4.5mm"];
+    sandbox.ok(&[&judged[..], &["--table", "--to", "holes/cell2.parquet"]].concat());
     sandbox.ok(&["export", "last", "--table", "--verdict", "hot", "--to", "holes/none.parquet"]);
     let arguments = ["tests/suite/files/read_back.py", "docs/files.md"].map(project_file);
     assert!(

@@ -1,4 +1,6 @@
+mod cases;
 mod exports;
+mod judging;
 mod outside;
 mod recordings;
 mod sessions;

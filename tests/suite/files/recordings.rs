@@ -62,3 +62,37 @@ fn the_peck_log_is_one_hole_with_a_tared_peak_of_10_9_newtons() {
     assert_near(&holes[0]["end_s"], 16.4, 0.3);
     assert_eq!(holes[0]["pecks"], 9);
 }
+
+#[test]
+fn each_run_of_a_restarted_clock_has_its_own_hole() {
+    let (sandbox, second) = (Sandbox::new(), force_log(&[90.0]));
+    sandbox.write("log.csv", force_log(&[60.0]) + second.split_once('\n').unwrap().1);
+    let holes = sandbox.json(&["holes", "log.csv"]);
+    assert_eq!(holes.as_array().unwrap().len(), 2);
+    assert_near(&holes[0]["peak_thrust_n"], 60.0, 0.01);
+    assert_near(&holes[1]["peak_thrust_n"], 90.0, 0.01);
+}
+
+#[test]
+fn a_file_without_thrust_says_so() {
+    let sandbox = Sandbox::new();
+    sandbox.write("log.csv", force_log(&[60.0]).replace("Fz", "Ch1"));
+    assert!(sandbox.ok(&["holes", "log.csv"]).contains("no column has the thrust role"));
+    assert_near(
+        &sandbox.json(&["holes", "log.csv", "--column", "Ch1=thrust"])[0]["peak_thrust_n"],
+        60.0,
+        0.01,
+    );
+}
+
+#[test]
+fn the_suggested_flag_chooses_between_the_thrusts_of_merged_files() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.csv", force_log(&[60.0]));
+    sandbox.write("b.csv", force_log(&[90.0]));
+    let merge = ["import", "a.csv", "b.csv", "--align", "start"];
+    sandbox.ok(&merge);
+    assert!(sandbox.ok(&["inspect", "last"]).contains("--column 'Fz (b.csv)=thrust'"));
+    sandbox.ok(&[&merge[..], &["--column", "Fz (b.csv)=thrust", "--name", "second"]].concat());
+    assert_near(&sandbox.json(&["holes", "second"])[0]["peak_thrust_n"], 90.0, 0.01);
+}

@@ -69,3 +69,33 @@ fn dongs_table_gives_the_shipped_profile() {
         shipped
     );
 }
+
+#[test]
+fn a_new_job_goes_from_nothing_to_a_calibrated_stack() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .ok(&words("profile new --diameter 6.35 --layer cfrp:8 --layer titanium:5 --to wing.toml"));
+    assert!(
+        std::fs::read_to_string(sandbox.path("wing.toml"))
+            .unwrap()
+            .contains("# r/min in this layer")
+    );
+    sandbox.ok(&words("sim --profile wing.toml --light --record 3"));
+    let hole = &json(&sandbox, "holes last")[2];
+    assert!(["ok", "suspect"].contains(&hole["verdict"].as_str().unwrap()), "{}", hole["reasons"]);
+    sandbox.ok(&words("calibrate last --to site.toml"));
+    let predicted = json(&sandbox, "predict --profile site.toml");
+    assert_eq!(predicted["extrapolated"], false, "{predicted:#}");
+    assert_near(
+        &predicted["peak_temperature_c"],
+        hole["peak_temperature_c"].as_f64().unwrap(),
+        3.0,
+    );
+    for layer in 0..2 {
+        let measured_n = hole["layers"][layer]["mean_thrust_n"].as_f64().unwrap();
+        assert_near(&predicted["layers"][layer]["thrust_n"], measured_n, 0.05 * measured_n);
+    }
+    assert!(
+        sandbox.fails(2, &words("profile new --diameter 6 --layer steel:3")).contains("titanium")
+    );
+}

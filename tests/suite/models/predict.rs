@@ -73,6 +73,8 @@ fn a_profile_of_version_1_still_opens() {
         &project_file("tests/fixtures/profile-v1.toml"),
     ]);
     // Its SVR in the CFRP, scaled: 1.5·(200 − 20 + 20/√e).
-    assert_near(&found["peak_thrust_n"], 288.196, 1.0);
+    assert_near(&found["layers"][0]["thrust_n"], 288.196, 1.0);
+    // Its titanium at that layer's own 0.04 mm a turn: 1.5·3000·0.04·2.25.
+    assert_near(&found["peak_thrust_n"], 405.0, 1.0);
     assert_eq!((&found["profile"], &found["extrapolated"]), (&json!("frozen"), &json!(false)));
 }

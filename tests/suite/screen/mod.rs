@@ -45,6 +45,19 @@ fn a_replay_plays_survives_resizing_and_gives_the_terminal_back() {
 }
 
 #[test]
+fn the_mouse_chooses_a_page_unless_it_is_left_to_the_terminal() {
+    let (sandbox, capture) = (Sandbox::new(), "\x1b[?1000h");
+    let mut pty = Pty::spawn(sandbox.command(&["replay", &log(&sandbox)]), 80, 24);
+    let column = pty.until("REPLAY").read().lines().nth(1).unwrap().find("Holes").unwrap() + 1;
+    pty.press(&format!("\x1b[<0;{column};2M")).until("1 of 1 hole").press("q").wait();
+    let output = String::from_utf8_lossy(&pty.output);
+    assert!(output.contains(capture) && output.contains("\x1b[?1000l"));
+
+    let mut pty = Pty::spawn(sandbox.command(&["replay", &log(&sandbox), "--no-mouse"]), 80, 24);
+    assert!(!String::from_utf8_lossy(&pty.until("REPLAY").output).contains(capture));
+}
+
+#[test]
 fn it_ends_with_its_terminal_and_on_a_signal() {
     let sandbox = Sandbox::new();
     let start = || {
@@ -63,8 +76,8 @@ fn it_ends_with_its_terminal_and_on_a_signal() {
 fn the_walk_through_turns_the_overheating_recording_into_a_saved_profile() {
     let (sandbox, recording) = (Sandbox::new(), project_file("recordings/overheating.mcap"));
     let mut pty = Pty::spawn(sandbox.command(&["replay", &recording]), 80, 24);
-    pty.until("REPLAY").press("6").press("v").until("5 of 10 holes");
-    pty.press("8").until("holes ok 5 of 10 5 of 10").press("c").until("held-out error");
+    pty.until("REPLAY").press("6").press("v").press("v").until("5 of 10 holes");
+    pty.press("8").until("holes ok 5 of 10 5 of 10").press("F").until("held-out error");
     pty.press("t").until("Shortest cycle").until("holes ok 5 of 10 10 of 10");
     pty.press("w").until("Under what name?").press("\r").until("Saved as cfrp-4.5mm-tuned");
     pty.press("l").until("Least oil");
@@ -107,6 +120,7 @@ fn in_the_demo_a_keyed_amplitude_is_confirmed_by_read_back() {
     pty.press("Check").until("control: free");
     pty.press("\x1b").press("u").until("Set amplitude").press("7").until("separating");
     pty.press("\r").until("HELD").until("amp 7.0").until("SEPARATING").until("control: you");
+    pty.press("0").until("by number").until("╭ Hole ").until("● REC").press("8").until("What if");
     assert!(pty.press("q").wait().success());
 }
 

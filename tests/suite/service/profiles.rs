@@ -33,7 +33,7 @@ fn a_profile_keeps_its_files_name_and_its_place_through_a_new_session() {
     sandbox.ok(&["profile", "apply", &sandbox.write("wing.toml", nameless), "--next-hole"]);
     sandbox.ok(&["new-session"]);
     assert_eq!(sandbox.json(&["status"])["profile"], "wing");
-    assert_eq!(sandbox.ok(&["profile", "revert"]), "cfrp-4.5mm is in force\n");
+    assert!(sandbox.ok(&["profile", "revert"]).starts_with("cfrp-4.5mm is in force\n"));
 }
 
 #[test]
@@ -57,5 +57,5 @@ fn an_applied_profile_drives_the_devices_by_zone_until_it_is_reverted() {
         });
     }
     assert!(cell.log().contains("schedule set mql_flow from 1.50 to 3.00 ml/min: confirmed"));
-    assert_eq!(sandbox.ok(&["profile", "revert"]), "cfrp-4.5mm is in force\n");
+    assert!(sandbox.ok(&["profile", "revert"]).contains("schedule.step.0.mql_flow 3 → unset"));
 }

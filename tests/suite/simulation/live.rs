@@ -33,6 +33,23 @@ fn the_printed_cell_file_reaches_every_device_and_they_obey() {
 }
 
 #[test]
+#[cfg(feature = "embedded-broker")]
+fn the_cycle_signal_and_faults_of_every_device_reach_the_service() {
+    let sandbox = Sandbox::new();
+    let kinds = ["'temperature_code'", "'vibration_off'", "{ clipped_force = { limit_n = 50 } }"];
+    let faults = kinds.map(|kind| format!("[[fault]]\nhole = 1\nkind = {kind}\n")).concat();
+    let scenario = sandbox.write("faulty.toml", format!("sensors.cycle_phase = true\n{faults}"));
+    let simulator = Simulator::start(&sandbox, &["--light", "--scenario", &scenario]);
+    assert!(std::fs::read_to_string(simulator.printed("cell")).unwrap().contains("cycle_phase"));
+    let _service = sandbox.serve(&["--cell", simulator.printed("cell")]);
+    sandbox.status_when("a cut with all the faults", |status| {
+        [("cycle_phase", 4.0), ("temperature", -3276.8), ("amplitude", 0.0), ("thrust", 50.0)]
+            .iter()
+            .all(|(name, value)| status["channels"][name]["value"] == *value)
+    });
+}
+
+#[test]
 #[ignore = "needs mosquitto"]
 fn on_another_broker_it_keeps_to_the_native_contract_and_outlives_a_restart() {
     let (sandbox, port) = (Sandbox::new(), free_port());
@@ -86,6 +103,26 @@ fn a_scenario_of_version_1_still_runs() {
     let file = crate::support::project_file("tests/fixtures/scenario-v1.toml");
     sandbox.ok(&["sim", "--scenario", &file, "--record", "2"]);
     let holes = sandbox.json(&["holes", "last"]);
-    assert_eq!([&holes[0]["verdict"], &holes[1]["verdict"]], ["ok", "unverified"]);
+    // Its robot is not at the profile's speed and feed.
+    let off_recipe = ["speed 2500 r/min instead of 3000", "feed 70 mm/min instead of 80"];
+    assert_eq!(holes[0]["reasons"], serde_json::json!(off_recipe));
+    assert!(holes[1]["reasons"].to_string().contains("temperature has a gap"));
     assert_eq!([&holes[0]["tool"], &holes[1]["tool"]], ["SIM-TOOL-01", "SIM-TOOL-02"]);
+}
+
+#[cfg(feature = "embedded-broker")]
+#[test]
+fn a_robot_that_follows_the_advice_waits_out_a_hold() {
+    let sandbox = Sandbox::new();
+    let dry = sandbox.write("dry.toml", "fault = [{ kind = 'air_lost', hole = 1, holes = 1 }]");
+    let simulator = Simulator::start(&sandbox, &["--light", "--follow", "--scenario", &dry]);
+    let _service = sandbox.serve(&["--cell", simulator.printed("cell")]);
+    let held =
+        sandbox.status_when("the hold", |it| it["advice"]["hold"] == true && it["holes"] == 1);
+    // Unheld, it would start the next hole within two seconds.
+    let later_s = held["t"].as_f64().unwrap() + 4.0;
+    let later = sandbox.status_when("time to pass", |it| it["t"].as_f64() > Some(later_s));
+    assert!(later["holes"] == 1 && later["hole"].is_null());
+    sandbox.ok(&["clear-hold"]);
+    sandbox.status_when("the next hole", |it| it["hole"]["number"] == 2 || it["holes"] == 2);
 }

@@ -3,6 +3,7 @@
 mod demo;
 mod devices;
 mod live;
+mod profiles;
 mod recordings;
 
 use std::process::Stdio;

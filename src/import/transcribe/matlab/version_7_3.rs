@@ -1,0 +1,87 @@
+//! The format of MATLAB 7.3, which is HDF5 with a header before it.
+
+use std::sync::Arc;
+
+use hdf5_reader::group::Group;
+use hdf5_reader::{Dataset, Datatype, H5Type, Hdf5File, OpenOptions, RangeRequestStorage};
+
+use super::variables::{MOST_DEPTH, Variables};
+use crate::import::{FileError, Input, Result, limits};
+
+pub fn read(input: Input, variables: &mut Variables) -> Result<()> {
+    let storage =
+        RangeRequestStorage::new(input.len(), move |at, count| Ok(input.bytes_at(at, count)?));
+    let options = OpenOptions::default()
+        .with_chunk_cache_bytes(0)
+        .with_max_chunk_bytes(limits::RECORD_BYTES)
+        .with_max_read_bytes(limits::MATLAB_VALUES * size_of::<f64>());
+    let file = Hdf5File::from_storage_with_options(Arc::new(storage), options)
+        .map_err(FileError::damaged)?;
+    let mut pending = vec![(String::new(), file.root_group().map_err(FileError::damaged)?, 0)];
+    // Links may lead in circles, so groups are counted too.
+    let mut groups = 0;
+    while let Some((prefix, group, depth)) = pending.pop() {
+        let (inner, datasets) = group.members().map_err(FileError::damaged)?;
+        for dataset in datasets {
+            array(&format!("{prefix}{}", dataset.name()), &dataset, variables)?;
+        }
+        // MATLAB keeps the contents of cells and objects under such names as `#refs#`.
+        for group in inner.into_iter().rev().filter(|group| !group.name().starts_with('#')) {
+            groups += 1;
+            limits::check_columns(groups)?;
+            let name = format!("{prefix}{}", group.name());
+            if is_struct(&group) && depth < MOST_DEPTH {
+                pending.push((name + ".", group, depth + 1));
+            } else {
+                variables.leave_out(&name)?;
+            }
+        }
+    }
+    Ok(())
+}
+
+fn is_struct(group: &Group) -> bool {
+    group
+        .attribute("MATLAB_class")
+        .and_then(|it| it.read_string())
+        .ok()
+        .is_none_or(|class| class == "struct")
+}
+
+fn array(name: &str, dataset: &Dataset, variables: &mut Variables) -> Result<()> {
+    let class = dataset.attribute("MATLAB_class").and_then(|it| it.read_string()).ok();
+    let is_number = |class: &str| {
+        ["double", "single", "logical"].contains(&class)
+            || class.trim_start_matches('u').starts_with("int")
+    };
+    // HDF5 lists the dimensions in the other order.
+    let (rows, columns) = match *dataset.shape() {
+        _ if dataset.attribute("MATLAB_empty").is_ok() => return Ok(()),
+        _ if !class.as_deref().is_none_or(is_number) => return variables.leave_out(name),
+        [] => (1, 1),
+        [rows] => (rows as usize, 1),
+        [columns, rows] => (rows as usize, columns as usize),
+        _ => return variables.leave_out(name),
+    };
+    variables.make_room(rows.saturating_mul(columns))?;
+    let values = match *dataset.dtype() {
+        Datatype::FloatingPoint { size: 8, .. } => numbers(dataset, |it: f64| it),
+        Datatype::FloatingPoint { size: 4, .. } => numbers::<f32>(dataset, f64::from),
+        Datatype::FixedPoint { size, signed, .. } => match (size, signed) {
+            (1, true) => numbers::<i8>(dataset, f64::from),
+            (1, false) => numbers::<u8>(dataset, f64::from),
+            (2, true) => numbers::<i16>(dataset, f64::from),
+            (2, false) => numbers::<u16>(dataset, f64::from),
+            (4, true) => numbers::<i32>(dataset, f64::from),
+            (4, false) => numbers::<u32>(dataset, f64::from),
+            (_, true) => numbers(dataset, |it: i64| it as f64),
+            (_, false) => numbers(dataset, |it: u64| it as f64),
+        },
+        _ => return variables.leave_out(name),
+    };
+    variables.add(name, rows, values?)
+}
+
+fn numbers<T: H5Type + Copy>(dataset: &Dataset, widen: fn(T) -> f64) -> Result<Vec<f64>> {
+    Ok(dataset.read_array::<T>().map_err(FileError::damaged)?.iter().copied().map(widen).collect())
+}

@@ -1,0 +1,154 @@
+//! Thermal cameras by GigE Vision.
+
+mod correction;
+mod features;
+mod flir;
+
+use std::sync::atomic::Ordering;
+use std::time::{Duration, Instant};
+
+use telegenic::gige::GigeConfig;
+use telegenic::{
+    Acquisition, CameraError, Frame, FrameStatus, GenICamera, GenicamError, PacketSize,
+    StreamConfig,
+};
+
+use super::{Ending, GLANCE, Link, resolve};
+use crate::codec::{MAX_PAYLOAD_BYTES, read_raw_frame};
+use crate::config::cell::{Camera, FrameLayout};
+use crate::link::Mode;
+use crate::link::health::Symptom;
+use correction::Schedule;
+
+const ANSWER_WITHIN: Duration = Duration::from_millis(300);
+/// A camera that sends nothing for this long may have restarted, and is set up afresh.
+const QUIET: Duration = Duration::from_secs(3);
+/// Half a second at 50 Hz.
+const BUFFERS: usize = 25;
+
+pub(super) fn watch(link: &Link, settings: &Camera) -> Ending {
+    let addr = resolve(&link.device.transport.to_string())?;
+    let config =
+        GigeConfig { addr, gvcp_timeout: ANSWER_WITHIN, retries: 3, ..GigeConfig::new(addr.ip()) };
+    let mut camera = GenICamera::with_config(config);
+    camera.connect().map_err(|error| match error {
+        GenicamError::Camera(CameraError::ControlDenied) => {
+            format!("the camera at {addr} is busy; close the program that has it, which may be drillscope")
+        }
+        other => format!("cannot reach a camera at {addr} ({other}); check the address, and that it is on"),
+    })?;
+    features::set_up(&mut camera, settings)?;
+    let layout = layout(&mut camera, &settings.layout)?;
+    let every = settings.correct_every.filter(|_| link.site.mode != Mode::Check);
+    let own_mode = every.map(|_| flir::take_over_correction(&mut camera)).transpose()?;
+    let ending = stream(link, &mut camera, settings, &layout, every.map(Schedule::new));
+    if let Some(mode) = own_mode.filter(|_| camera.is_connected()) {
+        drop(flir::hand_back_correction(&mut camera, &mode));
+    }
+    ending
+}
+
+/// The cell file's layout, with the size and whatever else the camera tells about its pixels.
+fn layout(camera: &mut GenICamera, stated: &FrameLayout) -> Result<FrameLayout, String> {
+    let [width, height] = ["Width", "Height"].map(|name| features::number(camera, name));
+    let mut layout = FrameLayout {
+        size: Some([width? as u16, height? as u16]),
+        header_bytes: 0,
+        ..stated.clone()
+    };
+    let format = features::read(camera, "PixelFormat")?.to_string();
+    let bits =
+        features::pixel_bits(&format).filter(|bits| bits.div_ceil(8) == layout.pixel.kind.size());
+    let bits = bits.ok_or_else(|| {
+        format!("the camera's PixelFormat is {format}, which is not `frame.type`; state one that is, as `camera.features.PixelFormat = \"Mono16\"`")
+    })?;
+    let rows = layout.size.map_or(0, |[_, height]| height);
+    layout.trailer_rows = layout.trailer_rows.max(flir::metadata_rows(camera, rows));
+    layout.size =
+        layout.size.map(|[width, _]| [width, rows.saturating_sub(layout.trailer_rows as u16)]);
+    layout.region(layout.size.unwrap_or_default())?;
+    let to_celsius = flir::conversion(camera)?.unwrap_or(layout.radiometry.to_celsius);
+    let top_c = to_celsius.apply(f64::from((1_u32 << bits) - 1));
+    let ends = [flir::range_end_c(camera)?, layout.stated_saturation_c];
+    layout.radiometry.to_celsius = to_celsius;
+    layout.radiometry.saturation_c = ends.into_iter().flatten().fold(top_c, f64::min);
+    Ok(layout)
+}
+
+fn stream(
+    link: &Link,
+    camera: &mut GenICamera,
+    settings: &Camera,
+    layout: &FrameLayout,
+    mut schedule: Option<Schedule>,
+) -> Ending {
+    let payload_bytes = features::number(camera, "PayloadSize")? as usize;
+    if payload_bytes > MAX_PAYLOAD_BYTES {
+        return Err(format!(
+            "its frames of {payload_bytes} bytes are too large; give a smaller `frame`"
+        ));
+    }
+    let config = StreamConfig {
+        payload_size: Some(payload_bytes),
+        n_buffers: BUFFERS,
+        packet_size: settings.packet_bytes.map_or(PacketSize::Auto, PacketSize::Fixed),
+        ..StreamConfig::new()
+    };
+    let mut acquisition = camera
+        .start_acquisition(config)
+        .map_err(|error| format!("the camera does not start ({error}); check its settings"))?;
+    link.station().health.reconnect(link.now());
+    let (mut heard, mut counted) = (Instant::now(), 0);
+    while link.is_wanted() && heard.elapsed() < QUIET {
+        let frame = acquisition.wait_for(GLANCE);
+        let now = Instant::now();
+        heard = if frame.is_some() { now } else { heard };
+        let lost = frames_lost(&acquisition);
+        let why =
+            "frames came incomplete or not at all; check the network, and lower the frame rate";
+        link.station().health.count_lost(lost - std::mem::replace(&mut counted, lost), why);
+        let is_in_hole = link.site.is_in_hole.load(Ordering::Relaxed);
+        if schedule.as_mut().is_some_and(|it| it.starts(now, is_in_hole))
+            && let Err(error) = acquisition.features().execute(flir::CORRECT)
+        {
+            link.station()
+                .health
+                .note(Symptom::Nothing, &format!("its correction failed: {error}"));
+        }
+        let is_frozen = schedule.as_ref().is_some_and(|it| it.is_frozen(now));
+        if let Some(frame) = frame.filter(|it| it.status == FrameStatus::Complete && !is_frozen) {
+            take(link, layout, &frame);
+        }
+    }
+    Ok(())
+}
+
+fn frames_lost(acquisition: &Acquisition) -> u64 {
+    let all = acquisition.stats();
+    all.failed_frames
+        + all.missing_frames
+        + all.underruns
+        + all.unsupported_frames
+        + all.frames_dropped
+}
+
+fn take(link: &Link, layout: &FrameLayout, frame: &Frame) {
+    let Frame { frame_id, width, height, .. } = *frame;
+    let image_bytes = width as usize * height as usize * layout.pixel.kind.size();
+    // Chunks of the camera's own data may follow the image.
+    let pixels = frame.data().get(..image_bytes).unwrap_or(frame.data());
+    let (now, mut station) = (link.now(), link.station());
+    station.health.traffic.record(
+        now,
+        false,
+        format!("frame {frame_id}, {width}×{height}").as_bytes(),
+    );
+    if frame.x_padding > 0 {
+        let why = "its rows are padded; choose a width that needs none";
+        return station.health.count_unreadable(Symptom::Unreadable, why);
+    }
+    match read_raw_frame(layout, pixels, now, &mut station.decoder.reading) {
+        Ok(frame) => station.deliver_frame(frame),
+        Err(why) => station.reject(&why, &[]),
+    }
+}

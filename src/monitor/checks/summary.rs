@@ -1,0 +1,122 @@
+//! A hole's figures, its checks, and the verdict that follows from them.
+
+use super::testimony::{depth_mm, mean, seconds};
+use super::{Testimony, force, heat, process, sight, table};
+use crate::config::profile::Profile;
+use crate::monitor::model::Moment;
+use crate::physics::Layer;
+use crate::record::{Check, CheckResult, CutLayer, Hole, Verdict};
+use crate::signal::{SeparationState, Settings, Statistics};
+
+/// Without its identity and revision, which the monitor knows.
+pub fn summarise(testimony: &Testimony<'_>, number: u32, ambient_c: Option<f64>) -> Hole {
+    let (profile, checks) = (testimony.profile, table::checks(testimony));
+    let vibration = process::vibration(testimony).map(|(heard, _)| heard);
+    let steady = || testimony.all().filter(|moment| moment.steady);
+    let settings = mean_settings(testimony);
+    let knows_separation = testimony.drilling().all(|it| it.separation != SeparationState::Unknown);
+    let predicted_c = testimony.all().filter_map(|moment| moment.predicted_temperature_c);
+    let is_assumed = |role| testimony.drilling().any(|it| it.point.assumed().any(|it| it == role));
+    let during = testimony.all().filter(|moment| moment.sample.time < testimony.course.span.end);
+    let lasts =
+        |check: &&Check| !(check.result == CheckResult::Fail && check.name.follows_settings());
+    Hole {
+        number,
+        span: testimony.course.span,
+        part: None,
+        tool: None,
+        hole_id: None,
+        x: None,
+        y: None,
+        z: None,
+        tool_kind: profile.tool_kind(),
+        tool_limit_holes: profile.limits.tool_holes,
+        tool_limit_mm: profile.limits.tool_cut_mm.clone(),
+        profile: profile.name.clone(),
+        profile_revision: None,
+        temperature_limit_c: heat::limit_c(testimony),
+        thrust_limit_n: force::limit_n(testimony),
+        verdict: checks.iter().map(Check::verdict).fold(Verdict::Ok, Verdict::max),
+        lasting_verdict: checks
+            .iter()
+            .filter(lasts)
+            .map(Check::verdict)
+            .fold(Verdict::Ok, Verdict::max),
+        reasons: reasons(testimony, &checks),
+        pecks: testimony.course.pecks,
+        depth_mm: testimony.has_depth().then(|| testimony.bottom_mm()),
+        cutting_s: (seconds(testimony.cutting()) * 100.0).round() / 100.0,
+        peak_thrust_n: force::peak(testimony).map(|(peak_n, _)| peak_n),
+        mean_thrust_n: mean(steady(), |moment| moment.thrust_n().map(Statistics::mean)),
+        predicted_thrust_n: mean(steady(), |moment| Some(moment.predicted_thrust_n)),
+        mean_torque_nm: mean(steady(), Moment::torque_nm),
+        ambient_c,
+        peak_temperature_c: heat::peak(testimony).map(|(peak_c, _)| peak_c),
+        predicted_peak_temperature_c: predicted_c.reduce(f64::max),
+        extrapolated: profile.process.predict(&settings).extrapolated,
+        settings,
+        assumed: Settings::ROLES.into_iter().filter(|role| is_assumed(*role)).collect(),
+        separation: match knows_separation {
+            true => profile.process.separation(&settings).state,
+            false => SeparationState::Unknown,
+        },
+        contact_ratio: mean(testimony.drilling(), |it| it.contact_ratio)
+            .filter(|_| knows_separation),
+        oil_ml: during
+            .map(|it| it.point.settings.mql_flow.max(0.0) / 60.0 * it.sample.seconds)
+            .sum(),
+        layers: planned_layers(profile, testimony.all(), testimony.bottom_mm()),
+        chatter_n: vibration.map(|heard| heard.amplitude_n),
+        chatter_hz: vibration.map(|heard| heard.frequency_hz).filter(|hz| *hz > 0.0),
+        checks,
+        rules: Hole::RULES,
+    }
+}
+
+/// Past the back of the stack, the readings may already be those of the rapid return.
+fn mean_settings(testimony: &Testimony<'_>) -> Settings {
+    Settings::ROLES.into_iter().fold(testimony.profile.settings, |settings, role| {
+        let value = |moment: &Moment| moment.point.settings.get(role);
+        let found = mean(testimony.drilling(), value).or_else(|| mean(testimony.cutting(), value));
+        found.map_or(settings, |value| settings.with(role, value))
+    })
+}
+
+/// The worst first, and each once.
+fn reasons(testimony: &Testimony<'_>, checks: &[Check]) -> Vec<String> {
+    let mut worst_first: Vec<&Check> = checks.iter().collect();
+    worst_first.sort_by_key(|check| std::cmp::Reverse(check.verdict()));
+    let of_checks = worst_first.into_iter().filter_map(|check| check.reason.clone());
+    let mut reasons = Vec::new();
+    for reason in of_checks.chain(sight::doubts(testimony).filter_map(|doubt| doubt.reason)) {
+        if !reasons.contains(&reason) {
+            reasons.push(reason);
+        }
+    }
+    reasons
+}
+
+/// The profile's layers, as far as the tool has come.
+pub fn planned_layers<'a>(
+    profile: &Profile,
+    moments: impl Iterator<Item = &'a Moment> + Clone,
+    bottom_mm: f64,
+) -> Vec<CutLayer> {
+    let process = &profile.process;
+    let reached = process.spans().filter(|(_, from_mm, _)| *from_mm < bottom_mm);
+    let measure = |(layer, from_mm, to_mm): (&Layer, f64, f64)| {
+        // Only while the tip and the corners are both in the layer.
+        let whole_point = from_mm + process.point_length_mm()..=to_mm;
+        let within = moments.clone().filter(|it| it.steady && whole_point.contains(&depth_mm(it)));
+        CutLayer {
+            material: layer.material,
+            identified: false,
+            from_mm,
+            to_mm: to_mm.min(bottom_mm),
+            mean_thrust_n: mean(within, |moment| moment.thrust_n().map(Statistics::mean)),
+            kc: None,
+            kr: None,
+        }
+    };
+    reached.map(measure).collect()
+}

@@ -1,0 +1,56 @@
+//! Every requirement on a hole, with the rule that judges it.
+
+use super::finding::Finding;
+use super::{Testimony, depth, force, heat, motion, process, sight, supplies};
+use crate::record::{Check, CheckResult};
+use crate::signal::CheckName::{self, *};
+
+type Rule = fn(&Testimony<'_>) -> Finding;
+
+#[derive(PartialEq)]
+enum Applies {
+    Always,
+    /// Not to a file that is read without its profile.
+    ToAKnownJob,
+}
+
+const TABLE: [(CheckName, Applies, Rule); 21] = {
+    use Applies::*;
+    [
+        (Temperature, Always, heat::temperature),
+        (Thrust, Always, force::thrust),
+        (LayerThrust, ToAKnownJob, force::layer_thrust),
+        (Delamination, ToAKnownJob, force::delamination),
+        (SurfaceThrust, Always, force::surface_thrust),
+        (Clamp, ToAKnownJob, force::clamp),
+        (Depth, ToAKnownJob, depth::depth),
+        (Countersink, ToAKnownJob, depth::countersink),
+        (Thickness, ToAKnownJob, depth::thickness),
+        (Tool, Always, force::tool),
+        (Chatter, Always, process::chatter),
+        (Oil, Always, supplies::oil),
+        (Air, Always, supplies::air),
+        (Vibration, Always, supplies::vibration),
+        (Generator, Always, process::generator),
+        (Separation, ToAKnownJob, process::separation),
+        (Speed, ToAKnownJob, motion::speed),
+        (Feed, ToAKnownJob, motion::feed),
+        (Reference, ToAKnownJob, process::reference),
+        (Model, ToAKnownJob, process::model),
+        (Seen, Always, sight::seen),
+    ]
+};
+
+pub fn checks(testimony: &Testimony<'_>) -> Vec<Check> {
+    let (profile, knows_depth) = (testimony.profile, testimony.has_depth());
+    let judge = |(name, applies, rule): (CheckName, Applies, Rule)| {
+        let is_expected = !profile.stand_in || applies == Applies::Always;
+        // A waiver stands in for a sensor, not for a failure that was seen.
+        let is_waived = |finding: &Finding| {
+            finding.result == CheckResult::Unknown && profile.limits.waive.contains(&name)
+        };
+        let finding = is_expected.then(|| rule(testimony)).filter(|finding| !is_waived(finding));
+        finding.unwrap_or(Finding::NOT_APPLICABLE).named(name, knows_depth)
+    };
+    TABLE.map(judge).into()
+}

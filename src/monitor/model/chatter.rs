@@ -1,0 +1,179 @@
+//! Listens for force that is not at the spindle's harmonics, and grows during a cut.
+//!
+//! Where speed is not reported, the spindle's harmonics are whatever the cut has had all along.
+
+use std::collections::VecDeque;
+use std::f64::consts::TAU;
+
+use serde::{Deserialize, Serialize};
+
+use super::moment::{Moment, Vibration};
+use crate::config::profile::Profile;
+use crate::physics::Operation;
+use crate::signal::{Block, Role, Timestamp, is_code};
+
+const WINDOW_S: f64 = 0.5;
+const EVERY_S: f64 = 0.25;
+/// Quicker samples are averaged down to this many in a window, which reaches to 2 kHz.
+const LENGTH: usize = 2048;
+const LEAST_SAMPLES: usize = 24;
+/// Entry, exit and pecks fill what lies below.
+const LOWEST_HZ: f64 = 6.0;
+/// Frequencies are remembered in bands of a third of an octave.
+const BANDS_PER_OCTAVE: f64 = 3.0;
+const BANDS: usize = 27;
+/// Chatter is this share of the thrust, this many times what its band had, and lasts so many windows.
+const STRONG_SHARE: f64 = 0.12;
+const GROWN: f64 = 3.0;
+const LASTING_WINDOWS: u32 = 3;
+/// A peak stands this far above the spectrum's mean, as noise and single knocks do not.
+const PROMINENCE: f64 = 4.0;
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub struct Listener {
+    times: VecDeque<Timestamp>,
+    forces_n: VecDeque<f64>,
+    /// When the next window of the present stroke of the cut is complete.
+    due: Option<Timestamp>,
+    /// For each band, its amplitude and the thrust, when it was weakest beside that thrust.
+    calmest: [Option<(f64, f64)>; BANDS],
+    highest_thrust_n: f64,
+    strong_windows: u32,
+    heard: Option<Vibration>,
+}
+
+struct Peak {
+    frequency_hz: f64,
+    amplitude_n: f64,
+}
+
+impl Listener {
+    pub fn begin_hole(&mut self) {
+        (self.calmest, self.highest_thrust_n, self.strong_windows) = Default::default();
+    }
+
+    /// Takes raw samples, before their slots.
+    pub fn add(&mut self, block: &Block) {
+        self.times.extend(&block.times);
+        self.forces_n.extend(&block.values);
+    }
+
+    pub fn step(&mut self, profile: &Profile, moment: &Moment) -> Option<Vibration> {
+        let now = moment.sample.time;
+        if !moment.is_cutting() || moment.sample.thrust_n.at_least().is_none() {
+            self.forget_before(now);
+            (self.due, self.heard) = (None, None);
+        } else if now >= *self.due.get_or_insert(now.plus_secs(WINDOW_S)) {
+            self.due = Some(now.plus_secs(EVERY_S));
+            self.forget_before(now.plus_secs(-WINDOW_S));
+            self.heard = self.listen(profile, moment);
+        }
+        self.heard
+    }
+
+    fn forget_before(&mut self, time: Timestamp) {
+        let count = self.times.partition_point(|sampled| *sampled < time);
+        self.times.drain(..count);
+        self.forces_n.drain(..count);
+    }
+
+    fn listen(&mut self, profile: &Profile, moment: &Moment) -> Option<Vibration> {
+        let count = self.times.partition_point(|sampled| *sampled < moment.sample.time);
+        let window = &self.forces_n.make_contiguous()[..count];
+        let (mean_n, step_hz, amplitudes_n) = spectrum(window)?;
+        let thrust_n = (mean_n - moment.place.zero_n?).max(profile.detection.min_thrust_n);
+        self.highest_thrust_n = self.highest_thrust_n.max(thrust_n);
+        let speed = moment.sample.setting(Role::Speed).seen().map(f64::abs).filter(|it| *it > 0.0);
+        // In an orbit the flutes meet the wall at another rate than they turn.
+        let speed = speed.filter(|_| profile.process.operation != Operation::Orbital);
+        // Harmonics above half the sample rate come back at other frequencies.
+        let flute_hz = speed.map(|speed| speed / 60.0 * f64::from(profile.process.tool.flutes));
+        let is_unaliased =
+            flute_hz.is_some_and(|hz| 8.0 * hz < step_hz * amplitudes_n.len() as f64);
+        let is_stray =
+            |peak: &Peak| !speed.is_some_and(|speed| is_harmonic(peak.frequency_hz, speed));
+        let has_grown = |peak: &Peak| {
+            self.calmest[band(peak.frequency_hz)].is_some_and(|(calm_n, then_n)| {
+                peak.amplitude_n > GROWN * calm_n * (thrust_n / then_n).max(1.0)
+            })
+        };
+        let strongest = peaks(&amplitudes_n, step_hz)
+            .filter(|peak| is_stray(peak) && (is_unaliased || has_grown(peak)))
+            .max_by(|a, b| a.amplitude_n.total_cmp(&b.amplitude_n));
+        self.remember(&amplitudes_n, step_hz, thrust_n);
+        let Peak { frequency_hz, amplitude_n } =
+            strongest.unwrap_or(Peak { frequency_hz: 0.0, amplitude_n: 0.0 });
+        let strong_n = (STRONG_SHARE * self.highest_thrust_n).max(profile.detection.min_thrust_n);
+        let is_same =
+            self.heard.is_none_or(|it| band(it.frequency_hz).abs_diff(band(frequency_hz)) <= 1);
+        let before =
+            if is_same || self.strong_windows >= LASTING_WINDOWS { self.strong_windows } else { 0 };
+        self.strong_windows = if amplitude_n > strong_n { before + 1 } else { 0 };
+        Some(Vibration {
+            frequency_hz,
+            amplitude_n,
+            is_chatter: self.strong_windows >= LASTING_WINDOWS,
+        })
+    }
+
+    fn remember(&mut self, amplitudes_n: &[f64], step_hz: f64, thrust_n: f64) {
+        let edge = |band: f64| (LOWEST_HZ * (band / BANDS_PER_OCTAVE).exp2() / step_hz) as usize;
+        for (index, calmest) in self.calmest.iter_mut().enumerate() {
+            // With half a band on each side, for a spindle that slows under load.
+            let (low, high) = (edge(index as f64 - 0.5), edge(index as f64 + 1.5) + 2);
+            let within = amplitudes_n.get(low..high.min(amplitudes_n.len())).unwrap_or_default();
+            let Some(amplitude_n) = within.iter().copied().reduce(f64::max) else { break };
+            if calmest.is_none_or(|(calm_n, then_n)| amplitude_n / thrust_n < calm_n / then_n) {
+                *calmest = Some((amplitude_n, thrust_n));
+            }
+        }
+    }
+}
+
+fn band(frequency_hz: f64) -> usize {
+    ((BANDS_PER_OCTAVE * (frequency_hz / LOWEST_HZ).log2()) as usize).min(BANDS - 1)
+}
+
+/// The speed is taken as good to 0.5 %.
+fn is_harmonic(frequency_hz: f64, speed: f64) -> bool {
+    let spindle_hz = speed / 60.0;
+    let nearest_hz = (frequency_hz / spindle_hz).round().max(1.0) * spindle_hz;
+    (frequency_hz - nearest_hz).abs()
+        < (1.0 / WINDOW_S + 0.005 * frequency_hz).min(spindle_hz / 4.0)
+}
+
+fn peaks(amplitudes_n: &[f64], step_hz: f64) -> impl Iterator<Item = Peak> {
+    let lowest = (LOWEST_HZ / step_hz) as usize;
+    let searched = amplitudes_n.get(lowest..).unwrap_or_default();
+    let floor_n = PROMINENCE * searched.iter().sum::<f64>() / searched.len() as f64;
+    let is_peak = move |three: &[f64]| three[1] > floor_n.max(three[0]) && three[1] >= three[2];
+    (searched.windows(3).enumerate()).filter(move |(_, three)| is_peak(three)).map(
+        move |(index, three)| Peak {
+            frequency_hz: (lowest + index + 1) as f64 * step_hz,
+            amplitude_n: three[1],
+        },
+    )
+}
+
+/// The mean, the step in frequency, and the amplitude at each step, under a Hann window.
+fn spectrum(window_n: &[f64]) -> Option<(f64, f64, Vec<f64>)> {
+    let groups = window_n.chunks_exact(window_n.len().div_ceil(LENGTH).max(1));
+    let means_n: Vec<f64> = groups.map(|it| it.iter().sum::<f64>() / it.len() as f64).collect();
+    let (count, half) = (means_n.len(), means_n.len() / 2);
+    let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len() as f64;
+    let mean_n = mean(&means_n);
+    if count < LEAST_SAMPLES || is_code(Some(Role::Thrust), mean_n) {
+        return None;
+    }
+    let slope_n = (mean(&means_n[count - half..]) - mean(&means_n[..half])) / (count - half) as f64;
+    let (turn_sin, turn_cos) = (TAU / count as f64).sin_cos();
+    let (mut padded, mut sin, mut cos) = ([0.0; LENGTH], 0.0, 1.0);
+    for (index, (slot, force_n)) in padded.iter_mut().zip(means_n).enumerate() {
+        let level_n = mean_n + slope_n * (index as f64 - (count - 1) as f64 / 2.0);
+        *slot = ((force_n - level_n) * (1.0 - cos) / 2.0) as f32;
+        (sin, cos) = (sin * turn_cos + cos * turn_sin, cos * turn_cos - sin * turn_sin);
+    }
+    let bins = microfft::real::rfft_2048(&mut padded).iter();
+    let amplitudes_n = bins.map(|bin| 4.0 * f64::from(bin.norm_sqr().sqrt()) / count as f64);
+    Some((mean_n, count as f64 / WINDOW_S / LENGTH as f64, amplitudes_n.collect()))
+}

@@ -1,0 +1,181 @@
+//! One slot's way through the stages.
+
+use serde::{Deserialize, Serialize};
+
+use super::alarms::{self, Panel};
+use super::checks::{self, Log, Testimony};
+use super::model::{Model, Moment};
+use super::phase::{Course, Follower};
+use super::plan::{Advisor, Planner, Position};
+use super::signals::{Sample, Signals};
+use super::state::{HoleSoFar, TracePoint};
+use crate::config::profile::Profile;
+use crate::record::{AlarmKind, CheckResult, Hole};
+use crate::signal::{CheckName, Phase, Role};
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub struct Stages {
+    pub signals: Signals,
+    pub follower: Follower,
+    pub model: Model,
+    pub log: Log,
+    pub alarms: Panel,
+    pub planner: Planner,
+    pub advisor: Advisor,
+    /// The feed that the robot had in this hole before any override, over the recipe's.
+    programmed: Option<f64>,
+    pub holes_done: u32,
+    pub device_silent: bool,
+    /// The slot last taken in.
+    sample: Sample,
+}
+
+impl Stages {
+    pub fn profile_changed(&mut self) {
+        self.planner.profile_changed();
+        self.model.profile_changed();
+    }
+
+    /// The force that is charted as thrust, and held against the limit.
+    pub fn watched_force(&self, profile: &Profile) -> Role {
+        let in_plane = profile.process.operation.force_in_plane()
+            && !self.signals.latest(Role::ForceXy).is_absent();
+        if in_plane { Role::ForceXy } else { Role::Thrust }
+    }
+
+    pub fn step(&mut self, profile: &Profile, sample: Sample) -> (TracePoint, Option<Hole>) {
+        self.sample = sample;
+        let step = self.follower.step(profile, &sample);
+        let hole = step.ended.map(|course| self.judge(profile, &course));
+        self.alarms.hole = step.place.is_hole.then_some(self.holes_done + 1);
+        let position = self.position(profile);
+        let planned = self.planner.settings(profile, position);
+        let due = self.planner.least_settings(profile, position);
+        let mut moment = self.model.step(profile, (sample, step.place), planned, due);
+        if hole.is_some() || step.place.touched.is_none() {
+            self.advisor.end_contact();
+        }
+        moment.feed_override = self.advisor.feed_override();
+        self.look_ahead(profile, &moment);
+        let undecided_since = self.follower.undecided_since();
+        self.log.forget_before(undecided_since.unwrap_or(sample.time));
+        if undecided_since.is_some() {
+            self.log.add(profile, &moment, self.device_silent);
+        }
+        alarms::judge_slot(&mut self.alarms, profile, &moment, self.model.forecast());
+        if let Some((peak_n, limit_n)) = step.unwatched_peak_n.zip(profile.limits.thrust_n) {
+            alarms::judge_peak(&mut self.alarms, Role::Thrust, sample.time, peak_n, limit_n);
+        }
+        (trace_point(&moment, self.alarms.hole), hole)
+    }
+
+    /// Closes the hole in which the recording ends.
+    pub fn finish(&mut self, profile: &Profile) -> Option<Hole> {
+        let course = self.follower.finish(profile, &self.sample)?;
+        self.alarms.hole = None;
+        Some(self.judge(profile, &course))
+    }
+
+    fn judge(&mut self, profile: &Profile, course: &Course) -> Hole {
+        self.holes_done += 1;
+        let testimony = Testimony::new(profile, course, &self.log);
+        let mut hole = checks::summarise(&testimony, self.holes_done, self.model.ambient_c());
+        hole.layers = self.model.identifier.final_layers(&profile.process, hole.layers);
+        self.model.learn(&hole);
+        if !profile.stand_in {
+            self.advisor.review(profile, &hole, self.model.baseline.wear);
+        }
+        let is_telling =
+            [CheckName::Temperature, CheckName::Seen, CheckName::Tool, CheckName::Depth]
+                .into_iter()
+                .all(|name| {
+                    !matches!(hole.result_of(name), Some(CheckResult::Fail | CheckResult::Unknown))
+                });
+        if let Some(peak_c) = hole.peak_temperature_c.filter(|_| is_telling && self.guard_may_act())
+        {
+            self.planner.guard_hole(profile, hole.span.end, peak_c);
+        }
+        hole
+    }
+
+    fn look_ahead(&mut self, profile: &Profile, moment: &Moment) {
+        let plan_at = |depth_mm| self.planner.settings(profile, Position::at(depth_mm));
+        let forecast = self.model.look_ahead(profile, moment, plan_at);
+        let Some(peak_c) = forecast.map(|forecast| forecast.resin_peak_c(profile)) else { return };
+        let recipe_feed = profile.recipe_at(moment.place.depth_mm.unwrap_or(0.0)).feed;
+        let feed = moment.point.settings.feed;
+        if self.advisor.feed_override() == 1.0 {
+            self.programmed = Some(feed / recipe_feed);
+        }
+        let programmed = recipe_feed * self.programmed.unwrap_or(1.0);
+        let peak_at = |share: f64| match share * programmed / feed {
+            same if (same - 1.0).abs() < 0.01 => Some(peak_c),
+            other => {
+                Some(self.model.forecast_at(profile, moment, other, plan_at)?.resin_peak_c(profile))
+            }
+        };
+        if moment.place.is_hole && !profile.stand_in {
+            self.advisor.foresee(profile, self.holes_done + 1, programmed, peak_at);
+        }
+        if self.guard_may_act() {
+            self.planner.guard_forecast(profile, moment.sample.time, peak_c);
+        }
+    }
+
+    /// More flow through a blocked nozzle would only flood the part when it clears, and a unit
+    /// that reports nothing takes no command.
+    fn guard_may_act(&self) -> bool {
+        let reports = |role| self.signals.latest(role).seen().is_some();
+        (reports(Role::MqlFlow) || reports(Role::MqlFlowSetpoint))
+            && !self.alarms.is_present(AlarmKind::MqlFlowLost)
+            && !self.alarms.is_present(AlarmKind::MqlPressureLost)
+    }
+
+    pub fn position(&self, profile: &Profile) -> Position {
+        let place = self.follower.place();
+        // A rapid approach slows down before it touches, so it earns no more lead than a cut.
+        let cutting_feed = self.model.cutting_feed(profile);
+        let feed = self.sample.setting(Role::Feed).seen();
+        Position {
+            depth_mm: place.depth_mm.filter(|_| place.phase != Phase::Retract),
+            feed: feed.map_or(cutting_feed, |feed| feed.clamp(0.0, cutting_feed)),
+            identified: place.touched.and(self.model.identifier.material()),
+            is_unsure: place.is_unsure || place.phase == Phase::Unknown,
+        }
+    }
+
+    pub fn hole_so_far(&self, profile: &Profile) -> Option<HoleSoFar> {
+        let (place, identifier) = (self.follower.place(), &self.model.identifier);
+        let (start, depth_mm) = place.touched.zip(place.depth_mm).filter(|_| place.is_hole)?;
+        let moments = self.log.since(start);
+        let thrusts_n =
+            moments.clone().filter(|it| it.place.bears_on_tool).filter_map(Moment::thrust_n);
+        let planned = checks::planned_layers(profile, moments.clone(), depth_mm);
+        Some(HoleSoFar {
+            number: self.holes_done + 1,
+            start,
+            depth_mm,
+            depth_measured: place.depth_measured,
+            peak_thrust_n: thrusts_n.map(|thrust_n| thrust_n.extent.max).reduce(f64::max),
+            peak_temperature_c: moments.filter_map(Moment::temperature_c).reduce(f64::max),
+            forecast: self.model.forecast().cloned(),
+            layers: identifier.layers(&profile.process, planned),
+            material: identifier.material(),
+            signatures: identifier.signatures(),
+        })
+    }
+}
+
+fn trace_point(moment: &Moment, hole: Option<u32>) -> TracePoint {
+    let Moment { sample, place, .. } = moment;
+    let derived_mm = place.depth_mm.filter(|_| place.touched.is_some());
+    TracePoint {
+        time: sample.time,
+        hole,
+        depth_mm: sample.depth_mm.seen().filter(|_| place.depth_measured).or(derived_mm),
+        thrust_n: moment.thrust_n().map(|thrust_n| thrust_n.extent),
+        predicted_thrust_n: place.touched.map(|_| moment.predicted_thrust_n),
+        temperature_c: moment.temperature_c(),
+        predicted_temperature_c: moment.predicted_temperature_c,
+    }
+}

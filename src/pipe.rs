@@ -1,0 +1,68 @@
+//! Shares work between two cores.
+
+use std::sync::mpsc::{channel, sync_channel};
+
+/// Gives each item to `consume` on another thread, while this one makes the next. They travel in
+/// groups of `group`, of which few wait, so memory is bounded. The first error of either ends both.
+pub fn pipe<T: Send, E, F: Into<E> + Send>(
+    items: impl IntoIterator<Item = Result<T, E>>,
+    group: usize,
+    mut consume: impl FnMut(&mut T) -> Result<(), F> + Send,
+) -> Result<(), E> {
+    let (sender, receiver) = sync_channel::<Vec<T>>(2);
+    // Memory is freed much faster by the thread that allocated it.
+    let (give_back, spent) = channel();
+    std::thread::scope(|scope| {
+        let consumer = scope.spawn(move || {
+            receiver.into_iter().try_for_each(|mut group| {
+                group.iter_mut().try_for_each(&mut consume).map(|()| drop(give_back.send(group)))
+            })
+        });
+        let mut items = items.into_iter().fuse();
+        let made = loop {
+            spent.try_iter().for_each(drop);
+            match items.by_ref().take(group).collect::<Result<Vec<_>, E>>() {
+                Ok(next) if next.is_empty() => break Ok(()),
+                Ok(next) => {
+                    if sender.send(next).is_err() {
+                        break Ok(());
+                    }
+                }
+                Err(error) => break Err(error),
+            }
+        };
+        drop(sender);
+        let consumed = consumer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        consumed.map_err(Into::into).and(made)
+    })
+}
+
+/// Does the two at once.
+pub fn both<T: Send>(first: impl FnOnce() -> T, second: impl FnOnce() -> T + Send) -> [T; 2] {
+    std::thread::scope(|scope| {
+        let other = scope.spawn(second);
+        [first(), other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))]
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn items_come_in_order_and_an_error_on_either_side_ends_an_endless_stream() {
+        let mut seen = Vec::new();
+        let keep = |item: &mut i32| {
+            seen.push(*item);
+            Ok::<_, &str>(())
+        };
+        assert_eq!(pipe((0..7).map(Ok::<_, &str>), 3, keep), Ok(()));
+        assert_eq!(seen, [0, 1, 2, 3, 4, 5, 6]);
+        let up_to_nine = |item| if item > 9 { Err("ten") } else { Ok(item) };
+        assert_eq!(pipe((0..).map(up_to_nine), 3, |_| Ok::<_, &str>(())), Err("ten"));
+        assert_eq!(
+            pipe((0..).map(Ok), 3, |item| up_to_nine(*item).map(drop)),
+            Err::<(), &str>("ten")
+        );
+    }
+}

@@ -1,0 +1,71 @@
+//! What tools did in earlier sessions: for the dashboard, and by an event for the monitor.
+
+use std::sync::mpsc;
+
+use crate::ledger::tool::{lives_beside, tools};
+use crate::monitor::Monitor;
+use crate::record::{EventKind, Search, ToolHistory};
+use crate::signal::{Span, Timestamp};
+use crate::store::{self, Archive};
+
+/// Earlier tools of the same kind are looked for among about this many holes.
+const HOLES_OF_ITS_KIND: usize = 20_000;
+
+/// Of the tools `named`, which are of `kind`, from the holes that `among` admits.
+pub fn tool_histories(
+    archive: &Archive,
+    named: &[String],
+    kind: Option<String>,
+    among: &Search,
+) -> store::Result<Vec<ToolHistory>> {
+    let mut others = Vec::new();
+    if kind.is_some() {
+        let search = Search { tool_kind: kind, newest: Some(HOLES_OF_ITS_KIND), ..among.clone() };
+        let holes = archive.search(&search)?.holes;
+        // If the search stopped early, the first tool's earliest holes may be missing.
+        let skipped = usize::from(holes.len() >= HOLES_OF_ITS_KIND);
+        others = tools(holes.iter().map(|hole| &hole.entry)).split_off(skipped);
+    }
+    let history = |name: &String| {
+        let (tool, earlier_lives) = (Some(name.clone()), lives_beside(name, &others));
+        let own = archive.search(&Search { tool: tool.clone(), ..among.clone() })?;
+        let mut history = ToolHistory { tool, earlier_lives, ..ToolHistory::default() };
+        own.holes.iter().for_each(|hole| history.add(hole));
+        Ok(history)
+    };
+    named.iter().map(history).collect()
+}
+
+pub struct ToolPast {
+    archive: Archive,
+    /// The tool last looked up.
+    tool: Option<String>,
+    answer: Option<mpsc::Receiver<Vec<ToolHistory>>>,
+}
+
+impl ToolPast {
+    pub fn new(archive: Archive) -> Self {
+        Self { archive, tool: None, answer: None }
+    }
+
+    /// The search runs on a thread of its own, and a later call gives its answer.
+    pub fn poll(&mut self, monitor: &Monitor, now: Timestamp) -> Option<EventKind> {
+        if let Some(tool) = monitor.tool().filter(|tool| self.tool.as_ref() != Some(tool)) {
+            let (archive, (sender, answer)) = (self.archive.clone(), mpsc::channel());
+            let (named, kind) = ([tool.clone()], monitor.profile().tool_kind());
+            let before = Search {
+                within: Some(Span::new(Span::ALL.start, now)),
+                simulated: Some(monitor.is_simulated()),
+                ..Search::default()
+            };
+            (self.tool, self.answer) = (Some(tool.clone()), Some(answer));
+            std::thread::spawn(move || match tool_histories(&archive, &named, kind, &before) {
+                Ok(histories) => drop(sender.send(histories)),
+                Err(error) => tracing::error!("the tool's earlier holes are not counted: {error}"),
+            });
+        }
+        let history = self.answer.as_ref()?.try_recv().ok()?.pop()?;
+        let has_past = history.holes > 0 || !history.earlier_lives.is_empty();
+        has_past.then(|| EventKind::ToolHistory(Box::new(history)))
+    }
+}

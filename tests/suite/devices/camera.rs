@@ -1,0 +1,93 @@
+//! GigE Vision against Aravis's fake camera, which binds broadcast addresses.
+
+use nix::sys::signal::Signal;
+
+use super::*;
+
+const CAMERA: &str = "name = 'c'\n[[device]]\nname = 'ir'\nhost = '127.0.0.1'\n";
+const PLAIN: &str =
+    "protocol = 'gige'\nframe = { width = 320, height = 240, unit = 'K', scale = 0.005 }";
+
+/// Runs the calling test again with a network of its own, and says whether this is that run.
+fn is_in_own_network() -> bool {
+    const MARK: &str = "DRILLSCOPE_TEST_IN_NAMESPACE";
+    if std::env::var_os(MARK).is_some() {
+        assert!(Command::new("ip").args(["link", "set", "lo", "up"]).status().unwrap().success());
+        return true;
+    }
+    let mut again = Command::new("unshare");
+    again.args(["--map-root-user", "--net"]).arg(std::env::current_exe().unwrap());
+    again.args(["--ignored", "--exact", std::thread::current().name().unwrap()]).env(MARK, "1");
+    let output = again.output().unwrap();
+    let [said, complained] = [&output.stdout, &output.stderr].map(|it| String::from_utf8_lossy(it));
+    assert!(said.contains("1 passed"), "{said}{complained}");
+    false
+}
+
+fn fake_camera(options: &[&str]) -> Process {
+    let mut command = Command::new("arv-fake-gv-camera-0.8");
+    Process::spawn(command.args(["-i", "127.0.0.1"]).args(options).stdout(Stdio::null()))
+}
+
+fn count(status: &Value, of: &str) -> u64 {
+    named(&status["links"], "ir")[of].as_u64().unwrap()
+}
+
+#[test]
+#[ignore = "needs aravis-tools and a network namespace"]
+fn a_camera_is_recorded_across_a_restart_and_lost_frames_are_counted() {
+    if !is_in_own_network() {
+        return;
+    }
+    let (sandbox, camera) = (Sandbox::new(), fake_camera(&[]));
+    let cell = sandbox.write("c.toml", format!("{CAMERA}{PLAIN}"));
+    let (report, _) = report_when(&sandbox, &["check", "--cell", &cell], |it| it["ok"] == true);
+    // Its ramp of counts runs up to about 65,000.
+    assert!((45.0..54.6).contains(&value_of(&report, "ir_max_pixel").unwrap()), "{report}");
+
+    let _service = sandbox.serve(&["--cell", &cell]);
+    sandbox.status_when("frames", |status| count(status, "messages") > 10);
+    drop(camera);
+    let status = sandbox.status_when("the loss", |it| link_says(it, "ir", "cannot reach a camera"));
+    let _camera = fake_camera(&["--gvsp-lost-ratio", "10"]);
+    let status = sandbox.status_when("whole and lost frames", |now| {
+        ["messages", "lost"].iter().all(|it| count(now, it) > count(&status, it) + 3)
+    });
+    assert_eq!(count(&status, "unreadable"), 0);
+}
+
+#[test]
+#[ignore = "needs aravis-tools and a network namespace"]
+fn a_flir_camera_is_set_up_only_when_stated_and_tells_its_own_scale_and_range() {
+    if !is_in_own_network() {
+        return;
+    }
+    let sandbox = Sandbox::new();
+    let _camera = fake_camera(&["--genicam", &project_file("tests/suite/devices/flir.xml")]);
+    let register = |address: &str| {
+        let mut tool = Command::new("arv-tool-0.8");
+        let output = tool.args(["-a", "127.0.0.1", "control", &format!("R[{address}]")]).output();
+        String::from_utf8(output.unwrap().stdout).unwrap().trim().ends_with('1')
+    };
+    let probe = ["probe", "flir-a615", "--host", "127.0.0.1"];
+    report_when(&sandbox, &probe, |it| link_says(it, "device", "IRFormat is Radiometric"));
+
+    let cell = |more: &str| {
+        let stated =
+            "preset = 'flir-a615'\nframe = { width = 320, height = 240 }\ncamera.set_up = true";
+        sandbox.write("c.toml", format!("{CAMERA}{stated}\ncamera.emissivity = 0.85\n{more}"))
+    };
+    // The ramp's top is about 380 °C in steps of 0.01 K, which is beyond the first range alone.
+    for (range, is_saturated) in [(0, 1.0), (1, 0.0)] {
+        let cell = cell(&format!("camera.features.CurrentCase = {range}"));
+        let (report, _) = report_when(&sandbox, &["check", "--cell", &cell], |it| it["ok"] == true);
+        assert!((360.0..382.3).contains(&value_of(&report, "ir_max_pixel").unwrap()), "{report}");
+        assert_eq!(value_of(&report, "imager_saturated"), Some(is_saturated), "{report}");
+    }
+
+    let mut service = sandbox.serve(&["--cell", &cell("camera.correct_every_s = 2")]);
+    wait_for("a correction", || (register("0x414") && register("0x410")).then_some(()));
+    service.signal(Signal::SIGTERM);
+    service.wait();
+    assert!(!register("0x410"), "the camera corrects itself again");
+}
