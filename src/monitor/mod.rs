@@ -189,10 +189,6 @@ impl Monitor {
         self.next_profile.as_ref().map(|waiting| &waiting.0)
     }
 
-    pub fn tool(&self) -> Option<&String> {
-        self.identity.tool.as_ref()
-    }
-
     pub fn is_simulated(&self) -> bool {
         self.simulated
     }

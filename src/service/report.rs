@@ -1,11 +1,12 @@
 //! The JSON that scripts and the plant's broker get. Keys may be added, and are never renamed.
 
+use serde::Serialize;
 use serde_json::{Map, Value, json};
 
 use super::protocol::ServiceStatus;
 use crate::config::profile::Profile;
 use crate::monitor::State;
-use crate::record::{Advice, Alarm, Hole, revision};
+use crate::record::{Advice, Alarm, AlarmState, Hole, Priority, revision};
 use crate::signal::Timestamp;
 
 pub fn status(state: &State, profile_text: &str, service: &ServiceStatus) -> Value {
@@ -56,7 +57,7 @@ pub fn status(state: &State, profile_text: &str, service: &ServiceStatus) -> Val
         "links": service.links,
         "channels": channels(state),
         "setpoints": setpoints(state, service),
-        "alarms": state.alarms.iter().map(alarm_fields).collect::<Vec<_>>(),
+        "alarms": state.alarms.iter().map(AlarmFields::of).collect::<Vec<_>>(),
     })
 }
 
@@ -97,25 +98,40 @@ fn setpoints(state: &State, service: &ServiceStatus) -> Map<String, Value> {
 }
 
 /// What every published message says of where it comes from.
+#[derive(Clone, Copy, Serialize)]
 pub struct Origin<'a> {
     pub cell: &'a str,
     pub session: &'a str,
     pub simulated: bool,
 }
 
-impl Origin<'_> {
-    pub fn alarm(&self, time: Timestamp, alarm: &Alarm) -> Value {
-        self.stamp(time, alarm_fields(alarm))
+#[derive(Serialize)]
+struct Stamped<'a, T> {
+    #[serde(flatten)]
+    fields: T,
+    t: f64,
+    #[serde(flatten)]
+    origin: Origin<'a>,
+}
+
+#[derive(Serialize)]
+struct AdviceFields<'a> {
+    #[serde(flatten)]
+    advice: &'a Advice,
+    heartbeat: u64,
+}
+
+impl<'a> Origin<'a> {
+    pub fn alarm(self, time: Timestamp, alarm: &'a Alarm) -> impl Serialize {
+        self.stamp(time, AlarmFields::of(alarm))
     }
 
-    pub fn advice(&self, time: Timestamp, advice: &Advice, heartbeat: u64) -> Value {
-        let mut fields = json!(advice);
-        fields["heartbeat"] = heartbeat.into();
-        self.stamp(time, fields)
+    pub fn advice(self, time: Timestamp, advice: &'a Advice, heartbeat: u64) -> impl Serialize {
+        self.stamp(time, AdviceFields { advice, heartbeat })
     }
 
     /// `start_s` and `end_s` are Unix seconds.
-    pub fn hole(&self, time: Timestamp, hole: &Hole) -> Value {
+    pub fn hole(self, time: Timestamp, hole: &Hole) -> impl Serialize {
         let mut fields = json!(hole);
         if let Some(fields) = fields.as_object_mut() {
             fields.shift_remove("span");
@@ -127,11 +143,11 @@ impl Origin<'_> {
 
     /// Speed and feed for the robot's own program. `layer` is the one being cut, from 0.
     pub fn recommendation(
-        &self,
+        self,
         time: Timestamp,
         profile: &Profile,
         layer: Option<usize>,
-    ) -> Value {
+    ) -> impl Serialize {
         let layers: Vec<Value> = (profile.process.layers.iter())
             .map(|layer| {
                 json!({
@@ -155,23 +171,26 @@ impl Origin<'_> {
         self.stamp(time, fields)
     }
 
-    fn stamp(&self, time: Timestamp, mut fields: Value) -> Value {
-        fields["t"] = time.as_secs().into();
-        fields["cell"] = self.cell.into();
-        fields["session"] = self.session.into();
-        fields["simulated"] = self.simulated.into();
-        fields
+    fn stamp<T>(self, time: Timestamp, fields: T) -> Stamped<'a, T> {
+        Stamped { fields, t: time.as_secs(), origin: self }
     }
 }
 
-fn alarm_fields(alarm: &Alarm) -> Value {
-    json!({
-        "name": alarm.name,
-        "state": alarm.state,
-        "priority": alarm.priority,
-        "raised": alarm.raised.as_secs(),
-        "hole": alarm.hole,
-        "message": alarm.message,
-        "remedy": alarm.remedy,
-    })
+#[derive(Serialize)]
+struct AlarmFields<'a> {
+    name: &'a str,
+    state: AlarmState,
+    priority: Priority,
+    raised: f64,
+    hole: Option<u32>,
+    message: &'a str,
+    remedy: &'a str,
+}
+
+impl<'a> AlarmFields<'a> {
+    fn of(alarm: &'a Alarm) -> Self {
+        let Alarm { name, state, priority, raised, hole, message, remedy, .. } = alarm;
+        let (state, priority, raised, hole) = (*state, *priority, raised.as_secs(), *hole);
+        Self { name, state, priority, raised, hole, message, remedy }
+    }
 }

@@ -4,7 +4,7 @@ use std::sync::mpsc;
 
 use crate::ledger::tool::{lives_beside, tools};
 use crate::monitor::Monitor;
-use crate::record::{EventKind, Search, ToolHistory};
+use crate::record::{Event, EventKind, Search, ToolHistory};
 use crate::signal::{Span, Timestamp};
 use crate::store::{self, Archive};
 
@@ -38,19 +38,28 @@ pub fn tool_histories(
 
 pub struct ToolPast {
     archive: Archive,
-    /// The tool last looked up.
     tool: Option<String>,
+    /// The monitor forgets a tool's past at every change, even if the tool is back a moment later.
+    has_changed: bool,
     answer: Option<mpsc::Receiver<Vec<ToolHistory>>>,
 }
 
 impl ToolPast {
     pub fn new(archive: Archive) -> Self {
-        Self { archive, tool: None, answer: None }
+        Self { archive, tool: None, has_changed: false, answer: None }
+    }
+
+    pub fn note(&mut self, events: &[Event]) {
+        for event in events {
+            if let EventKind::Tool { id } = &event.kind {
+                self.has_changed |= self.tool.replace(id.clone()).as_ref() != Some(id);
+            }
+        }
     }
 
     /// The search runs on a thread of its own, and a later call gives its answer.
     pub fn poll(&mut self, monitor: &Monitor, now: Timestamp) -> Option<EventKind> {
-        if let Some(tool) = monitor.tool().filter(|tool| self.tool.as_ref() != Some(tool)) {
+        if let Some(tool) = self.tool.as_ref().filter(|_| std::mem::take(&mut self.has_changed)) {
             let (archive, (sender, answer)) = (self.archive.clone(), mpsc::channel());
             let (named, kind) = ([tool.clone()], monitor.profile().tool_kind());
             let before = Search {
@@ -58,7 +67,7 @@ impl ToolPast {
                 simulated: Some(monitor.is_simulated()),
                 ..Search::default()
             };
-            (self.tool, self.answer) = (Some(tool.clone()), Some(answer));
+            self.answer = Some(answer);
             std::thread::spawn(move || match tool_histories(&archive, &named, kind, &before) {
                 Ok(histories) => drop(sender.send(histories)),
                 Err(error) => tracing::error!("the tool's earlier holes are not counted: {error}"),

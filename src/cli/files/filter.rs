@@ -39,14 +39,17 @@ impl HoleFilter {
     }
 
     pub fn admits(&self, hole: &Hole) -> bool {
-        self.admits_all() || self.admits_entry(&Entry::of(hole))
+        self.admits_all() || {
+            let entry = Entry::of(hole);
+            self.search().admits(&entry) && self.admits_found(&entry)
+        }
     }
 
-    pub fn admits_entry(&self, hole: &Entry) -> bool {
+    /// Of the holes that [`Self::search`] finds.
+    pub fn admits_found(&self, hole: &Entry) -> bool {
         (self.numbers.is_empty() || self.numbers.iter().any(|range| range.contains(&hole.number)))
             && (self.verdicts.is_empty()
                 || self.verdicts.iter().any(|it| it.contains(&hole.verdict)))
-            && self.search().admits(hole)
     }
 
     /// Whether it asks anything of a hole besides its time.

@@ -13,7 +13,7 @@ use crate::cli::progress::busy;
 use crate::cli::{Context, Misuse};
 use crate::ledger::part::Part;
 use crate::monitor::TracePoint;
-use crate::record::{Event, FoundHole, Hole, Search, SessionInfo, Standing};
+use crate::record::{Event, Hole, Search, SessionInfo, Standing};
 use crate::replay;
 use crate::report::{self, Detail, Point};
 use crate::service;
@@ -62,7 +62,7 @@ impl Report {
             holes: &holes,
             events: &events,
             all_events: &all_events,
-            part: self.part(context)?,
+            part: sessions.first().map(|it| self.part(it, context)).transpose()?.flatten(),
             worst: worst.map(|(hole, session)| detail(session, hole)).transpose()?,
             written: Timestamp::now(),
         };
@@ -115,11 +115,12 @@ impl Report {
         Ok(all)
     }
 
-    fn part(&self, context: &Context) -> anyhow::Result<Option<Part>> {
+    /// Its result rests on all its holes, whichever of them the page shows.
+    fn part(&self, drilled_in: &Session, context: &Context) -> anyhow::Result<Option<Part>> {
         let Some(id) = self.scope.filter.part.clone() else { return Ok(None) };
-        let wider = Search { part: Some(id.clone()), ..Search::default() };
-        let (_, holes) =
-            self.scope.find_whole(context, wider, |hole: &FoundHole| &hole.job.part)?;
+        let simulated = Some(drilled_in.info().simulated);
+        let search = Search { part: Some(id.clone()), simulated, ..Search::default() };
+        let holes = busy("searching", || drilled_in.archive().search(&search))?.holes;
         let plans = service::archive(&context.data_dir()?)?.plans(Some(&id))?;
         Ok(Some(Part::new(id, holes, &plans)))
     }

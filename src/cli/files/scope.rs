@@ -56,7 +56,7 @@ impl Scope {
         };
         let mut found = busy("searching", || archive.search(&search))?;
         found.unreadable.iter().for_each(warn);
-        found.holes.retain(|hole| self.filter.admits_entry(hole));
+        found.holes.retain(|hole| self.filter.admits_found(hole));
         self.keep_apart(&mut found.holes, "holes", |hole| hole.session.simulated);
         Ok((archive, found.holes))
     }

@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Duration;
 
+use serde::Serialize;
 use tokio::sync::{broadcast, mpsc};
 use tokio::time::MissedTickBehavior;
 
@@ -143,7 +144,12 @@ impl Core {
                     if batches > PROMPT_BATCHES_PER_TICK {
                         tokio::time::sleep(GATHER).await;
                     }
-                    self.step();
+                    let (batch, output) = self.judge();
+                    // The broker's task shares this thread, and should send what was found first.
+                    if !output.events.is_empty() {
+                        tokio::task::yield_now().await;
+                    }
+                    self.follow_up(batch, output);
                 }
                 _ = ticks.tick() => {
                     self.tick(tick);
@@ -161,6 +167,12 @@ impl Core {
     }
 
     fn step(&mut self) {
+        let (batch, output) = self.judge();
+        self.follow_up(batch, output);
+    }
+
+    /// The part of a step that alarms and advice wait for.
+    fn judge(&mut self) -> (Batch, Output) {
         let mut batch = Batch { at: self.clock.now(), ..self.inbox.take() };
         for finding in self.commander.observe(&batch, &self.links.write_reports()) {
             self.take_finding(finding);
@@ -168,15 +180,20 @@ impl Core {
         batch.events.splice(..0, self.events.drain(..));
         self.recording.checkpoint_if_due(&self.monitor, batch.at);
         let output = self.monitor.step(&batch);
+        self.publish_findings(&output.events);
+        (batch, output)
+    }
+
+    fn follow_up(&mut self, batch: Batch, output: Output) {
         self.links.set_in_hole(self.monitor.is_in_hole());
-        self.pass_on(batch, output);
+        self.keep(batch, output);
         self.announce_changes();
         self.follow_profile();
         self.save_what_lasts();
     }
 
-    fn pass_on(&mut self, mut batch: Batch, output: Output) {
-        for event in &output.events {
+    fn publish_findings(&mut self, findings: &[Event]) {
+        for event in findings {
             match &event.kind {
                 EventKind::Alarm(alarm) => {
                     self.publish("alarm", &self.origin().alarm(event.time, alarm), false)
@@ -189,11 +206,15 @@ impl Core {
                 _ => {}
             }
         }
-        batch.events.extend(output.events.iter().cloned());
+    }
+
+    fn keep(&mut self, mut batch: Batch, output: Output) {
+        batch.events.extend(output.events);
         for event in &batch.events {
             tracing::info!("{}", printable(&event.to_string()));
         }
         self.lasting.note(&batch.events);
+        self.tool_past.note(&batch.events);
         self.digest.add(&batch, output.trace);
         self.recording.push(batch, &self.monitor);
     }
@@ -270,8 +291,8 @@ impl Core {
         }
     }
 
-    fn publish(&self, subtopic: &str, payload: &serde_json::Value, retain: bool) {
-        self.links.publish(subtopic, payload.to_string().into_bytes(), retain);
+    fn publish(&self, subtopic: &str, payload: &impl Serialize, retain: bool) {
+        self.links.publish(subtopic, serde_json::to_vec(payload).unwrap_or_default(), retain);
     }
 
     fn status(&self) -> ServiceStatus {
@@ -309,7 +330,8 @@ impl Core {
         tokio::time::sleep(TICK).await;
         self.step();
         let output = self.monitor.finish();
-        self.pass_on(Batch::at(self.clock.now()), output);
+        self.publish_findings(&output.events);
+        self.keep(Batch::at(self.clock.now()), output);
         self.save_what_lasts();
         self.lasting.written().await;
         self.recording.finish();
