@@ -44,14 +44,12 @@ pub fn write_samples_parquet(
     let encode = |rows: &Rows, index: usize| {
         let (chunk, times) = (ColumnChunk(&schema[index], &properties), rows.times.iter());
         match index.checked_sub(LEADING.len()) {
-            Some(channel) => chunk.of::<DoubleType>(
-                rows.columns[channel].iter().map(|it| Some(*it).filter(|it| !it.is_nan())),
-            ),
-            None if index == 0 => chunk.of::<DoubleType>(times.map(|time| Some(*time - origin))),
+            Some(channel) => chunk.of_numbers(&rows.columns[channel]),
+            None if index == 0 => chunk.of_numbers(&Vec::from_iter(times.map(|it| *it - origin))),
             None if index == 1 => {
                 chunk.of::<Int64Type>(times.map(|time| time.is_calendar().then_some(time.0 / 1000)))
             }
-            None => chunk.of::<BoolType>(times.map(|_| Some(info.simulated))),
+            None => chunk.of_all::<BoolType>(&vec![info.simulated; times.len()]),
         }
     };
     for_each_group(info, batches, |rows| {
@@ -136,6 +134,24 @@ impl ColumnChunk<'_> {
             present.push(i16::from(cell.is_some()));
             values.extend(cell);
         }
+        self.encode::<T>(&values, &present)
+    }
+
+    /// NaN is null.
+    fn of_numbers(&self, numbers: &[f64]) -> Encoded {
+        match numbers.iter().fold(false, |any, number| any | number.is_nan()) {
+            true => {
+                self.of::<DoubleType>(numbers.iter().map(|it| Some(*it).filter(|it| !it.is_nan())))
+            }
+            false => self.of_all::<DoubleType>(numbers),
+        }
+    }
+
+    fn of_all<T: DataType>(&self, values: &[T::T]) -> Encoded {
+        self.encode::<T>(values, &vec![1; values.len()])
+    }
+
+    fn encode<T: DataType>(&self, values: &[T::T], present: &[i16]) -> Encoded {
         let mut bytes = TrackedWrite::new(Vec::new());
         let pages = Box::new(SerializedPageWriter::new(&mut bytes));
         let mut writer = get_typed_column_writer::<T>(get_column_writer(
@@ -143,7 +159,7 @@ impl ColumnChunk<'_> {
             Arc::clone(self.1),
             pages,
         ));
-        writer.write_batch(&values, Some(&present), None)?;
+        writer.write_batch(values, Some(present), None)?;
         let closed = writer.close()?;
         Ok((bytes.into_inner()?.into(), closed))
     }

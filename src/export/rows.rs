@@ -5,16 +5,16 @@ use std::io;
 use super::column_name;
 use crate::pipe::pipe;
 use crate::record::{Batch, SessionInfo};
-use crate::signal::{Block, Span, Timestamp};
+use crate::signal::{Block, Series, Span, Timestamp};
 
 const GROUP_SAMPLES: usize = 1 << 19;
 /// A sample that arrived later than this is still written, but out of order.
 const LATENESS_S: f64 = 5.0;
 
 pub struct Rows {
-    pub times: Vec<Timestamp>,
+    pub times: Series<Timestamp>,
     /// In the order of the session's channels, NaN where one has no sample.
-    pub columns: Vec<Vec<f64>>,
+    pub columns: Vec<Series<f64>>,
 }
 
 /// A name for each channel's column, distinct from the others in any letter case and from `taken`.
@@ -40,16 +40,18 @@ pub fn for_each_group(
     mut write: impl FnMut(&Rows) -> io::Result<()> + Send,
 ) -> io::Result<()> {
     let mut waiting: Vec<_> =
-        info.channels.iter().map(|it| Block::new(it.channel.clone())).collect();
+        info.channels.iter().map(|it| vec![Block::new(it.channel.clone())]).collect();
     let mut next_group = || {
         let mut added = 0;
         for batch in batches.by_ref() {
             let batch = batch?;
-            for block in &batch.blocks {
-                let column = waiting.iter_mut().find(|it| it.channel.name == block.channel.name);
-                column.into_iter().for_each(|column| column.append(block));
-            }
             added += batch.sample_count();
+            for block in batch.blocks {
+                let held = waiting.iter_mut().find(|it| it[0].channel.name == block.channel.name);
+                if let Some(held) = held {
+                    held.push(block);
+                }
+            }
             if added >= GROUP_SAMPLES
                 && let Some(rows) = take_rows(&mut waiting, batch.at.plus_secs(-LATENESS_S))
             {
@@ -61,26 +63,20 @@ pub fn for_each_group(
     pipe(std::iter::from_fn(|| next_group().transpose()), 1, |rows| write(rows))
 }
 
-fn take_rows(waiting: &mut [Block], until: Timestamp) -> Option<Rows> {
-    let take = |block: &mut Block| {
-        if !block.times.is_sorted() {
-            let mut samples: Vec<_> = block.samples().collect();
-            samples.sort_by_key(|(time, _)| *time);
-            (block.times, block.values) = samples.into_iter().unzip();
-        }
-        let due = block.times.partition_point(|time| *time <= until);
-        (
-            block.times.drain(..due).collect::<Vec<_>>(),
-            block.values.drain(..due).collect::<Vec<_>>(),
-        )
+fn take_rows(waiting: &mut [Vec<Block>], until: Timestamp) -> Option<Rows> {
+    let take = |(mut all, held): (Block, &mut Vec<Block>)| {
+        all.sort();
+        let due = all.times.partition_point(|time| *time <= until);
+        *held = vec![all.part(due..all.len())];
+        all.part(0..due)
     };
-    let due: Vec<_> = waiting.iter_mut().map(take).collect();
-    let times = due.iter().fold(Vec::new(), |all, (own, _)| merged(all, own));
-    let column = |(own, values): (Vec<Timestamp>, Vec<f64>)| {
-        if own.len() == times.len() {
-            return values;
+    let due: Vec<_> = Block::join_each(waiting).into_iter().zip(waiting).map(take).collect();
+    let times = due.iter().fold(Series::default(), |all, block| merged(all, &block.times));
+    let column = |block: Block| {
+        if block.len() == times.len() {
+            return block.values;
         }
-        let mut samples = own.into_iter().zip(values).peekable();
+        let mut samples = block.samples().peekable();
         times
             .iter()
             .map(|time| samples.next_if(|it| it.0 == *time).map_or(f64::NAN, |it| it.1))
@@ -91,16 +87,16 @@ fn take_rows(waiting: &mut [Block], until: Timestamp) -> Option<Rows> {
 }
 
 /// Each time as often as either has it.
-fn merged(all: Vec<Timestamp>, own: &[Timestamp]) -> Vec<Timestamp> {
-    if all == own || all.is_empty() {
-        return own.to_vec();
+fn merged(all: Series<Timestamp>, own: &Series<Timestamp>) -> Series<Timestamp> {
+    if all == *own || all.is_empty() {
+        return own.clone();
     }
     let (mut both, mut rest) = (Vec::with_capacity(all.len()), own.iter().copied().peekable());
-    for time in all {
+    for &time in &all {
         both.extend(std::iter::from_fn(|| rest.next_if(|it| *it < time)));
         rest.next_if_eq(&time);
         both.push(time);
     }
     both.extend(rest);
-    both
+    Series::Own(both)
 }

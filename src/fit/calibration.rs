@@ -364,7 +364,7 @@ fn range(prior: &Process, fit: &Fit, cases: &[Case]) -> Range {
     Range {
         diameter_mm: prior.tool.diameter_mm,
         flutes: prior.tool.flutes,
-        point_angle_deg: prior.tool.point_angle_deg,
+        point_angle_deg: prior.tool.point_angle.degrees(),
         conductivity_w_m_k: prior.laminate.conductivity_w_m_k,
         frequency: median(vibrating.map(|settings| settings.frequency))
             .map_or(prior.thermal.range.frequency, |hz| rounded(hz, 3)),

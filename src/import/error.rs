@@ -59,7 +59,7 @@ impl From<std::io::Error> for FileError {
 }
 
 /// Everything that was left out, assumed or reinterpreted.
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct Warnings {
     general: Vec<String>,
     /// What happened, the first line where it did, and how often.

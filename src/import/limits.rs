@@ -1,6 +1,7 @@
 //! How much a file may ask of us. Each is far above real use, and `docs/files.md` lists them.
 
 use super::error::{FileError, Result};
+use crate::signal::Timestamp;
 
 pub const LINE_BYTES: usize = 1 << 20;
 pub const CHANNELS: usize = 1024;
@@ -26,6 +27,10 @@ pub const RECORD_CELLS: u64 = 1 << 32;
 pub const NAME_BYTES: usize = 256;
 /// A MATLAB file is held in memory.
 pub const MATLAB_VALUES: usize = 16 << 20;
+
+pub fn is_time(time: Timestamp) -> bool {
+    time.as_secs().abs() <= TIME_S
+}
 
 pub fn check_columns(count: usize) -> Result<()> {
     if count > CHANNELS {

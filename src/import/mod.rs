@@ -2,7 +2,7 @@
 //!
 //! A format's [`Reader`] gives a file's contents piece by piece, in any order. [`open`] runs through
 //! them once, which finds every fault and yields the summary; [`Source::batches`] runs through them
-//! again and puts them in order of time.
+//! again and puts them in order of time. [`read`] does both at once where it can.
 
 mod binary;
 mod codes;
@@ -17,12 +17,14 @@ mod limits;
 mod mcap;
 mod mcap_records;
 mod names;
+mod one_pass;
 mod options;
 mod order;
 mod part;
 mod plan;
 mod sign;
 mod source;
+mod survey;
 mod table;
 mod tdms;
 #[cfg(test)]
@@ -32,13 +34,17 @@ mod tests;
 mod text;
 mod time;
 mod transcribe;
+mod windows;
 
 pub use error::{FileError, Result};
+pub use one_pass::read;
 pub use options::{ImportOptions, finite};
 pub use part::FrameSummary;
 pub use plan::read_plan;
-pub use source::{Alignment, Source, merge, open};
+pub use source::{Alignment, Batches, Source, merge, open};
 pub use table::Table;
+
+use std::rc::Rc;
 
 use crate::record::{Batch, SessionInfo};
 use columns::Column;
@@ -89,19 +95,19 @@ impl Opened {
 }
 
 /// Starts a pass over a file.
-type Opener = Box<dyn Fn(&mut Warnings) -> Result<Opened> + Send>;
+type Opener = Rc<dyn Fn(&mut Warnings) -> Result<Opened>>;
 
 /// Tells the format from the content.
 fn recognise(input: Input, options: &ImportOptions, warnings: &mut Warnings) -> Result<Opener> {
     let (head, options) = (input.head(HEAD_BYTES)?, options.clone());
     Ok(if head.starts_with(::mcap::MAGIC) && mcap::is_ours(&input)? {
-        Box::new(move |_| mcap::open(&input))
+        Rc::new(move |_| mcap::open(&input))
     } else if head.starts_with(::mcap::MAGIC) {
         transcribe::opener("mcap", &options, || bag::transcribe(&input, warnings))?
     } else if head.starts_with(flir::MAGIC) {
-        Box::new(move |_| flir::open(&input, &options))
+        Rc::new(move |_| flir::open(&input, &options))
     } else if head.starts_with(tdms::MAGIC) {
-        Box::new(move |warnings| tdms::open(&input, &options, warnings))
+        Rc::new(move |warnings| tdms::open(&input, &options, warnings))
     } else if head.starts_with(xlsx::MAGIC) {
         transcribe::opener("xlsx", &options, || xlsx::transcribe(input, &options, warnings))?
     } else if head.starts_with(parquet::MAGIC) {
@@ -116,6 +122,6 @@ fn recognise(input: Input, options: &ImportOptions, warnings: &mut Warnings) -> 
         return Err(refusal);
     } else {
         let text = Text::new(input, options, Origin::Saved);
-        Box::new(move |warnings| text.open(warnings))
+        Rc::new(move |warnings| text.open(warnings))
     })
 }

@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 
 use indicatif::ProgressBar;
 
-use super::order::Ordered;
+use super::order::in_order;
 use super::part::{FrameSummary, Part};
+use super::survey::Survey;
 use super::{Column, FileError, ImportOptions, Input, Result, Timing, columns, limits};
 use crate::record::{Batch, SessionInfo};
 use crate::signal::{ChannelInfo, Role, Span, Timestamp};
@@ -24,6 +25,8 @@ pub enum Alignment {
     Clock,
 }
 
+pub type Batches<'a> = Box<dyn Iterator<Item = Result<Batch>> + 'a>;
+
 pub struct Source {
     info: SessionInfo,
     parts: Vec<Part>,
@@ -31,7 +34,7 @@ pub struct Source {
 
 /// Reads the file through, so that whatever is wrong with it shows here.
 pub fn open(path: &Path, options: &ImportOptions, progress: &ProgressBar) -> Result<Source> {
-    Source::new(vec![survey(path, options, progress)?], options)
+    Source::new(vec![begin_survey(path, options, progress)?.finish()?], options)
 }
 
 /// Moves each later file so that it lines up with the first, and then by its offset in seconds.
@@ -46,7 +49,7 @@ pub fn merge(
     let mut offsets_s = offsets_s.iter().copied();
     let mut common = None;
     for path in paths {
-        let mut part = survey(path, options, progress)?;
+        let mut part = begin_survey(path, options, progress)?.finish()?;
         require_times(&part)?;
         let own = match alignment {
             Alignment::Start => part.info.span.origin(),
@@ -65,10 +68,14 @@ pub fn merge(
     Source::new(parts, options)
 }
 
-fn survey(path: &Path, options: &ImportOptions, progress: &ProgressBar) -> Result<Part> {
+pub(super) fn begin_survey(
+    path: &Path,
+    options: &ImportOptions,
+    progress: &ProgressBar,
+) -> Result<Survey> {
     let name = path.display().to_string();
-    let part = Input::open(path, progress).and_then(|input| Part::survey(&name, input, options));
-    part.map_err(|error| error.in_file(name))
+    let input = Input::open(path, progress).map_err(|error| error.in_file(&name))?;
+    Survey::begin(name, input, options)
 }
 
 fn require_times(part: &Part) -> Result<()> {
@@ -81,10 +88,11 @@ fn require_times(part: &Part) -> Result<()> {
 impl Source {
     #[cfg(any(test, fuzzing))]
     pub fn from_bytes(bytes: &[u8], options: &ImportOptions) -> Result<Self> {
-        Self::new(vec![Part::survey("bytes", Input::from_bytes(bytes), options)?], options)
+        let survey = Survey::begin("bytes".to_owned(), Input::from_bytes(bytes), options)?;
+        Self::new(vec![survey.finish()?], options)
     }
 
-    fn new(mut parts: Vec<Part>, options: &ImportOptions) -> Result<Self> {
+    pub(super) fn new(mut parts: Vec<Part>, options: &ImportOptions) -> Result<Self> {
         let names: Vec<_> = parts.iter().map(|part| part.name.as_str()).collect();
         let all_columns: Vec<_> = parts.iter().flat_map(|part| &part.columns).collect();
         let mut info = match parts.as_slice() {
@@ -108,6 +116,10 @@ impl Source {
         &self.info
     }
 
+    pub(super) fn first_part(&self) -> &Part {
+        &self.parts[0]
+    }
+
     pub(super) fn columns(&self) -> impl Iterator<Item = &Column> {
         self.parts.iter().flat_map(|part| &part.columns)
     }
@@ -125,12 +137,8 @@ impl Source {
         self.parts.iter().try_for_each(require_times)
     }
 
-    pub fn rename(&mut self, name: String) {
-        self.info.name = name;
-    }
-
     /// Reads the files again, in order of time.
-    pub fn batches(&self) -> Result<Box<dyn Iterator<Item = Result<Batch>> + '_>> {
+    pub fn batches(&self) -> Result<Batches<'_>> {
         self.require_times()?;
         match self.parts.as_slice() {
             [only] if only.timing == Timing::Batches => Ok(Box::new(self.pieces()?)),
@@ -140,15 +148,10 @@ impl Source {
 
     /// The first file's pieces, in the file's order.
     pub(super) fn pieces(&self) -> Result<impl Iterator<Item = Result<Batch>>> {
-        let part = &self.parts[0];
+        let part = self.first_part();
         let mut pass = part.start_pass()?;
         Ok(std::iter::from_fn(move || part.horizon(&pass).map(|_| part.read(&mut pass))))
     }
-}
-
-pub(super) fn in_order(parts: &[Part], capacity: usize) -> impl Iterator<Item = Result<Batch>> {
-    let mut ordered = Ordered::new(parts, capacity);
-    std::iter::from_fn(move || ordered.next_batch().transpose())
 }
 
 fn file_name(path: &str) -> &str {

@@ -24,7 +24,8 @@ pub fn read(bytes: impl AsRef<[u8]>, flags: &str) -> Source {
 
 #[track_caller]
 pub fn refusal(bytes: impl AsRef<[u8]>, flags: &str) -> String {
-    Source::from_bytes(bytes.as_ref(), &options(flags)).err().expect("it was read").to_string()
+    let error = Source::from_bytes(bytes.as_ref(), &options(flags)).err().expect("it was read");
+    error.to_string().trim_start_matches("bytes").trim_start_matches([':', ',', ' ']).to_owned()
 }
 
 /// Seconds from the origin, and values, of the channel with this name or role.

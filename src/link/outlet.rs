@@ -146,8 +146,8 @@ impl Outlet {
             None => tray.count_dropped(count as u64),
             Some(None) => {}
             Some(Some(block)) => {
-                block.times.extend(self.samples.iter().map(|(time, _)| time));
-                block.values.extend(self.samples.iter().map(|(_, value)| value));
+                block.times.extend(self.samples.iter().map(|(time, _)| *time));
+                block.values.extend(self.samples.iter().map(|(_, value)| *value));
             }
         }
         if let (Some(table), Some(_), Some(channel)) = (table, &self.raw_channel, &self.channel)

@@ -165,15 +165,18 @@ impl Monitor {
     }
 
     /// What the record should hold of the hole being drilled, if nothing more is ever recorded.
-    pub fn unfinished_holes(&self) -> Vec<Event> {
-        let is_idle = self.stages.log.is_empty() && !self.is_in_hole();
-        let events = if is_idle { Vec::new() } else { self.clone().finish().events };
+    pub fn unfinished_holes(mut self) -> Vec<Event> {
         let cut_short = |mut event: Event| {
             let EventKind::Hole(hole) = &mut event.kind else { return None };
             hole.cut_short();
             Some(event)
         };
-        events.into_iter().filter_map(cut_short).collect()
+        self.finish().events.into_iter().filter_map(cut_short).collect()
+    }
+
+    /// A contact counts that has yet to prove itself a hole.
+    pub fn may_be_in_hole(&self) -> bool {
+        !self.stages.log.is_empty() || self.is_in_hole()
     }
 
     /// The hole being drilled counts.

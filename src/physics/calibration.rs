@@ -131,7 +131,7 @@ impl Range {
     pub fn covers_geometry(&self, process: &Process) -> bool {
         is_near(process.tool.diameter_mm, self.diameter_mm)
             && process.tool.flutes == self.flutes
-            && is_near(process.tool.point_angle_deg, self.point_angle_deg)
+            && is_near(process.tool.point_angle.degrees(), self.point_angle_deg)
             && is_near(process.laminate.conductivity_w_m_k, self.conductivity_w_m_k)
             && is_near(process.thickness_mm(), self.thickness_mm)
             && process.layers.iter().map(|layer| &layer.material).eq(&self.materials)

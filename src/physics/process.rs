@@ -113,7 +113,7 @@ impl Process {
     pub fn point_length_mm(&self) -> f64 {
         let (diameter, radial) = (self.tool.diameter_mm, self.cut.radial_depth_mm);
         match self.operation {
-            Operation::Drill => self.tool.radius_mm() / self.tool.half_point_rad().tan(),
+            Operation::Drill => self.tool.cone_length_mm(),
             Operation::Orbital => self.cut.axial_depth_mm,
             Operation::Mill | Operation::Grind => {
                 let radial = radial.min(diameter / 2.0);
@@ -133,14 +133,9 @@ impl Process {
         self.thickness_mm() + self.point_length_mm()
     }
 
-    /// The nearest depth at which the tool cuts. It is asked often, and the point's length is slow
-    /// to compute, so that is left out where it cannot matter.
+    /// The nearest depth at which the tool cuts.
     pub fn within_travel(&self, depth_mm: f64) -> f64 {
-        if depth_mm <= self.thickness_mm() {
-            depth_mm.max(0.0)
-        } else {
-            depth_mm.min(self.travel_mm())
-        }
+        depth_mm.min(self.travel_mm()).max(0.0)
     }
 
     /// Each layer with the depths of its front and back.

@@ -133,7 +133,7 @@ impl Process {
     pub fn factors(&self, settings: &Settings) -> Point {
         [
             self.tool.diameter_mm,
-            self.tool.point_angle_deg,
+            self.tool.point_angle.degrees(),
             self.tool.relief_angle_deg,
             self.suction_kpa.unwrap_or(0.0),
             settings.speed,

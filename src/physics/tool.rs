@@ -15,7 +15,8 @@ pub struct Tool {
     pub name: String,
     pub diameter_mm: f64,
     pub flutes: u32,
-    pub point_angle_deg: f64,
+    #[serde(rename = "point_angle_deg")]
+    pub point_angle: PointAngle,
     pub helix_angle_deg: f64,
     pub rake_angle_deg: f64,
     pub relief_angle_deg: f64,
@@ -28,13 +29,33 @@ pub struct Tool {
     pub flute_offset_deg: Option<f64>,
 }
 
+/// With the tangent of its half, which the monitor needs many times in each slot.
+#[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
+#[serde(from = "f64")]
+pub struct PointAngle {
+    degrees: f64,
+    half_tangent: f64,
+}
+
+impl From<f64> for PointAngle {
+    fn from(degrees: f64) -> Self {
+        Self { degrees, half_tangent: (degrees / 2.0).to_radians().tan() }
+    }
+}
+
+impl PointAngle {
+    pub fn degrees(self) -> f64 {
+        self.degrees
+    }
+}
+
 impl Default for Tool {
     fn default() -> Self {
         Self {
             name: String::new(),
             diameter_mm: 0.0,
             flutes: 2,
-            point_angle_deg: 118.0,
+            point_angle: 118.0.into(),
             helix_angle_deg: 30.0,
             rake_angle_deg: 15.0,
             relief_angle_deg: 10.0,
@@ -57,7 +78,11 @@ impl Tool {
     }
 
     pub fn half_point_rad(&self) -> f64 {
-        (self.point_angle_deg / 2.0).to_radians()
+        (self.point_angle.degrees / 2.0).to_radians()
+    }
+
+    pub(super) fn cone_length_mm(&self) -> f64 {
+        self.radius_mm() / self.point_angle.half_tangent
     }
 
     /// Where the chisel edge ends and the lips begin.
@@ -75,7 +100,7 @@ impl Tool {
             [
                 ("diameter_mm", self.diameter_mm, Self::DIAMETERS_MM),
                 ("flutes", self.flutes.into(), 1.0..=64.0),
-                ("point_angle_deg", self.point_angle_deg, Self::POINT_ANGLES_DEG),
+                ("point_angle_deg", self.point_angle.degrees, Self::POINT_ANGLES_DEG),
                 ("helix_angle_deg", self.helix_angle_deg, 0.0..=80.0),
                 ("rake_angle_deg", self.rake_angle_deg, -45.0..=45.0),
                 ("relief_angle_deg", self.relief_angle_deg, Self::RELIEF_ANGLES_DEG),

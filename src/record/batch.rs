@@ -43,10 +43,18 @@ impl Batch {
         &mut self.blocks[index]
     }
 
+    /// Each block that has samples, with their span.
+    pub fn spans(&self) -> impl Iterator<Item = (&Block, Span)> {
+        self.blocks.chunk_by(|a, b| a.times.is_twin_of(&b.times)).flat_map(|of_one_clock| {
+            let span = of_one_clock[0].span();
+            of_one_clock.iter().filter_map(move |block| Some((block, span?)))
+        })
+    }
+
     /// Covers the arrival and every sample and frame.
     pub fn span(&self) -> Span {
         let frames = self.frames.iter().map(|frame| Span::instant(frame.time));
-        let samples = self.blocks.iter().filter_map(Block::span);
+        let samples = self.spans().map(|(_, span)| span);
         samples.chain(frames).fold(Span::instant(self.at), Span::union)
     }
 }

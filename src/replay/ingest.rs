@@ -13,6 +13,8 @@ use crate::store::{Archive, CHECKPOINT_EVERY_S, Chunk, Import, Library, Session,
 
 const CHUNK_S: f64 = 2.0;
 const CHUNK_NUMBERS: usize = 1 << 18;
+/// Handed to the thread that packs and stores them.
+const CHUNKS_AT_ONCE: usize = 4;
 
 #[derive(Debug, Clone)]
 pub enum Destination {
@@ -22,10 +24,8 @@ pub enum Destination {
     Scratch,
 }
 
-/// Nothing is stored until [`Self::finish`].
+/// Judges batches, and gathers them into chunks.
 struct Ingest {
-    library: Library,
-    import: Import,
     monitor: Monitor,
     /// A recording of ours brings its holes and alarms, which are records and so are kept.
     keeps_findings: bool,
@@ -34,41 +34,55 @@ struct Ingest {
     checkpointed: Option<Timestamp>,
 }
 
-/// `profile` is in force unless the first batch names its own. The batches' findings are kept if
-/// `info` counts any holes, and recomputed otherwise.
+/// A session that is written, and appears only once it is given its description.
+pub struct Staged {
+    library: Library,
+    import: Import,
+}
+
+impl Staged {
+    /// Of `info`, only what describes the source is used.
+    pub fn keep(self, info: SessionInfo) -> Result<Session, StoreError> {
+        Archive::new(self.library).open(&self.import.finish(info)?)
+    }
+}
+
+/// `profile` is in force unless the first batch names its own. Holes and alarms are found anew,
+/// unless it `keeps_findings`.
 pub fn ingest<E: From<StoreError>>(
     destination: Destination,
-    info: SessionInfo,
     batches: impl IntoIterator<Item = Result<Batch, E>>,
     profile: &Profile,
-) -> Result<Session, E> {
-    let mut ingest = Ingest::begin(&destination, profile, info.holes > 0)?;
-    pipe(batches, Batch::GROUP, |batch| ingest.push(std::mem::take(batch)))?;
-    Ok(ingest.finish(info)?)
+    keeps_findings: bool,
+) -> Result<Staged, E> {
+    let library = match destination {
+        Destination::Store(data_dir) => Library::open(&data_dir)?,
+        Destination::Scratch => Library::scratch()?,
+    };
+    let (mut import, mut batches) = (Import::begin(&library)?, batches.into_iter());
+    let mut ingest = Some(Ingest::new(profile, keeps_findings));
+    let chunks = std::iter::from_fn(|| {
+        let open = ingest.as_mut()?;
+        let full = batches.find_map(|batch| batch.map(|batch| open.push(batch)).transpose());
+        full.or_else(|| ingest.take().map(Ingest::finish).map(Ok))
+    });
+    pipe(chunks, CHUNKS_AT_ONCE, |chunk| import.write(chunk))?;
+    Ok(Staged { library, import })
 }
 
 impl Ingest {
-    fn begin(
-        destination: &Destination,
-        profile: &Profile,
-        keeps_findings: bool,
-    ) -> Result<Self, StoreError> {
-        let library = match destination {
-            Destination::Store(data_dir) => Library::open(data_dir)?,
-            Destination::Scratch => Library::scratch()?,
-        };
-        Ok(Self {
-            import: Import::begin(&library)?,
-            library,
+    fn new(profile: &Profile, keeps_findings: bool) -> Self {
+        Self {
             monitor: Monitor::new(Arc::new(profile.clone())),
             keeps_findings,
             numbering: Numbering::default(),
             chunk: Chunk::default(),
             checkpointed: None,
-        })
+        }
     }
 
-    fn push(&mut self, mut batch: Batch) -> Result<(), StoreError> {
+    /// Gives the chunk that `batch` no longer goes into.
+    fn push(&mut self, mut batch: Batch) -> Option<Chunk> {
         let names_profile =
             |kind: &EventKind| matches!(kind, EventKind::Profile { timing: Timing::Now, .. });
         if self.checkpointed.is_none()
@@ -82,9 +96,7 @@ impl Ingest {
         let is_full =
             self.chunk.batches.first().is_some_and(|first| batch.at - first.at >= CHUNK_S)
                 || self.chunk.sample_count() + self.chunk.pixel_count() >= CHUNK_NUMBERS;
-        if checkpoint_is_due || is_full {
-            self.import.write(&std::mem::take(&mut self.chunk))?;
-        }
+        let full = (checkpoint_is_due || is_full).then(|| std::mem::take(&mut self.chunk));
         if checkpoint_is_due {
             (self.chunk.checkpoint, self.checkpointed) =
                 (Some(self.monitor.checkpoint()), Some(batch.at));
@@ -97,15 +109,13 @@ impl Ingest {
             self.numbering.follow(&batch, &mut self.monitor);
         }
         self.chunk.batches.push(batch);
-        Ok(())
+        full
     }
 
-    /// Of `info`, only what describes the source is used.
-    fn finish(mut self, info: SessionInfo) -> Result<Session, StoreError> {
+    fn finish(mut self) -> Chunk {
         if let Some(last) = self.chunk.batches.last_mut().filter(|_| !self.keeps_findings) {
             last.events.extend(self.monitor.finish().events);
         }
-        self.import.write(&self.chunk)?;
-        Archive::new(self.library).open(&self.import.finish(info)?)
+        self.chunk
     }
 }

@@ -12,8 +12,9 @@ use crate::store::{Chunk, Result, Session, StoreError};
 
 /// A seek plays this much unseen first, so that the hole before is on the charts.
 const LEAD_IN_S: f64 = 15.0;
-/// How far back a seek looks for the lists of holes and events.
+/// How far back a seek looks for the lists of holes and events: this long, or so many holes.
 const HISTORY_S: f64 = 1200.0;
+const HISTORY_HOLES: usize = 30;
 
 /// The monitor and the batches that it has yet to see.
 pub(super) struct Run {
@@ -107,7 +108,8 @@ impl Player {
     fn at(session: Session, time: Timestamp) -> Result<Self> {
         let run = Run::from_before(&session, time.plus_secs(-LEAD_IN_S))?;
         let mut view = View::default();
-        let history = session.recorded_events(Span::new(time.plus_secs(-HISTORY_S), run.began))?;
+        let before = Span::new(time.plus_secs(-HISTORY_S), run.began);
+        let history = session.latest_events(before, HISTORY_HOLES)?;
         let holes_done = run.monitor.state().holes_done;
         // Findings and inputs from the checkpoint on are about to be played again.
         let is_to_come =

@@ -22,7 +22,10 @@ fn record(destination: Destination) -> Recorded {
     let events = outputs.iter().flat_map(|output| &output.events);
     let batches = batches.into_iter().map(Ok::<_, StoreError>);
     Recorded {
-        session: ingest(destination, SessionInfo::default(), batches, &profile).unwrap(),
+        session: ingest(destination, batches, &profile, false)
+            .unwrap()
+            .keep(SessionInfo::default())
+            .unwrap(),
         holes: events.filter_map(|event| event.kind.as_hole().cloned()).collect(),
         trace: outputs.into_iter().flat_map(|output| output.trace).collect(),
     }

@@ -4,7 +4,9 @@ use super::frames::FramePicker;
 use crate::monitor::Monitor;
 use crate::record::{Batch, DiskState, Event, EventKind, SessionInfo, Standing};
 use crate::signal::Timestamp;
-use crate::store::{self, Archive, CHECKPOINT_EVERY_S, DiskPolicy, Library, Recorder};
+use crate::store::{
+    self, Archive, CHECKPOINT_EVERY_S, DiskPolicy, Library, Recorder, UnfinishedHoles,
+};
 
 const DAY_S: f64 = 86_400.0;
 
@@ -82,14 +84,14 @@ impl Recording {
             .is_none_or(|then| monitor.is_checkpoint_due((now - then) / CHECKPOINT_EVERY_S))
         {
             self.checkpointed = Some(now);
-            self.recorder.checkpoint(monitor.checkpoint(), monitor.unfinished_holes());
+            self.recorder.checkpoint(monitor.checkpoint(), unfinished_holes(monitor));
         }
     }
 
     pub fn push(&mut self, mut batch: Batch, monitor: &Monitor) {
         batch.events.iter().for_each(|event| self.standing.note(event));
         self.frames.thin(&mut batch, monitor.is_in_hole());
-        self.recorder.push(batch, || monitor.unfinished_holes());
+        self.recorder.push(batch, || unfinished_holes(monitor));
     }
 
     pub fn standing(&self) -> &Standing {
@@ -142,4 +144,9 @@ impl Recording {
     pub fn finish(self) {
         self.recorder.finish();
     }
+}
+
+fn unfinished_holes(monitor: &Monitor) -> Option<UnfinishedHoles> {
+    let copy = monitor.may_be_in_hole().then(|| monitor.clone())?;
+    Some(Box::new(|| copy.unfinished_holes()))
 }

@@ -1,22 +1,25 @@
 //! Consecutive samples of one channel.
 
+use std::borrow::Borrow;
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
 
 use super::code::OVER_RANGE;
-use super::{Channel, Span, Timestamp};
+use super::{Channel, Series, Span, Timestamp};
 
 /// `times` and `values` have one length. Every value is finite: a missing one is left out, and an
 /// infinite one is held as an instrument's code for it, since that is evidence of an overload.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Block {
     pub channel: Channel,
-    pub times: Vec<Timestamp>,
-    pub values: Vec<f64>,
+    pub times: Series<Timestamp>,
+    pub values: Series<f64>,
 }
 
 impl Block {
     pub fn new(channel: impl Into<Channel>) -> Self {
-        Self { channel: channel.into(), times: Vec::new(), values: Vec::new() }
+        Self { channel: channel.into(), times: Series::default(), values: Series::default() }
     }
 
     /// Samples `step_s` apart, the first at `start`.
@@ -36,26 +39,57 @@ impl Block {
     /// Adds a sample, unless its value is NaN.
     pub fn push(&mut self, time: Timestamp, value: f64) {
         if !value.is_nan() {
-            self.times.push(time);
-            self.values.push(if value.is_finite() { value } else { OVER_RANGE.copysign(value) });
+            let value = if value.is_finite() { value } else { OVER_RANGE.copysign(value) };
+            self.times.to_mut().push(time);
+            self.values.to_mut().push(value);
         }
     }
 
-    /// As [`Self::push`] for each, and several times as fast where none is missing.
-    pub fn extend(&mut self, times: &[Timestamp], values: impl ExactSizeIterator<Item = f64>) {
-        let held = self.len();
-        self.values.extend(values.take(times.len()));
-        if self.values[held..].iter().fold(true, |all, value| all & value.is_finite()) {
-            return self.times.extend_from_slice(&times[..self.values.len() - held]);
+    /// As [`Self::push`] for each pair. Where none is missing, nothing is copied.
+    pub fn of(channel: Channel, times: Series<Timestamp>, values: Series<f64>) -> Self {
+        if values.iter().fold(true, |all, value| all & value.is_finite()) {
+            return Self { channel, times, values };
         }
-        for (time, value) in times.iter().zip(self.values.split_off(held)) {
-            self.push(*time, value);
-        }
+        let mut block = Self::new(channel);
+        times.iter().zip(&values).for_each(|(time, value)| block.push(*time, *value));
+        block
+    }
+
+    #[must_use]
+    pub fn part(&self, part: Range<usize>) -> Self {
+        let (times, values) = (self.times.part(part.clone()), self.values.part(part));
+        Self { channel: self.channel.clone(), times, values }
     }
 
     pub fn append(&mut self, later: &Self) {
-        self.times.extend_from_slice(&later.times);
-        self.values.extend_from_slice(&later.values);
+        self.times.append(&later.times);
+        self.values.append(&later.values);
+    }
+
+    /// Each list, which must not be empty, as one block. One device's go on sharing their times.
+    pub fn join_each(lists: &[Vec<impl Borrow<Self>>]) -> Vec<Self> {
+        let mut joined: Vec<Self> = Vec::new();
+        for list in lists {
+            let blocks = list.iter().map(Borrow::borrow);
+            let times = blocks.clone().map(|block| &block.times);
+            let twin = (lists.iter().zip(&joined))
+                .find(|(other, _)| other.iter().map(|it| &it.borrow().times).eq(times.clone()));
+            joined.push(Self {
+                channel: list[0].borrow().channel.clone(),
+                times: twin.map_or_else(|| Series::join(times), |(_, twin)| twin.times.clone()),
+                values: Series::join(blocks.map(|block| &block.values)),
+            });
+        }
+        joined
+    }
+
+    /// By time. Samples of one time keep their order.
+    pub fn sort(&mut self) {
+        if !is_sorted(&self.times) {
+            let mut samples: Vec<_> = self.samples().collect();
+            samples.sort_by_key(|(time, _)| *time);
+            (self.times, self.values) = samples.into_iter().unzip();
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -93,4 +127,14 @@ fn span_of(times: &[Timestamp]) -> Span {
         (first, last) = (first.min(time.0), last.max(time.0));
     }
     Span::new(Timestamp(first), Timestamp(last))
+}
+
+/// Without a branch, so that it is vectorised.
+#[multiversion::multiversion(targets("x86_64+avx2"))]
+fn is_sorted(times: &[Timestamp]) -> bool {
+    let mut all = true;
+    for (time, next) in times.iter().zip(times.get(1..).unwrap_or_default()) {
+        all &= time.0 <= next.0;
+    }
+    all
 }

@@ -48,8 +48,16 @@ impl Statistics {
 
     pub fn of(values: &[f64]) -> Option<Self> {
         let (rows, rest) = values.as_chunks::<LANES>();
-        let bulk = (!rows.is_empty()).then(|| of_rows(rows));
-        bulk.into_iter().chain(rest.iter().copied().map(Self::of_one)).reduce(Self::union)
+        let (mut all, rest) = match rows {
+            [] => rest.split_first().map(|(first, rest)| (Self::of_one(*first), rest))?,
+            _ => (of_rows(rows), rest),
+        };
+        for &value in rest {
+            all.extent =
+                Extent { min: lesser(all.extent.min, value), max: greater(all.extent.max, value) };
+            all.sum += value;
+        }
+        Some(Self { count: values.len() as u64, ..all })
     }
 
     pub fn mean(self) -> f64 {
@@ -78,15 +86,23 @@ pub fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
     (!values.is_empty()).then(|| *values.select_nth_unstable_by(middle, f64::total_cmp).1)
 }
 
+/// One instruction, where `f64::min` would also look for NaN.
+fn lesser(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}
+
+fn greater(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}
+
 /// The order of additions is fixed by `LANES`, so every processor gives the same bits.
 #[multiversion(targets("x86_64+avx2", "aarch64+neon"))]
 fn of_rows(rows: &[[f64; LANES]]) -> Statistics {
     let (mut min, mut max, mut sum) = ([f64::MAX; LANES], [f64::MIN; LANES], [0.0; LANES]);
     for row in rows {
         for lane in 0..LANES {
-            // Plain comparisons map to one instruction; `f64::min` would also look for NaN.
-            min[lane] = if min[lane] < row[lane] { min[lane] } else { row[lane] };
-            max[lane] = if max[lane] > row[lane] { max[lane] } else { row[lane] };
+            min[lane] = lesser(min[lane], row[lane]);
+            max[lane] = greater(max[lane], row[lane]);
             sum[lane] += row[lane];
         }
     }
@@ -94,8 +110,8 @@ fn of_rows(rows: &[[f64; LANES]]) -> Statistics {
     let [min, max, sum] = std::hint::black_box([min, max, sum]);
     Statistics {
         extent: Extent {
-            min: min.into_iter().fold(f64::MAX, f64::min),
-            max: max.into_iter().fold(f64::MIN, f64::max),
+            min: min.into_iter().fold(f64::MAX, lesser),
+            max: max.into_iter().fold(f64::MIN, greater),
         },
         sum: sum.iter().sum(),
         count: (rows.len() * LANES) as u64,

@@ -17,8 +17,15 @@ const FIRST_CALENDAR_SECOND: f64 = 1e8;
 #[serde(transparent)]
 pub struct Timestamp(pub i64);
 
+/// The same as `round`, which on plain x86-64 is a call, and is needed for every sample.
+fn nearest(number: f64) -> i64 {
+    (number + 0.5_f64.next_down().copysign(number)) as i64
+}
+
 impl Timestamp {
     pub const ZERO: Self = Self(0);
+    /// The earliest that counts as calendar time.
+    pub const FIRST_CALENDAR: Self = Self((FIRST_CALENDAR_SECOND * NANOS_PER_SECOND) as i64);
 
     /// The host's calendar time. Pure modules never call this.
     pub fn now() -> Self {
@@ -28,10 +35,10 @@ impl Timestamp {
 
     pub fn from_secs(seconds: f64) -> Self {
         if seconds.abs() < FIRST_CALENDAR_SECOND {
-            return Self((seconds * NANOS_PER_SECOND).round() as i64);
+            return Self(nearest(seconds * NANOS_PER_SECOND));
         }
         // An f64 of Unix seconds holds no more than microseconds; the rest would be noise.
-        Self(((seconds * 1e6).round() as i64).saturating_mul(1000))
+        Self(nearest(seconds * 1e6).saturating_mul(1000))
     }
 
     pub fn as_secs(self) -> f64 {
@@ -40,7 +47,7 @@ impl Timestamp {
 
     #[must_use]
     pub fn plus_secs(self, seconds: f64) -> Self {
-        Self(self.0.saturating_add((seconds * NANOS_PER_SECOND).round() as i64))
+        Self(self.0.saturating_add(nearest(seconds * NANOS_PER_SECOND)))
     }
 
     /// The date and time in the host's zone, if this is calendar time.
@@ -50,7 +57,7 @@ impl Timestamp {
     }
 
     pub fn is_calendar(self) -> bool {
-        self.as_secs() >= FIRST_CALENDAR_SECOND
+        self >= Self::FIRST_CALENDAR
     }
 }
 

@@ -1,6 +1,5 @@
 //! A run of batches, turned into columns to compress and back into the very same batches.
 
-use std::rc::Rc;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
@@ -9,7 +8,7 @@ use serde_bytes::ByteBuf;
 use super::numbers::{Numbers, Values};
 use super::{Result, StoreError, damaged, envelope};
 use crate::record::{Batch, Event};
-use crate::signal::{Block, Channel, Frame, Span, Timestamp};
+use crate::signal::{Block, Channel, Frame, Series, Span, Timestamp};
 
 const MAX_NUMBERS: usize = 1 << 25;
 
@@ -45,13 +44,6 @@ struct Column {
     values: Values,
 }
 
-#[derive(Default)]
-struct Gathered {
-    block_lengths: Vec<u32>,
-    times: Vec<i64>,
-    values: Vec<f64>,
-}
-
 impl Chunk {
     pub(super) fn of(batch: Batch) -> Self {
         Self { batches: vec![batch], ..Self::default() }
@@ -75,21 +67,17 @@ impl Chunk {
             let problem = "more data came at one moment than could be read back; check its times";
             return Err(StoreError::Refused(problem.to_owned()));
         }
-        let mut gathered: Vec<(&Channel, Gathered)> = Vec::new();
+        let mut gathered: Vec<Vec<&Block>> = Vec::new();
         let (mut order, mut frames, mut events) = (Vec::new(), Vec::new(), Vec::new());
         for (index, batch) in self.batches.iter().enumerate() {
             order.push(batch.blocks.len() as u32);
             for block in &batch.blocks {
-                let held = gathered.iter().position(|(channel, _)| **channel == block.channel);
-                let place = held.unwrap_or_else(|| {
-                    gathered.push((&block.channel, Gathered::default()));
-                    gathered.len() - 1
-                });
-                order.push(place as u32);
-                let column = &mut gathered[place].1;
-                column.block_lengths.push(block.len() as u32);
-                column.times.extend(block.times.iter().map(|time| time.0));
-                column.values.extend_from_slice(&block.values);
+                let held = gathered.iter().position(|blocks| blocks[0].channel == block.channel);
+                order.push(held.unwrap_or(gathered.len()) as u32);
+                match held {
+                    Some(place) => gathered[place].push(block),
+                    None => gathered.push(vec![block]),
+                }
             }
             for frame in &batch.frames {
                 let bare = Frame { counts: Arc::default(), ..*frame };
@@ -119,18 +107,20 @@ impl Chunk {
         let budget = &mut most_numbers;
         let arrivals = stored.arrivals.unpack(budget)?;
         let mut batches: Vec<_> = arrivals.into_iter().map(Timestamp).map(Batch::at).collect();
-        let (mut columns, mut times) = (Vec::new(), None::<(&Numbers, Rc<Vec<i64>>)>);
+        let (mut columns, mut times) = (Vec::new(), None::<(&Numbers, Series<Timestamp>)>);
         for column in &stored.columns {
             let unpacked = match times.take().filter(|(packed, _)| **packed == column.times) {
                 Some((_, same)) => same,
-                None => Rc::new(column.times.unpack(budget)?),
+                None => Series::shared(column.times.unpack(budget)?.into_iter().map(Timestamp)),
             };
-            times = Some((&column.times, Rc::clone(&unpacked)));
+            times = Some((&column.times, unpacked.clone()));
             columns.push(column.blocks(unpacked, budget)?);
         }
         let mut order = stored.order.unpack::<u32>(budget)?.into_iter().map(|n| n as usize);
         for batch in &mut batches {
-            for _ in 0..order.next().ok_or_else(inconsistent)? {
+            let count = order.next().ok_or_else(inconsistent)?;
+            batch.blocks.reserve(count.min(order.len()).min(columns.len()));
+            for _ in 0..count {
                 let block = order.next().and_then(|place| columns.get_mut(place)?.next());
                 batch.blocks.push(block.ok_or_else(inconsistent)?);
             }
@@ -147,18 +137,20 @@ impl Chunk {
     }
 }
 
-fn pack_columns(gathered: &[(&Channel, Gathered)]) -> Result<Vec<Column>> {
+/// Of each channel's blocks.
+fn pack_columns(gathered: &[Vec<&Block>]) -> Result<Vec<Column>> {
     let mut columns: Vec<Column> = Vec::new();
-    for (channel, column) in gathered {
+    let joined = Block::join_each(gathered);
+    for (blocks, whole) in gathered.iter().zip(&joined) {
+        let lengths: Vec<u32> = blocks.iter().map(|block| block.len() as u32).collect();
         // One device's channels have the same times, which are packed once.
-        let twin =
-            gathered.iter().zip(&columns).find(|((_, other), _)| other.times == column.times);
+        let twin = joined.iter().zip(&columns).find(|(other, _)| other.times == whole.times);
+        let pack_times = || Numbers::pack(&Vec::from_iter(whole.times.iter().map(|time| time.0)));
         columns.push(Column {
-            channel: (*channel).clone(),
-            block_lengths: Numbers::pack(&column.block_lengths)?,
-            times: twin
-                .map_or_else(|| Numbers::pack(&column.times), |(_, it)| Ok(it.times.clone()))?,
-            values: Values::pack(&column.values)?,
+            channel: whole.channel.clone(),
+            block_lengths: Numbers::pack(&lengths)?,
+            times: twin.map_or_else(pack_times, |(_, twin)| Ok(twin.times.clone()))?,
+            values: Values::pack(&whole.values)?,
         });
     }
     Ok(columns)
@@ -168,20 +160,16 @@ impl Column {
     /// Ends early if the lengths ask for more samples than there are.
     fn blocks(
         &self,
-        times: Rc<Vec<i64>>,
+        times: Series<Timestamp>,
         budget: &mut usize,
     ) -> Result<impl Iterator<Item = Block> + use<>> {
-        let channel = self.channel.clone();
-        let values: Vec<f64> = self.values.unpack(budget)?;
-        let mut next = 0;
+        let whole =
+            Block { channel: self.channel.clone(), times, values: self.values.unpack(budget)? };
+        let (mut next, end) = (0, whole.times.len().min(whole.values.len()));
         Ok(self.block_lengths.unpack::<u32>(budget)?.into_iter().map_while(move |length| {
-            let range = next..next + length as usize;
-            next = range.end;
-            Some(Block {
-                channel: channel.clone(),
-                times: times.get(range.clone())?.iter().copied().map(Timestamp).collect(),
-                values: values.get(range)?.to_vec(),
-            })
+            let part = next..next + length as usize;
+            next = part.end;
+            (next <= end).then(|| whole.part(part))
         }))
     }
 }

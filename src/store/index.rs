@@ -115,11 +115,8 @@ impl Index {
         unfinished_holes.clone_from(&chunk.unfinished_holes);
         summary.span = summary.span.union(span);
         for batch in &chunk.batches {
-            for block in &batch.blocks {
-                let Some((span, statistics)) = block.span().zip(Statistics::of(&block.values))
-                else {
-                    continue;
-                };
+            for (block, span) in batch.spans() {
+                let Some(statistics) = Statistics::of(&block.values) else { continue };
                 summary.add(&block.channel, statistics);
                 let bucket = (span, statistics.extent);
                 for (overview, bucket_s) in self.overviews.iter_mut().zip(BUCKETS_S) {

@@ -33,7 +33,7 @@ pub use archive::{Answer, Archive, Query, Source};
 pub use chunk::Chunk;
 pub use files::write_json_with_mode;
 pub use library::Library;
-pub use recorder::{DiskPolicy, Recorder};
+pub use recorder::{DiskPolicy, Recorder, UnfinishedHoles};
 pub use session::Session;
 pub use verify::{Finding, verify};
 pub use writer::Import;

@@ -6,8 +6,10 @@ use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
 
 use super::{Result, damaged};
+use crate::signal::Series;
 
-const LEVEL: usize = 6;
+/// Sixteen bins. More would gain little on a sensor's noise, and take longer.
+const LEVEL: usize = 4;
 const POWERS_OF_TEN: [f64; 8] = [1.0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7];
 /// An f64 holds every whole number up to four times this.
 const MAX_WHOLE: f64 = (1u64 << 51) as f64;
@@ -74,12 +76,12 @@ impl Values {
         Ok(Self::Steps { step, per, counts: Numbers::pack(&counts)? })
     }
 
-    pub fn unpack(&self, budget: &mut usize) -> Result<Vec<f64>> {
+    pub fn unpack(&self, budget: &mut usize) -> Result<Series<f64>> {
         match self {
-            Self::Floats(floats) => floats.unpack(budget),
+            Self::Floats(floats) => floats.unpack(budget).map(Series::shared),
             Self::Steps { step, per, counts } => {
                 let value = |count: i64| count.wrapping_mul(*step) as f64 / per;
-                Ok(counts.unpack(budget)?.into_iter().map(value).collect())
+                Ok(Series::shared(counts.unpack(budget)?.into_iter().map(value)))
             }
         }
     }
@@ -131,7 +133,7 @@ mod tests {
         ] {
             let packed = Values::pack(&values).unwrap();
             let step = if let Values::Steps { step, .. } = packed { Some(step) } else { None };
-            assert_eq!((packed.unpack(&mut 4).unwrap(), step), (values, expected_step));
+            assert_eq!((packed.unpack(&mut 4).unwrap().to_vec(), step), (values, expected_step));
         }
     }
 }

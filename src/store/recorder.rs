@@ -84,8 +84,11 @@ impl Debt {
     }
 }
 
+/// Judges the hole being drilled. That takes a millisecond, so the recorder's thread does it.
+pub type UnfinishedHoles = Box<dyn FnOnce() -> Vec<Event> + Send>;
+
 enum Work {
-    Write(Chunk),
+    Write(Chunk, Option<UnfinishedHoles>),
     /// Closes the session and goes on in this one. The sender is dropped once that is done.
     MoveTo(Writer, Sender<()>),
 }
@@ -138,7 +141,7 @@ impl Recorder {
         let (writer, last) = (new_session(library, info)?, self.take_chunk());
         self.id = writer.folder.id();
         let (moving, moved) = mpsc::channel();
-        let _ = self.queue.send(Work::Write(last));
+        let _ = self.queue.send(Work::Write(last, None));
         let _ = self.queue.send(Work::MoveTo(writer, moving));
         let _ = moved.recv();
         Ok(())
@@ -153,7 +156,11 @@ impl Recorder {
     }
 
     /// `unfinished_holes` is asked when a chunk closes, since any may turn out to be the last.
-    pub fn push(&mut self, batch: Batch, unfinished_holes: impl FnOnce() -> Vec<Event>) {
+    pub fn push(
+        &mut self,
+        batch: Batch,
+        unfinished_holes: impl FnOnce() -> Option<UnfinishedHoles>,
+    ) {
         let age_s = self.chunk.batches.first().map_or(0.0, |first| batch.at - first.at);
         self.chunk_samples += batch.sample_count();
         self.chunk.batches.push(batch);
@@ -163,18 +170,19 @@ impl Recorder {
     }
 
     /// Stores the monitor's state as it is before the next batch.
-    pub fn checkpoint(&mut self, state: Vec<u8>, unfinished_holes: Vec<Event>) {
+    pub fn checkpoint(&mut self, state: Vec<u8>, unfinished_holes: Option<UnfinishedHoles>) {
         self.hand_over(unfinished_holes);
         self.chunk.checkpoint = Some(state);
     }
 
-    fn hand_over(&mut self, unfinished_holes: Vec<Event>) {
+    fn hand_over(&mut self, unfinished_holes: Option<UnfinishedHoles>) {
         if self.chunk.batches.is_empty() {
             return;
         }
-        let work = Work::Write(Chunk { unfinished_holes, ..self.take_chunk() });
+        let work = Work::Write(self.take_chunk(), unfinished_holes);
         if let Err(
-            TrySendError::Full(Work::Write(chunk)) | TrySendError::Disconnected(Work::Write(chunk)),
+            TrySendError::Full(Work::Write(chunk, _))
+            | TrySendError::Disconnected(Work::Write(chunk, _)),
         ) = self.queue.try_send(work)
         {
             self.debt.incur(chunk, &self.health);
@@ -191,7 +199,7 @@ impl Recorder {
     /// Returns once everything is on the disk.
     pub fn finish(mut self) -> Health {
         let chunk = self.take_chunk();
-        let _ = self.queue.send(Work::Write(chunk));
+        let _ = self.queue.send(Work::Write(chunk, None));
         drop(self.queue);
         let _ = self.thread.join();
         *lock(&self.health)
@@ -208,7 +216,9 @@ fn write_all(
     let mut disk = DiskState::Ok;
     for work in chunks {
         let mut chunk = match work {
-            Work::Write(chunk) => chunk,
+            Work::Write(chunk, judge) => {
+                Chunk { unfinished_holes: judge.map_or_else(Vec::new, |judge| judge()), ..chunk }
+            }
             Work::MoveTo(next, _moving) => {
                 close(std::mem::replace(&mut writer, next), &mut debt);
                 continue;

@@ -69,6 +69,23 @@ impl Session {
         Ok(tables.into_iter().flatten().chain(self.unfinished_holes(span)).collect())
     }
 
+    /// The same, but only from as many of the last segments as it takes to have `holes` holes.
+    pub fn latest_events(&self, span: Span, holes: usize) -> Result<Vec<Event>> {
+        let (mut tables, mut found) = (Vec::new(), 0);
+        for segment in self.segments(span).rev() {
+            let events: Vec<Event> = self.table(segment, Table::Events)?;
+            found += events
+                .iter()
+                .filter(|it| it.time < span.end && it.kind.as_hole().is_some())
+                .count();
+            tables.push(events);
+            if found >= holes {
+                break;
+            }
+        }
+        Ok(tables.into_iter().rev().flatten().collect())
+    }
+
     /// They close the last segment.
     fn unfinished_holes(&self, span: Span) -> Vec<Event> {
         let is_reached = self.outline.segments.last().is_some_and(|(_, last)| last.overlaps(span));

@@ -262,7 +262,7 @@ fn without_room_every_sample_is_counted_as_dropped_and_every_event_kept() {
     let policy = DiskPolicy { reserve_mib: u64::MAX };
     let mut recorder = Recorder::start(&library, SessionInfo::default(), policy).unwrap();
     assert_eq!(recorder.health().disk, DiskState::Full);
-    batches_of(0..4).into_iter().for_each(|batch| recorder.push(batch, Vec::new));
+    batches_of(0..4).into_iter().for_each(|batch| recorder.push(batch, || None));
     assert_eq!(recorder.finish().dropped, 2000);
     let events = open(dir.path()).events().unwrap();
     assert!(

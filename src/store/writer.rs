@@ -13,7 +13,7 @@ use super::{AtPath, Chunk, Library, Result, lock};
 use crate::record::SessionInfo;
 
 /// Bounds the memory that sled takes, and the time to open a segment for a seek.
-const SEGMENT_BYTES: usize = 4 << 20;
+const SEGMENT_BYTES: usize = 2 << 20;
 /// Bounds the index of a segment that fills slowly.
 const SEGMENT_S: f64 = 3600.0;
 

@@ -59,7 +59,7 @@ impl HoleFilter {
 
     /// Of the calendar: a recording that has no date is never within it.
     pub fn times(&self) -> Option<Span> {
-        let since = self.since.unwrap_or(Timestamp::from_secs(1e9));
+        let since = self.since.unwrap_or(Timestamp::FIRST_CALENDAR);
         let end = self.before.map_or(Span::ALL.end, |before| Timestamp(before.0 - 1));
         self.since.or(self.before).map(|_| Span::new(since, end))
     }

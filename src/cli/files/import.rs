@@ -5,16 +5,18 @@ use std::path::PathBuf;
 use anyhow::{anyhow, bail};
 use serde_json::{Value, json};
 
-use super::recording::{Recording, load_profile};
+use super::judge::{Batches, Judge};
+use super::recording::{from_file, load_profile, read_file, warn_of};
 use super::sessions::{list, summary};
 use crate::cli::progress::progress_bar;
 use crate::cli::{Context, Misuse};
 use crate::import::{self, Alignment, ImportOptions, Source, finite};
+use crate::record::SessionInfo;
 use crate::replay::Destination;
 use crate::service;
-use crate::store::Library;
+use crate::store::{Library, StoreError};
 
-/// Store files as sessions: text, DynoWare, Net F/T, FLIR, LabVIEW, Excel, Parquet or MCAP
+/// Store files as sessions: text, FLIR, LabVIEW, Excel, MATLAB, JSON, Parquet or MCAP
 #[derive(Debug, clap::Args)]
 #[command(
     after_help = "Example:\n  drillscope import force.csv thermal.seq --align onset --name 'coupon 7'"
@@ -58,32 +60,11 @@ impl Import {
                 "--name names one session; merge the files with --align or --offset".to_owned()
             ));
         }
-        let (profile, progress) = (load_profile(self.profile.as_deref(), context)?, progress_bar());
-        // Every file is read through before any is stored.
-        let mut sources = match alignment {
-            Some(by) => {
-                vec![import::merge(&self.files, by, &self.offset, &self.options, &progress)?]
-            }
-            None => self
-                .files
-                .iter()
-                .map(|it| import::open(it, &self.options, &progress))
-                .collect::<Result<_, _>>()?,
-        };
-        sources.iter().try_for_each(Source::require_times)?;
+        let judge = Judge::new(load_profile(self.profile.as_deref(), context)?.as_ref(), context)?;
         if let Some(name) = &self.name {
-            sources[0].rename(name.clone());
+            Library::check_name(name, &taken_names(context)?).map_err(name_error)?;
         }
-        if sources.iter().any(|source| !source.info().name.is_empty()) {
-            settle_names(&mut sources, self.name.is_some(), context)?;
-        }
-        let mut stored = Vec::new();
-        for source in sources {
-            let file = Recording::File(Box::new(source), progress.clone());
-            let session =
-                file.ingest(Destination::Store(context.data_dir()?), profile.as_ref(), context)?;
-            stored.push(session.info().clone());
-        }
+        let stored = self.store(alignment, &judge, context)?;
         let with_warnings = |info| {
             let mut value = summary(info);
             value["warnings"] = json!(info.warnings);
@@ -91,20 +72,57 @@ impl Import {
         };
         context.print(&stored.iter().map(with_warnings).collect::<Value>(), || list(&stored))
     }
+
+    fn store(
+        &self,
+        alignment: Option<Alignment>,
+        judge: &Judge,
+        context: &Context,
+    ) -> anyhow::Result<Vec<SessionInfo>> {
+        let data_dir = context.data_dir()?;
+        let draft = |info: &_, batches: Batches| {
+            judge.draft(Destination::Store(data_dir.clone()), info, batches)
+        };
+        let keep = |(mut info, draft): (SessionInfo, _)| {
+            info.name = self.name.clone().map_or_else(|| free_name(&info.name, context), Ok)?;
+            anyhow::Ok(judge.keep(draft, info)?.info().clone())
+        };
+        if let [file] = self.files.as_slice() {
+            return Ok(vec![keep(read_file(file, &self.options, draft)?)?]);
+        }
+        // Every file is read through before any is stored.
+        let progress = progress_bar();
+        let open = |file: &PathBuf| import::open(file, &self.options, &progress);
+        let sources = match alignment {
+            Some(by) => {
+                vec![import::merge(&self.files, by, &self.offset, &self.options, &progress)?]
+            }
+            None => self.files.iter().map(open).collect::<Result<_, _>>()?,
+        };
+        sources.iter().try_for_each(Source::require_times)?;
+        let store = |source: &Source| {
+            progress.suspend(|| warn_of(source.info()));
+            let draft = draft(source.info(), from_file(source.batches()?, &progress))?;
+            keep((source.info().clone(), draft))
+        };
+        sources.iter().map(store).collect()
+    }
 }
 
-/// A name that a file brings is numbered if it is taken; one that the user gave is refused.
-fn settle_names(sources: &mut [Source], is_given: bool, context: &Context) -> anyhow::Result<()> {
+/// Each session's id and name.
+fn taken_names(context: &Context) -> anyhow::Result<Vec<(String, String)>> {
     let stored = service::archive(&context.data_dir()?)?.sessions()?;
-    let mut taken: Vec<_> = stored.into_iter().map(|info| (info.id, info.name)).collect();
-    for source in sources {
-        let own = &source.info().name;
-        if !is_given && Library::check_name(own, &taken).is_err() {
-            source.rename(Library::numbered_name(own, 2, &taken));
-        }
-        let info = source.info();
-        Library::check_name(&info.name, &taken).map_err(|error| anyhow!("{error} with --name"))?;
-        taken.push((info.source.clone(), info.name.clone()));
-    }
-    Ok(())
+    Ok(stored.into_iter().map(|info| (info.id, info.name)).collect())
+}
+
+/// A name that a file brings is numbered if it is taken.
+fn free_name(own: &str, context: &Context) -> anyhow::Result<String> {
+    let taken = if own.is_empty() { Vec::new() } else { taken_names(context)? };
+    let is_free = Library::check_name(own, &taken).is_ok();
+    let name = if is_free { own.to_owned() } else { Library::numbered_name(own, 2, &taken) };
+    Library::check_name(&name, &taken).map(|()| name).map_err(name_error)
+}
+
+fn name_error(error: StoreError) -> anyhow::Error {
+    anyhow!("{error} with --name")
 }

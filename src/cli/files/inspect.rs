@@ -1,12 +1,15 @@
 //! `drillscope inspect`
 
+use std::path::Path;
+
 use serde_json::{Value, json};
 
-use super::recording::Recording;
+use super::recording::{is_file, stored};
 use super::sessions::summary;
 use crate::cli::Context;
 use crate::cli::context::table;
-use crate::import::{FrameSummary, ImportOptions};
+use crate::cli::progress::progress_bar;
+use crate::import::{self, FrameSummary, ImportOptions};
 use crate::record::{ChannelSummary, SessionInfo};
 use crate::signal::printable;
 
@@ -23,20 +26,22 @@ pub struct Inspect {
 
 impl Inspect {
     pub fn run(self, context: &Context) -> anyhow::Result<()> {
-        let recording = Recording::open(&self.recording, &self.options, context)?;
-        let info = recording.info();
-        let (holes, frames, has_times) = match &recording {
-            Recording::File(source, _) => (None, source.frames(), source.has_times()),
-            Recording::Stored(_) => (Some(info.holes), None, true),
+        let (info, holes, frames, has_times) = if is_file(&self.recording) {
+            let source = import::open(Path::new(&self.recording), &self.options, &progress_bar())?;
+            (source.info().clone(), None, source.frames(), source.has_times())
+        } else {
+            let info = stored(&self.recording, context)?.info().clone();
+            let holes = Some(info.holes);
+            (info, holes, None, true)
         };
         let duration_s = has_times.then(|| info.span.seconds());
-        let mut value = summary(info);
+        let mut value = summary(&info);
         value["duration_s"] = json!(duration_s);
         value["holes"] = json!(holes);
         value["frames"] = json!(frames);
         value["warnings"] = json!(info.warnings);
         value["channels"] = info.channels.iter().map(channel).collect();
-        context.print(&value, || text(info, duration_s, frames))
+        context.print(&value, || text(&info, duration_s, frames))
     }
 }
 

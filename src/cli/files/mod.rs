@@ -7,6 +7,7 @@ mod holes;
 mod import;
 mod inspect;
 mod interrupt;
+mod judge;
 mod output;
 mod recording;
 mod report;

@@ -1,22 +1,19 @@
 //! The REC argument: a stored session, or a file read into a temporary one.
 
 use std::path::Path;
-use std::sync::Arc;
 
 use anyhow::bail;
 use indicatif::ProgressBar;
 
-use super::interrupt::Interrupt;
+use super::judge::{Batches, Judge};
 use crate::cli::Context;
 use crate::cli::context::warn;
 use crate::cli::progress::{progress_bar, with_progress};
-use crate::config::profile::{DEFAULT, Profile};
+use crate::config::profile::Profile;
 use crate::export::with_events;
-use crate::import::{self, ImportOptions, Source};
-use crate::monitor::Monitor;
-use crate::pipe::pipe;
-use crate::record::{Batch, Event, EventKind, Hole, SessionInfo};
-use crate::replay::{self, Destination};
+use crate::import::{self, ImportOptions};
+use crate::record::{Hole, SessionInfo};
+use crate::replay::Destination;
 use crate::service;
 use crate::signal::{Span, printable};
 use crate::store::Session;
@@ -42,15 +39,14 @@ impl RecordingArgs {
     /// Quicker than [`Self::open`] where holes must be found, as nothing is stored.
     pub(super) fn holes(&self, context: &Context) -> anyhow::Result<(SessionInfo, Vec<Hole>)> {
         let profile = load_profile(self.profile.as_deref(), context)?;
-        let found = match Recording::open(&self.recording, &self.options, context)? {
-            Recording::Stored(session) if profile.is_none() => {
-                (session.info().clone(), session.holes()?)
-            }
-            recording => {
-                (recording.info().clone(), recording.find_holes(profile.as_ref(), context)?)
-            }
-        };
-        Ok((self.describe(found.0), found.1))
+        if !self.is_copy() {
+            let session = stored(&self.recording, context)?;
+            return Ok((session.info().clone(), session.holes()?));
+        }
+        let judge = Judge::new(profile.as_ref(), context)?;
+        let find = |info: &_, batches: Batches| judge.holes(info, batches);
+        let (info, holes) = read(&self.recording, &self.options, context, find)?;
+        Ok((self.describe(info), holes))
     }
 
     /// Whether it is read into a temporary store, rather than from the user's as it stands.
@@ -74,117 +70,62 @@ pub fn open_recording(
     profile: Option<&Profile>,
     context: &Context,
 ) -> anyhow::Result<Session> {
-    match Recording::open(recording, options, context)? {
-        Recording::Stored(session) if profile.is_none() => Ok(session),
-        recording => recording.ingest(Destination::Scratch, profile, context),
+    if !is_file(recording) && profile.is_none() {
+        return stored(recording, context);
+    }
+    let judge = Judge::new(profile, context)?;
+    let draft = |info: &_, batches: Batches| judge.draft(Destination::Scratch, info, batches);
+    let (info, draft) = read(recording, options, context, draft)?;
+    judge.keep(draft, info)
+}
+
+pub(super) fn stored(recording: &str, context: &Context) -> anyhow::Result<Session> {
+    match service::archive(&context.data_dir()?)?.open(recording) {
+        Err(error) if recording.contains(['/', '.']) => {
+            bail!("there is no file {recording}, and {error}")
+        }
+        session => Ok(session?),
     }
 }
 
-pub(super) enum Recording {
-    Stored(Session),
-    File(Box<Source>, ProgressBar),
+fn read<T>(
+    recording: &str,
+    options: &ImportOptions,
+    context: &Context,
+    work: impl Fn(&SessionInfo, Batches) -> anyhow::Result<T>,
+) -> anyhow::Result<(SessionInfo, T)> {
+    if is_file(recording) {
+        return read_file(Path::new(recording), options, work);
+    }
+    let session = stored(recording, context)?;
+    let (info, batches) =
+        (session.info(), with_events(session.batches(Span::ALL), session.notes()?));
+    let batches = with_progress(batches, info.span, "finding holes").map(|it| Ok(it?));
+    Ok((info.clone(), work(info, Box::new(batches))?))
 }
 
-type Batches<'a> = Box<dyn Iterator<Item = anyhow::Result<Batch>> + 'a>;
+/// `work` must leave nothing behind if its result is dropped.
+pub(super) fn read_file<T>(
+    path: &Path,
+    options: &ImportOptions,
+    work: impl Fn(&SessionInfo, Batches) -> anyhow::Result<T>,
+) -> anyhow::Result<(SessionInfo, T)> {
+    let progress = progress_bar();
+    let work = |info: &_, batches: import::Batches| work(info, from_file(batches, &progress));
+    let (source, result) = import::read(path, options, &progress, work)?;
+    progress.finish_and_clear();
+    warn_of(source.info());
+    Ok((source.info().clone(), result))
+}
 
-impl Recording {
-    pub fn open(
-        recording: &str,
-        options: &ImportOptions,
-        context: &Context,
-    ) -> anyhow::Result<Self> {
-        if is_file(recording) {
-            let progress = progress_bar();
-            let source = import::open(Path::new(recording), options, &progress)?;
-            progress.finish_and_clear();
-            return Ok(Self::File(Box::new(source), progress));
-        }
-        match service::archive(&context.data_dir()?)?.open(recording) {
-            Err(error) if recording.contains(['/', '.']) => {
-                bail!("there is no file {recording}, and {error}")
-            }
-            session => Ok(Self::Stored(session?)),
-        }
-    }
+pub(super) fn from_file<'a>(batches: import::Batches<'a>, progress: &ProgressBar) -> Batches<'a> {
+    progress.reset();
+    progress.set_message("finding holes");
+    Box::new(batches.map(|batch| Ok(batch?)))
+}
 
-    pub fn info(&self) -> &SessionInfo {
-        match self {
-            Self::Stored(session) => session.info(),
-            Self::File(source, _) => source.info(),
-        }
-    }
-
-    pub fn ingest(
-        &self,
-        destination: Destination,
-        profile: Option<&Profile>,
-        context: &Context,
-    ) -> anyhow::Result<Session> {
-        let mut info = self.info().clone();
-        if let Some(profile) = profile.filter(|_| info.holes > 0) {
-            info.warnings.push(format!("holes and alarms were found anew under {}", profile.name));
-            info.holes = 0;
-        }
-        let interrupt = Interrupt::defer()?;
-        let batches =
-            self.batches(profile)?.map(|batch| interrupt.check().map_err(Into::into).and(batch));
-        replay::ingest(destination, info, batches, &or_default(profile, context)?)
-    }
-
-    fn find_holes(
-        &self,
-        profile: Option<&Profile>,
-        context: &Context,
-    ) -> anyhow::Result<Vec<Hole>> {
-        let holes_in =
-            |events: Vec<Event>| events.into_iter().filter_map(|it| it.kind.as_hole().cloned());
-        let (batches, mut holes) = (self.batches(profile)?, Vec::new());
-        if profile.is_none() && self.info().holes > 0 {
-            for batch in batches {
-                holes.extend(holes_in(batch?.events));
-            }
-            return Ok(holes);
-        }
-        let mut monitor = Monitor::new(Arc::new(or_default(profile, context)?));
-        pipe(batches, 4 * Batch::GROUP, |batch| {
-            holes.extend(holes_in(monitor.step(batch).events));
-            anyhow::Ok(())
-        })?;
-        holes.extend(holes_in(monitor.finish().events));
-        Ok(holes)
-    }
-
-    /// Without the recording's own profiles, if another is to be used.
-    fn batches(&self, profile: Option<&Profile>) -> anyhow::Result<Batches<'_>> {
-        let batches: Batches = match self {
-            Self::Stored(session) => {
-                let batches = with_events(session.batches(Span::ALL), session.notes()?);
-                Box::new(
-                    with_progress(batches, session.info().span, "finding holes").map(|it| Ok(it?)),
-                )
-            }
-            Self::File(source, progress) => {
-                let mut batches = source.batches()?;
-                progress
-                    .suspend(|| source.info().warnings.iter().for_each(|it| warn(printable(it))));
-                progress.reset();
-                progress.set_message("finding holes");
-                Box::new(std::iter::from_fn(move || {
-                    let batch = batches.next();
-                    if batch.is_none() {
-                        progress.finish_and_clear();
-                    }
-                    Some(batch?.map_err(Into::into))
-                }))
-            }
-        };
-        let keeps_own = profile.is_none();
-        Ok(Box::new(batches.map(move |batch| {
-            let mut batch = batch?;
-            batch.events.retain(|it| keeps_own || !matches!(it.kind, EventKind::Profile { .. }));
-            Ok(batch)
-        })))
-    }
+pub(super) fn warn_of(info: &SessionInfo) {
+    info.warnings.iter().for_each(|warning| warn(printable(warning)));
 }
 
 pub(super) fn load_profile(
@@ -194,11 +135,7 @@ pub(super) fn load_profile(
     name.map(|name| context.profile(name)).transpose()
 }
 
-fn or_default(profile: Option<&Profile>, context: &Context) -> anyhow::Result<Profile> {
-    profile.cloned().map_or_else(|| context.profile(DEFAULT).map(Profile::standing_in), Ok)
-}
-
 /// `last` is always the last session; write `./last` for a file of that name.
-fn is_file(recording: &str) -> bool {
+pub(super) fn is_file(recording: &str) -> bool {
     recording != "last" && Path::new(recording).metadata().is_ok_and(|found| !found.is_dir())
 }

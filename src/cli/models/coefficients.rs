@@ -134,13 +134,12 @@ impl SlotCoefficients {
                 )
             })?;
         let rate_hz = (x.len() - 1) as f64 / span.seconds();
-        let (along_n, across_n) =
-            if self.feed_axis == "x" { (x.values, y.values) } else { (y.values, x.values) };
+        let (along, across) = if self.feed_axis == "x" { (x, y) } else { (y, x) };
         Ok(Slot {
             feed_per_flute_mm: feed / (self.speed * f64::from(self.flutes)),
             rate_hz,
-            across_n,
-            along_n,
+            across_n: across.values.to_vec(),
+            along_n: along.values.to_vec(),
         })
     }
 }

@@ -43,7 +43,9 @@ pub fn scenario(base: Scenario, name: &str, profile: &Profile) -> Result<Scenari
 
 fn operation(Process { operation, tool, cut, .. }: &Process) -> Operation {
     match operation {
-        physics::Operation::Drill => Operation::Drill { point_angle_deg: tool.point_angle_deg },
+        physics::Operation::Drill => {
+            Operation::Drill { point_angle_deg: tool.point_angle.degrees() }
+        }
         physics::Operation::Mill => Operation::Mill {
             axial_depth_mm: cut.axial_depth_mm,
             radial_depth_mm: cut.radial_depth_mm,

@@ -74,8 +74,9 @@ impl Sim {
         };
         let batches = simulation.starting_at(Timestamp::now()).batches(holes);
         let store = Destination::Store(context.data_dir()?);
-        let session =
-            busy("simulating", || ingest(store, info, batches.map(Ok::<_, StoreError>), profile))?;
+        let session = busy("simulating", || {
+            ingest(store, batches.map(Ok::<_, StoreError>), profile, false)?.keep(info)
+        })?;
         let id = &session.info().id;
         context.print(&json!({ "session": id, "holes": holes, "simulated": true }), || {
             format!("recorded {holes} SIMULATED holes as session {id}")

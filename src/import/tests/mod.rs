@@ -9,8 +9,8 @@ use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 use super::Input;
 use super::fuzzing::{self, TEXTS};
-use super::part::Part;
-use super::source::in_order;
+use super::order::in_order;
+use super::survey::Survey;
 use super::testing::{assert_warns, options, read, refusal, samples};
 use crate::export;
 use crate::record::{Batch, SessionInfo};
@@ -143,13 +143,44 @@ fn a_workbook_that_unpacks_to_too_much_is_refused() {
 
 #[test]
 fn a_file_that_runs_backwards_is_ordered_in_bounded_memory() {
-    let rows: String = (0..20_000).rev().map(|row| format!("{row},{row}\n")).collect();
+    let rows: String = (0..80_000).rev().map(|row| format!("{row},{row}\n")).collect();
     let input = Input::from_bytes(format!("t [ms],thrust\n{rows}").as_bytes());
-    let parts = [Part::survey("", input, &options("")).unwrap()];
-    let values = in_order(&parts, 9000).flat_map(|it| it.unwrap().blocks).flat_map(|it| it.values);
-    assert!(values.eq((0..20_000).map(f64::from)));
+    let parts = [Survey::begin(String::new(), input, &options("")).unwrap().finish().unwrap()];
+    let values =
+        in_order(&parts, 40_000).flat_map(|it| it.unwrap().blocks).flat_map(|it| it.values);
+    assert!(values.eq((0..80_000).map(f64::from)));
     let crowded = in_order(&parts, 50).find_map(Result::err).unwrap();
     assert!(crowded.to_string().contains("fall within 0.1 s"));
+}
+
+#[test]
+fn a_long_file_is_read_once_unless_its_end_belies_its_start_and_either_way_gives_the_same() {
+    const ROWS: i32 = 160_000;
+    let usual = |row| format!("{row},{},20\n", row % 2);
+    for (ending, readings) in [
+        (String::new(), 1),
+        ("5000.5,1,20\n".to_owned(), 2),
+        (
+            (ROWS..ROWS + 100)
+                .map(|row| format!("{row},{},20\n", if row < ROWS + 60 { -90 } else { 0 }))
+                .collect(),
+            2,
+        ),
+    ] {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let text = format!("t [ms],thrust,a\n{}{ending}", String::from_iter((0..ROWS).map(usual)));
+        std::fs::write(&file, &text).unwrap();
+        let mut count = 0;
+        let collect = |_: &_, batches: super::Batches| {
+            count += 1;
+            batches.collect::<super::Result<Vec<_>>>()
+        };
+        let hidden = indicatif::ProgressBar::hidden();
+        let (source, batches) = super::read(file.path(), &options(""), &hidden, collect).unwrap();
+        let surveyed_first = read(&text, "");
+        assert!(surveyed_first.batches().unwrap().map(Result::unwrap).eq(batches));
+        assert_eq!((&source.info().channels, count), (&surveyed_first.info().channels, readings));
+    }
 }
 
 #[test]

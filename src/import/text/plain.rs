@@ -97,3 +97,27 @@ fn append_digits(mut number: i64, window: &Window, mut at: usize) -> (i64, usize
     }
     (number, at)
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig::with_cases(4000))]
+
+        #[test]
+        fn a_cell_is_read_as_the_standard_library_reads_it_or_left_for_a_closer_look(
+            cell in "-?[0-9]{1,7}(\\.[0-9]{1,7})?|[-+0-9.e:/µ]{1,9}",
+            ending in "\r?\n",
+        ) {
+            let text = format!("7,{cell},{cell}{ending}{}", "x".repeat(80));
+            let mut row = [0.0; 3];
+            let (rows, bytes) = Plain { separator: b',', mark: b'.' }.read_rows(text.as_bytes(), 3, &mut row);
+            let expected = cell.parse().ok().filter(|it: &f64| it.is_finite());
+            prop_assert_eq!((rows == 1).then_some(row), expected.map(|it| [7.0, it, it]));
+            prop_assert_eq!(bytes, rows * (text.len() - 80));
+        }
+    }
+}

@@ -11,10 +11,10 @@ use super::vendor::Header;
 use crate::import::time::{Evidence, LOOKAHEAD, UNTIMED};
 use crate::import::{Reader, Result, Warnings};
 use crate::record::Batch;
-use crate::signal::{Block, Channel, Conversion, Timestamp};
+use crate::signal::{Block, Channel, Conversion, Series, Timestamp};
 
 /// Small enough for a piece to stay in the processor's cache.
-const PIECE_SAMPLES: usize = 8192;
+const PIECE_SAMPLES: usize = 1 << 15;
 
 pub struct Output {
     pub column: usize,
@@ -179,21 +179,25 @@ impl Rows {
         }
         let rows = held.values[..count * held.width].chunks_exact(held.width);
         let mut untimed_lines = Vec::new();
+        let shared = |axis: &Axis| Series::shared(axis.times[..count].iter().copied());
+        let times_of_axes: Vec<_> = self.axes.iter().map(shared).collect();
         let block = |output: &mut Output| {
-            let (mut block, times) =
-                (Block::new(output.channel.clone()), &self.axes[output.axis].times);
-            if are_all_timed[output.axis] && output.speed.is_none() && output.sensor.is_none() {
+            let (channel, times) = (output.channel.clone(), &times_of_axes[output.axis]);
+            let is_plain = output.speed.is_none() && output.sensor.is_none();
+            let block = if are_all_timed[output.axis] && is_plain {
                 let (column, conversion) = (output.column, output.conversion);
-                block
-                    .extend(&times[..count], rows.clone().map(|row| conversion.apply(row[column])));
+                let values = Series::shared(rows.clone().map(|row| conversion.apply(row[column])));
+                Block::of(channel, times.clone(), values)
             } else {
+                let mut block = Block::new(channel);
                 for ((row, time), line) in rows.clone().zip(times).zip(&held.lines) {
                     match output.value(row) {
                         value if *time != UNTIMED => block.push(*time, value),
                         value => untimed_lines.extend((!value.is_nan()).then_some(*line)),
                     }
                 }
-            }
+                block
+            };
             output.reached = block.times.last().copied().or(output.reached);
             block
         };

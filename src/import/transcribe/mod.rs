@@ -15,6 +15,7 @@ pub mod xlsx;
 
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
+use std::rc::Rc;
 use std::sync::Once;
 
 use super::options::Separator;
@@ -33,7 +34,7 @@ pub fn opener(
     let header_line = if origin == Origin::Records { Some(1) } else { options.header_line };
     let options = ImportOptions { separator, encoding, header_line, ..options.clone() };
     let text = Text::new(text, options, origin).with_stated_rate(rate_hz);
-    Ok(Box::new(move |warnings| {
+    Ok(Rc::new(move |warnings| {
         let mut opened = text.open(warnings)?;
         format.clone_into(&mut opened.info.format);
         Ok(opened)

@@ -152,7 +152,7 @@ fn channels_in_separate_messages_may_cover_the_same_time() {
             &format!(r#"{{"t": {second}, "dt": 1, "{channel}": [1, 2, 3, 4, 5]}}"#),
         );
     }
-    assert_eq!(link.times(), link.record.block("torque").unwrap().times);
+    assert_eq!(link.times(), &*link.record.block("torque").unwrap().times);
     assert_eq!(link.times().len(), 10);
 }
 

@@ -55,7 +55,7 @@ async fn a_force_sensor_is_scaled_by_its_own_settings_and_asked_again_after_a_re
     }
     live.until(|live| live.record.last("thrust") == Some(3.0)).await;
     let thrust = live.record.block("thrust").unwrap();
-    assert_eq!(thrust.values, [1.5, -2.0, 3.0]);
+    assert_eq!(*thrust.values, [1.5, -2.0, 3.0]);
     assert_abs_diff_eq!(thrust.times[2] - thrust.times[0], 0.006, epsilon = 1e-6);
     assert_abs_diff_eq!(live.record.last("torque").unwrap(), 0.3, epsilon = 1e-12);
     assert_eq!((live.status().lost, live.status().unreadable), (3, 2));
@@ -87,7 +87,7 @@ async fn a_robot_is_heard_and_never_answered_and_a_stranger_is_ignored() {
     }
     live.until(|live| live.record.has_event("gap of 2 samples in d")).await;
     let z = live.record.block("z").unwrap();
-    assert_eq!(z.values, [0.5, 1.5, 2.5]);
+    assert_eq!(*z.values, [0.5, 1.5, 2.5]);
     assert_abs_diff_eq!(z.times[2] - z.times[0], 0.016, epsilon = 1e-6);
     robot.set_nonblocking(true).unwrap();
     assert!(robot.recv(&mut [0; 8]).is_err());

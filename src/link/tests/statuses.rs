@@ -24,7 +24,7 @@ fn a_flagged_force_is_no_sample_and_the_sensor_s_clock_runs_past_its_wrap() {
         link.answer(0.0, None, &bota_frame(status, 10.0 + f32::from(status), time_us));
     }
     let thrust = link.record.block("thrust").unwrap();
-    assert_eq!(thrust.values, [10.0, 11.0]);
+    assert_eq!(*thrust.values, [10.0, 11.0]);
     approx::assert_abs_diff_eq!(thrust.times[1] - thrust.times[0], 0.004, epsilon = 1e-6);
     assert_eq!((link.record.values("sensor_status").len(), link.status().unreadable), (5, 3));
     assert!(link.status().last_error.unwrap().contains("raw values"));

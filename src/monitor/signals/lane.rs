@@ -79,12 +79,12 @@ impl Lane {
         let (Some(&first), Some(latest)) = (block.times.first(), block.last()) else { return };
         (self.latest, self.arrived, self.block_s) = (latest, now, (latest.0 - first).max(0.0));
         self.cut_off = false;
-        let (mut times, mut values) = (block.times.as_slice(), block.values.as_slice());
+        let (mut times, mut values) = (&*block.times, &*block.values);
         while let Some(&first) = times.first().filter(|_| has_role) {
             // A sample that is out of order joins the newest cell.
             let slot = slot_of(first).max(self.last_waiting().unwrap_or(i64::MIN));
             let end = slot.saturating_add(1).saturating_mul(SLOT_NS);
-            let count = 1 + times[1..].iter().take_while(|time| time.0 < end).count();
+            let count = 1 + times[1..].partition_point(|time| time.0 < end);
             let cell = self.cell(slot, &values[..count]);
             match self.waiting.back_mut() {
                 Some(held) if held.slot == slot => held.absorb(cell),

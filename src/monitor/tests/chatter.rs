@@ -17,7 +17,7 @@ fn with_sine(frequency_hz: f64, share: f64, from_s: f64, has_speed: bool) -> Vec
         batch.blocks.retain(|block| has_speed || block.channel.role != Some(Role::Speed));
         let thrust =
             batch.blocks.iter_mut().find(|it| it.channel.role == Some(Role::Thrust)).unwrap();
-        for (time, force_n) in thrust.times.iter().zip(&mut thrust.values) {
+        for (time, force_n) in thrust.times.iter().zip(thrust.values.iter_mut()) {
             let share = if time.as_secs() > from_s { share } else { 0.0 };
             *force_n += share * (*force_n - 17.0) * (TAU * frequency_hz * time.as_secs()).sin();
         }

@@ -105,7 +105,7 @@ fn a_hole_that_breaks_off_is_never_ok_however_late() {
     let mut unfinished = Vec::new();
     for batch in batches(0.0..7.0, &SOUND) {
         monitor.step(&batch);
-        unfinished.extend(holes(&monitor.unfinished_holes()));
+        unfinished.extend(holes(&monitor.clone().unfinished_holes()));
     }
     assert!(unfinished.len() > 20 && monitor.unfinished_holes().is_empty());
     assert!(unfinished.iter().all(|hole| hole.number == 1 && hole.verdict != Verdict::Ok));

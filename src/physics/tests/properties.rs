@@ -22,27 +22,27 @@ fn assert_finite(value: &impl std::fmt::Debug) {
     assert!(!text.contains("NaN") && !text.contains("inf"), "{text}");
 }
 
-const KNOBS: [fn(&mut Process) -> &mut f64; 20] = [
-    |p| &mut p.tool.diameter_mm,
-    |p| &mut p.tool.point_angle_deg,
-    |p| &mut p.tool.helix_angle_deg,
-    |p| &mut p.tool.rake_angle_deg,
-    |p| &mut p.tool.relief_angle_deg,
-    |p| &mut p.tool.web_share,
-    |p| &mut p.tool.chisel_angle_deg,
-    |p| &mut p.layers[0].thickness_mm,
-    |p| &mut p.cut.axial_depth_mm,
-    |p| &mut p.cut.radial_depth_mm,
-    |p| &mut p.cut.hole_diameter_mm,
-    |p| &mut p.cut.pilot_diameter_mm,
-    |p| &mut p.laminate.fibre_angle_deg,
-    |p| &mut p.laminate.shear_along_mpa,
-    |p| &mut p.laminate.diffusivity_mm2_s,
-    |p| &mut p.friction.dry,
-    |p| &mut p.wheel.cone_angle_deg,
-    |p| &mut p.wheel.edge_exponent,
-    |p| &mut p.thermal.contact_exponent,
-    |p| &mut p.thermal.mql_half_flow,
+const KNOBS: [fn(&mut Process, f64); 20] = [
+    |p, it| p.tool.diameter_mm = it,
+    |p, it| p.tool.point_angle = it.into(),
+    |p, it| p.tool.helix_angle_deg = it,
+    |p, it| p.tool.rake_angle_deg = it,
+    |p, it| p.tool.relief_angle_deg = it,
+    |p, it| p.tool.web_share = it,
+    |p, it| p.tool.chisel_angle_deg = it,
+    |p, it| p.layers[0].thickness_mm = it,
+    |p, it| p.cut.axial_depth_mm = it,
+    |p, it| p.cut.radial_depth_mm = it,
+    |p, it| p.cut.hole_diameter_mm = it,
+    |p, it| p.cut.pilot_diameter_mm = it,
+    |p, it| p.laminate.fibre_angle_deg = it,
+    |p, it| p.laminate.shear_along_mpa = it,
+    |p, it| p.laminate.diffusivity_mm2_s = it,
+    |p, it| p.friction.dry = it,
+    |p, it| p.wheel.cone_angle_deg = it,
+    |p, it| p.wheel.edge_exponent = it,
+    |p, it| p.thermal.contact_exponent = it,
+    |p, it| p.thermal.mql_half_flow = it,
 ];
 
 proptest! {
@@ -64,9 +64,10 @@ proptest! {
             std::sync::LazyLock::new(|| BUILT_IN.map(|(name, _)| Profile::built_in(name).unwrap().process));
         let mut process = Process { phase_locked, ..SHIPPED[profile].clone() };
         for (knob, value) in changes {
-            let before = std::mem::replace(KNOBS[knob](&mut process), value);
+            let before = process.clone();
+            KNOBS[knob](&mut process, value);
             if process.check().is_err() {
-                *KNOBS[knob](&mut process) = before;
+                process = before;
             }
         }
         let settings = Settings { speed, feed, amplitude, frequency, mql_flow, mql_pressure: 0.8 };

@@ -177,7 +177,7 @@ fn data_message(batch: &Batch, device: &str, names: Option<&[String; 3]>) -> Opt
         Many(&'a [f64]),
     }
     fn channel(block: &Block) -> (&str, Values<'_>) {
-        let values = match block.values.as_slice() {
+        let values = match &*block.values {
             [one] => Values::One(*one),
             many => Values::Many(many),
         };

@@ -276,6 +276,7 @@ pub fn session(data_dir: &Path) -> Session {
         })
     };
     let info = SessionInfo { source: "made-up".to_owned(), holes: 4, ..SessionInfo::default() };
-    replay::ingest(Destination::Store(data_dir.to_owned()), info, (0..25).map(batch), &profile())
+    replay::ingest(Destination::Store(data_dir.to_owned()), (0..25).map(batch), &profile(), true)
+        .and_then(|it| it.keep(info))
         .unwrap()
 }

@@ -92,10 +92,13 @@ pub fn transcribe(input: &Input, warnings: &mut Warnings) -> Result<Table> {
 
 impl Topic {
     fn new(channel: Channel, ros2_schema: Option<&str>, warnings: &mut Warnings) -> Self {
-        let decoder = match (channel.message_encoding.as_str(), ros2_schema) {
+        let decoder = match (
+            channel.message_encoding.as_str(),
+            ros2_schema.and_then(Definitions::parse),
+        ) {
             _ if CHATTER.contains(&channel.topic.as_str()) => None,
             ("json", _) => Some(Decoder::Json),
-            ("cdr", Some(schema)) => Some(Decoder::Ros2(Definitions::parse(schema))),
+            ("cdr", Some(definitions)) => Some(Decoder::Ros2(definitions)),
             (encoding, _) => {
                 let (topic, encoding) = (excerpt(&channel.topic), excerpt(encoding));
                 warnings.add(format!("topic {topic} is in {encoding}, not JSON or ROS 2 with a .msg definition: left out"));
