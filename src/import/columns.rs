@@ -1,6 +1,7 @@
 //! From a file's labels and the user's flags to channels.
 
 use super::error::excerpt;
+use super::error::in_quotes;
 use super::names::{Certainty, Label, millimetres_per_revolution};
 use super::options::Meaning;
 use super::{FileError, ImportOptions, Result, Warnings, limits};
@@ -121,10 +122,11 @@ impl Column {
 
     fn check_unit(&self) -> Result<()> {
         let Label { name, unit, contrary_unit } = &self.label;
+        let quoted = in_quotes(name);
         match contrary_unit {
             Some(other) if self.meaning != Meaning::Skip => Err(FileError::new(format!(
-                "`{name}` is given both in {unit} and in {other}; give --unit '{name}={unit}' or \
-                 --unit '{name}={other}'"
+                "`{name}` is given both in {unit} and in {other}; give --unit '{quoted}={unit}' or \
+                 --unit '{quoted}={other}'"
             ))),
             _ => Ok(()),
         }
@@ -133,10 +135,11 @@ impl Column {
     /// What to do about a unit that does not convert to the role's.
     fn remedy(&self, role: Role) -> String {
         let Label { name, unit, .. } = &self.label;
-        let flag = format!("--unit '{name}={}'", role.unit());
+        let quoted = in_quotes(name);
+        let flag = format!("--unit '{quoted}={}'", role.unit());
         match millimetres_per_revolution(unit).filter(|_| role == Role::Feed) {
             Some(millimetres) => format!(
-                "without a speed in each row, give {flag} --scale '{name}=X', where X is \
+                "without a speed in each row, give {flag} --scale '{quoted}=X', where X is \
                  {millimetres} × the speed in r/min"
             ),
             None => format!("give {flag}, with the factor that converts it as --scale"),
@@ -225,7 +228,7 @@ pub fn settle_roles(
                      '{}={role}'",
                     others.len() + 1,
                     chosen.channel.name,
-                    next.channel.name
+                    in_quotes(&next.channel.name)
                 ));
             }
             for other in others {

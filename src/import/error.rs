@@ -91,6 +91,11 @@ impl Warnings {
     }
 }
 
+/// A column's name as it must stand between the single quotes of a suggested flag.
+pub fn in_quotes(name: &str) -> String {
+    name.replace('\'', r"'\''")
+}
+
 /// Enough of a file's own text to recognise it in a message.
 pub fn excerpt(text: &str) -> String {
     match text.char_indices().nth(60) {

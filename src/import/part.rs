@@ -1,5 +1,6 @@
 //! One file, surveyed: a first pass has found its channels, extent and faults.
 
+use super::error::in_quotes;
 use super::sign::Swing;
 use super::{Column, FileError, Opener, Reader, Result, Timing, Warnings, codes};
 use crate::record::{Batch, SessionInfo};
@@ -57,7 +58,8 @@ impl Part {
                 self.inverted.push(name.clone());
                 self.info.warnings.push(format!(
                     "`{name}` only goes down from idle: read as inverted; to keep its sign, give \
-                     --scale '{name}=1'"
+                     --scale '{}=1'",
+                    in_quotes(name)
                 ));
             }
         }

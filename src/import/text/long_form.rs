@@ -4,6 +4,7 @@ use super::layout::Layout;
 use super::lines::Lines;
 use super::row::RowParser;
 use super::sample::is_text;
+use crate::import::error::in_quotes;
 use crate::import::names::{Certainty, Label, is_anonymous, key, lists};
 use crate::import::options::Meaning;
 use crate::import::{Column, ImportOptions, Result, Warnings, columns, limits};
@@ -96,7 +97,8 @@ impl Sensors {
     ) -> Result<Vec<(usize, usize)>> {
         let by = &columns[self.column].label.name;
         warnings.add(format!(
-            "`{by}` names the sensor: each has a channel of its own (--column '{by}=skip')"
+            "`{by}` names the sensor: each has a channel of its own (--column '{}=skip')",
+            in_quotes(by)
         ));
         let shared: Vec<_> = (0..columns.len()).filter(|at| holds_values(&columns[*at])).collect();
         limits::check_columns(columns.len() + shared.len() * self.found.len())?;

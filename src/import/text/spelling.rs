@@ -1,6 +1,7 @@
 //! Clock times that one cell cannot explain, but a column or its unit can.
 
 use super::layout::Layout;
+use crate::import::error::in_quotes;
 use crate::import::names::Label;
 use crate::import::time::{Fields, HOUR, Stamp};
 use crate::import::{FileError, Result, Warnings};
@@ -55,6 +56,7 @@ impl Spelling {
             |it: &Stamp| it.fields == Fields::Two && it.date.is_none() && !it.is_twelve_hour;
         let mut unclear = layout.column(column).filter_map(Stamp::parse).filter(is_unclear);
         let (name, unit) = (&label.name, label.unit.to_lowercase());
+        let quoted = in_quotes(name);
         let after_seconds =
             |cell: &str| Some(cell.splitn(4, ':').nth(3)?.trim_start_matches(':').len());
         let digits = layout.column(column).map(after_seconds);
@@ -65,14 +67,14 @@ impl Spelling {
         } else if unit.starts_with('h') || has_date_column || unclear.clone().next().is_none() {
             Ok(Self::Usual)
         } else if unclear.any(|stamp| stamp.nanos_of_day > Some(24 * HOUR)) {
-            warnings.add(format!("`{name}` passes 24:00: read as mm:ss (--unit '{name}=hh:mm')"));
+            warnings.add(format!("`{name}` passes 24:00: read as mm:ss (--unit '{quoted}=hh:mm')"));
             Ok(Self::MinutesSeconds)
         } else {
             Err(FileError::on_line(
                 layout.sample[0].line,
                 format!(
                     "`{name}` may be minutes and seconds, or hours and minutes; give --unit \
-                     '{name}=mm:ss' or --unit '{name}=hh:mm'"
+                     '{quoted}=mm:ss' or --unit '{quoted}=hh:mm'"
                 ),
             ))
         }
@@ -102,8 +104,10 @@ impl Spelling {
             warnings.add(format!("`{name}` skips from 59 to 00: read as hhmmss (--unit)"));
             return Some(Self::Compact);
         }
-        warnings
-            .add(format!("`{name}` is read as a count; for a clock, give --unit '{name}=hhmmss'"));
+        warnings.add(format!(
+            "`{name}` is read as a count; for a clock, give --unit '{}=hhmmss'",
+            in_quotes(name)
+        ));
         None
     }
 }

@@ -6,6 +6,7 @@ use super::layout::Layout;
 use super::spelling::Spelling;
 use super::vendor::Header;
 use crate::import::error::excerpt;
+use crate::import::error::in_quotes;
 use crate::import::names::{Certainty, key, seconds_in};
 use crate::import::options::Meaning;
 use crate::import::time::{self, Clock, Stamp, Waveform, is_serial_date};
@@ -34,7 +35,8 @@ pub fn choose(
     let used = find_axes(layout, columns, &wholes, best, warnings);
     let name = &columns[best].label.name;
     if options.rate.is_some() {
-        let skip = |time: &usize| format!(" --column '{}=skip'", columns[*time].label.name);
+        let skip =
+            |time: &usize| format!(" --column '{}=skip'", in_quotes(&columns[*time].label.name));
         let flags: String = times.iter().map(skip).collect();
         warnings.add(format!("times are from `{name}`; for --rate, add{flags}"));
     }
@@ -43,7 +45,7 @@ pub fn choose(
     let lacks_date = first_stamp(layout, best).is_some_and(|stamp| stamp.date.is_none());
     let date_column = times.iter().copied().find(is_date).filter(|_| lacks_date);
     if let Some(other) = wholes.iter().find(|it| !used.contains(it) && Some(**it) != date_column) {
-        let other = &columns[*other].label.name;
+        let other = in_quotes(&columns[*other].label.name);
         warnings
             .add(format!("several columns hold times: took `{name}` (--column '{other}=time')"));
     }
@@ -174,8 +176,10 @@ fn find_axes(
         if is_grouped && index > 0 && layout.is_spacer(index - 1) {
             *meaning = Meaning::Time;
         } else if is_grouped {
-            warnings
-                .add(format!("`{name}` times the columns to its right (--column '{name}=none')"));
+            warnings.add(format!(
+                "`{name}` times the columns to its right (--column '{}=none')",
+                in_quotes(name)
+            ));
             *meaning = Meaning::Time;
         } else if *meaning == Meaning::Plain {
             warnings

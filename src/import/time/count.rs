@@ -1,6 +1,7 @@
 //! What a clock that is a plain number counts.
 
 use crate::import::columns::Column;
+use crate::import::error::in_quotes;
 use crate::import::names::{key, seconds_in};
 use crate::import::{FileError, Result, Warnings};
 use crate::signal::Conversion;
@@ -33,8 +34,9 @@ pub fn seconds_of(column: &Column, sample: &[f64], warnings: &mut Warnings) -> R
     let scale = match sample.first().map_or(0.0, |first| first.abs()) {
         _ if !unit.is_empty() => seconds_in(unit).ok_or_else(|| {
             FileError::new(format!(
-                "`{name}` is in `{unit}`, which is no unit of time; give --unit '{name}=s', with \
-                 --scale if need be"
+                "`{name}` is in `{unit}`, which is no unit of time; give --unit '{}=s', with \
+                 --scale if need be",
+                in_quotes(name)
             ))
         })?,
         _ if is_serial_date(column, sample) => {

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet
+import xlwt
 from mcap.reader import make_reader
 from mcap.writer import Writer
 
@@ -55,6 +56,31 @@ def mcap() -> None:
         writer.finish()
 
 
+def bag() -> None:
+    """Another tool's MCAP: one message too large, and one whose list is longer than it."""
+    for name, encoding, message in [
+        ("inflated-bag.mcap", "json", b" " * (300 * MIB)),
+        ("forged-bag.mcap", "cdr", b"\0\1\0\0" + struct.pack("<I", 90_000_000)),
+    ]:
+        with Path(name).open("wb") as file:
+            writer = Writer(file)
+            writer.start()
+            schema = writer.register_schema("a/A", "ros2msg", b"Time[] times")
+            channel = writer.register_channel("/a", encoding, schema)
+            writer.add_message(channel, 0, message, 0)
+            writer.finish()
+
+
+def old_workbook() -> None:
+    """Two cells, in opposite corners."""
+    for name, corner in [("inflated.xls", (65_535, 255)), ("large.xls", (30_000, 255))]:
+        book = xlwt.Workbook()
+        sheet = book.add_sheet("log")
+        sheet.write(0, 0, 1.0)
+        sheet.write(*corner, 2.0)
+        book.save(name)
+
+
 def tdms() -> None:
     with Path("inflated.tdms").open("wb") as file:
         file.write(b"TDSm" + struct.pack("<IIQQ", 0x0E, 4713, 300 * MIB, 300 * MIB))
@@ -79,5 +105,5 @@ def json() -> None:
     Path("large.json").write_text('{"a":[' + '{"b":0},' * (MIB // 2) + "0]}")
 
 
-for write in (workbook, parquet, parquet_claims, mcap, tdms, matlab, json):
+for write in (workbook, parquet, parquet_claims, mcap, bag, old_workbook, tdms, matlab, json):
     write()

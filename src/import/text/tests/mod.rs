@@ -2,6 +2,7 @@ mod ambiguity;
 mod clocks;
 mod layouts;
 mod roles;
+mod suggestions;
 
 use encoding_rs::{GBK, WINDOWS_1252};
 
