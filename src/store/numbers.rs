@@ -8,8 +8,8 @@ use serde_bytes::ByteBuf;
 use super::{Result, damaged};
 use crate::signal::Series;
 
-/// Sixteen bins. More would gain little on a sensor's noise, and take longer.
-const LEVEL: usize = 4;
+/// Eight bins. More would gain little on a sensor's noise, and take longer.
+const LEVEL: usize = 3;
 const POWERS_OF_TEN: [f64; 8] = [1.0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7];
 /// An f64 holds every whole number up to four times this.
 const MAX_WHOLE: f64 = (1u64 << 51) as f64;
@@ -60,20 +60,22 @@ pub enum Values {
 
 impl Values {
     pub fn pack(values: &[f64]) -> Result<Self> {
-        // The first few rule out most powers cheaply.
-        let as_decimals = |per| {
-            wholes(&values[..values.len().min(64)], per)?;
-            Some((per, wholes(values, per)?))
+        // The first few rule out most powers cheaply, and usually tell the step.
+        let as_steps = |per| {
+            let of_first = common_step(&counts_of(&values[..values.len().min(64)], 1, per)?);
+            let quickly = counts_of(values, of_first, per).map(|counts| (of_first, counts));
+            let (step, counts) = quickly.or_else(|| {
+                let step = common_step(&counts_of(values, 1, per)?);
+                Some((step, counts_of(values, step, per)?))
+            })?;
+            Some((step, per, counts))
         };
-        let Some((per, mut counts)) = POWERS_OF_TEN.into_iter().find_map(as_decimals) else {
-            return Numbers::pack_with(values, ChunkConfig::default()).map(Self::Floats);
-        };
-        let step = common_step(&counts);
-        if step > 1 {
-            // Exact, and several times as fast as dividing whole numbers.
-            counts.iter_mut().for_each(|count| *count = (*count as f64 / step as f64) as i64);
+        match POWERS_OF_TEN.into_iter().find_map(as_steps) {
+            Some((step, per, counts)) => {
+                Ok(Self::Steps { step, per, counts: Numbers::pack(&counts)? })
+            }
+            None => Numbers::pack_with(values, ChunkConfig::default()).map(Self::Floats),
         }
-        Ok(Self::Steps { step, per, counts: Numbers::pack(&counts)? })
     }
 
     pub fn unpack(&self, budget: &mut usize) -> Result<Series<f64>> {
@@ -87,31 +89,22 @@ impl Values {
     }
 }
 
-/// Each value times `per`, if all of those are whole. Without a branch, so that it is vectorised.
+/// Each value in steps, if all of those are whole. Without a branch, so that it is vectorised.
 #[multiversion::multiversion(targets("x86_64+avx2"))]
-fn wholes(values: &[f64], per: f64) -> Option<Vec<i64>> {
-    let (mut wholes, mut are_whole) = (vec![0; values.len()], true);
-    for (whole, value) in wholes.iter_mut().zip(values) {
-        let rounded = value * per + ROUNDER;
-        are_whole &= ((rounded - ROUNDER) / per == *value) & ((value * per).abs() < MAX_WHOLE);
-        *whole = rounded.to_bits().wrapping_sub(ROUNDER.to_bits()) as i64;
+fn counts_of(values: &[f64], step: i64, per: f64) -> Option<Vec<i64>> {
+    let (mut counts, mut are_whole) = (vec![0; values.len()], true);
+    let (step, steps_per_unit) = (step as f64, per / step as f64);
+    for (count, value) in counts.iter_mut().zip(values) {
+        let rounded = value * steps_per_unit + ROUNDER;
+        are_whole &=
+            ((rounded - ROUNDER) * step / per == *value) & ((value * per).abs() < MAX_WHOLE);
+        *count = rounded.to_bits().wrapping_sub(ROUNDER.to_bits()) as i64;
     }
-    are_whole.then_some(wholes)
+    are_whole.then_some(counts)
 }
 
 fn common_step(counts: &[i64]) -> i64 {
-    let (mut step, mut inverse) = (0, 0.0);
-    for count in counts {
-        let steps = (*count as f64 * inverse + ROUNDER) - ROUNDER;
-        if steps * step as f64 != *count as f64 {
-            step = greatest_common_divisor(count.abs(), step);
-            inverse = 1.0 / step as f64;
-        }
-        if step == 1 {
-            break;
-        }
-    }
-    step.max(1)
+    counts.iter().fold(0, |step, count| greatest_common_divisor(count.abs(), step)).max(1)
 }
 
 fn greatest_common_divisor(a: i64, b: i64) -> i64 {
@@ -127,13 +120,14 @@ mod tests {
         for (values, expected_step) in [
             (vec![81.2, -0.04, 0.0, 3.32], Some(4)),
             (vec![17.7328, 6.81], Some(4)),
+            ([vec![0.8; 70], vec![0.04]].concat(), Some(4)),
             (vec![0.0], Some(1)),
             (vec![0.1, 0.1 + 0.2], None),
             (vec![1.0, 1e300], None),
         ] {
             let packed = Values::pack(&values).unwrap();
             let step = if let Values::Steps { step, .. } = packed { Some(step) } else { None };
-            assert_eq!((packed.unpack(&mut 4).unwrap().to_vec(), step), (values, expected_step));
+            assert_eq!((packed.unpack(&mut 71).unwrap().to_vec(), step), (values, expected_step));
         }
     }
 }

@@ -17,6 +17,7 @@ mod plain;
 mod row;
 mod rows;
 mod sample;
+mod short_rows;
 mod side_tables;
 mod spelling;
 mod tags;
