@@ -38,6 +38,12 @@ pub fn prepare() -> Parser {
 }
 
 #[test]
+fn each_parser_has_a_name_of_its_own() {
+    let names: std::collections::HashSet<_> = parsers().map(|(name, ..)| name).collect();
+    assert_eq!(names.len(), parsers().count());
+}
+
+#[test]
 fn inputs_that_once_broke_a_parser_no_longer_do() {
     let found = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fuzz/found");
     for (name, parser, seeds) in parsers() {

@@ -16,7 +16,7 @@ pub const PARSERS: &[(&str, Parser)] = &[
     ("flir", read),
     ("mcap", read),
     ("parquet", read),
-    ("json", read),
+    ("json-file", read),
     ("mat", read),
     ("xls", read),
     ("bag", read),
@@ -51,7 +51,7 @@ pub fn seeds(parser: &str) -> Vec<Vec<u8>> {
             .into_iter()
             .chain(fixtures!("pyarrow-durations.parquet", "pyarrow-local-times.parquet"))
             .collect(),
-        "json" => JSON.map(Vec::from).into(),
+        "json-file" => JSON.map(Vec::from).into(),
         "mat" => fixtures!("scipy-5.mat", "scipy-7.mat", "h5py-7.3.mat"),
         "xls" => fixtures!("xlwt.xls"),
         "bag" => fixtures!("python-json.mcap", "rosbags.mcap"),

@@ -129,14 +129,17 @@ def latency(bench: Bench) -> Iterator[Row]:
         client.send(wire.message(topic, b'{"temperature":200}'))
         return start
 
-    def ms_until(start: float, *parts: bytes) -> float:
-        while not all(map(client.receive().__contains__, parts)):
-            pass
-        return (time.perf_counter() - start) * 1000
+    def echo() -> tuple[float, bool]:
+        """Its milliseconds, and whether a hole that ended meanwhile has left a hold."""
+        start, is_held = publish("bench/ping"), False
+        while b"bench/pong" not in (message := client.receive()):
+            is_held = b'"hold":true' in message if b'"hold"' in message else is_held
+        return (time.perf_counter() - start) * 1000, is_held
 
     time.sleep(2)
-    alarms, advice, echoes = [], [], []
-    for _ in range(15 if bench.quick else 1000):
+    alarms, advice, echoes, is_held = [], [], [], False
+    # A few give no figure for the advice, which needs a thousand.
+    for _ in range(15 if bench.quick else 1050):
         start = publish(f"{TOPIC}/data/ir")
         alarm_ms = hold_ms = None
         has_returned = False
@@ -149,16 +152,17 @@ def latency(bench: Bench) -> Iterator[Row]:
             elif b'"hold":true' in message:
                 hold_ms = hold_ms or ms
         alarms.append(alarm_ms)
-        # A hold that came before the alarm is that of a hole which had just ended.
-        if hold_ms > alarm_ms:
+        # Where a hole's hold stood before the alarm, the advice has nothing to change.
+        if hold_ms > alarm_ms and not is_held:
             advice.append(hold_ms)
         bench.json("clear-hold")
-        echoes.append(ms_until(publish("bench/ping"), b"bench/pong"))
+        echo_ms, is_held = echo()
+        echoes.append(echo_ms)
     echo_median, echo_tail = np.percentile(echoes, [50, 99])
     for what, trials_ms in (("alarm", alarms), ("advice", advice)):
         median, tail = np.percentile(trials_ms, [50, 99])
         yield Row(
-            f"Sample published to {what} received, beside the simulated cell",
+            f"Sample published to {what} received, beside the simulated cell; {len(trials_ms):,} trials",
             f"99th percentile {tail:.2f} ms, median {median:.2f}",
             f"bare echo client: {echo_tail:.2f} ms, {echo_median:.2f}",
             f"at most 1.5×: {tail / echo_tail:.2f}×",

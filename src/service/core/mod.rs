@@ -36,6 +36,9 @@ const TICKS_PER_STATUS: u64 = 10;
 /// since the cost of a batch hardly depends on its size.
 const PROMPT_BATCHES_PER_TICK: u32 = 100;
 const GATHER: Duration = Duration::from_millis(5);
+/// What was found goes out before it is logged and saved: the MQTT task shares this thread, and the
+/// broker often this computer.
+const HEAD_START: Duration = Duration::from_millis(1);
 /// A watcher this many updates behind starts afresh.
 const WATCH_BACKLOG: usize = 32;
 
@@ -145,9 +148,8 @@ impl Core {
                         tokio::time::sleep(GATHER).await;
                     }
                     let (batch, output) = self.judge();
-                    // The broker's task shares this thread, and should send what was found first.
                     if !output.events.is_empty() {
-                        tokio::task::yield_now().await;
+                        tokio::time::sleep(HEAD_START).await;
                     }
                     self.follow_up(batch, output);
                 }

@@ -105,5 +105,15 @@ def json() -> None:
     Path("large.json").write_text('{"a":[' + '{"b":0},' * (MIB // 2) + "0]}")
 
 
-for write in (workbook, parquet, parquet_claims, mcap, bag, old_workbook, tdms, matlab, json):
+for write in (
+    workbook,
+    parquet,
+    parquet_claims,
+    mcap,
+    bag,
+    old_workbook,
+    tdms,
+    matlab,
+    json,
+):
     write()
