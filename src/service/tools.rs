@@ -78,3 +78,20 @@ impl ToolPast {
         has_past.then(|| EventKind::ToolHistory(Box::new(history)))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::store::Library;
+
+    #[test]
+    fn a_tool_is_looked_up_again_if_another_came_between_and_not_if_it_is_only_repeated() {
+        let mut past = ToolPast::new(Archive::new(Library::scratch().unwrap()));
+        let mut is_due_after = |ids: &[&str]| {
+            let named = |id: &&str| EventKind::Tool { id: (*id).to_owned() }.at(Timestamp::ZERO);
+            past.note(&Vec::from_iter(ids.iter().map(named)));
+            std::mem::take(&mut past.has_changed)
+        };
+        assert_eq!([&["A"][..], &["A"], &["B", "A"]].map(&mut is_due_after), [true, false, true]);
+    }
+}

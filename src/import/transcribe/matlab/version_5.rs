@@ -1,4 +1,6 @@
 //! The format of MATLAB 5 to 7, after MathWorks' "MAT-File Format".
+//!
+//! No crate serves: `matfile` reads no structs, and `matrw` unpacks and allocates whatever a file claims.
 
 use std::io::Read;
 
