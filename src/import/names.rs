@@ -55,8 +55,9 @@ const RATES: &str =
 const ANONYMOUS: &str = "value values val data reading wert messwert 值 数值";
 const COUNTERS: &str = "frame index sample row no headerseq fieldheaderseq";
 /// Units that no role has.
-const OTHER_UNITS: &str =
-    "v mv volts a ma w kw g % db pc m/s^2 m/s² counts hh:mm:ss hh:mm mm:ss hhmmss";
+const OTHER_UNITS: &str = "v mv volts a ma w kw g % db pc m/s^2 m/s² counts";
+/// Ways to spell a time, which stand where its unit would.
+const CLOCKS: &str = "hh:mm:ss hh:mm mm:ss hhmmss";
 
 /// How surely a name means its role, surest first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -257,7 +258,9 @@ fn fits(unit: &str, meaning: Meaning) -> bool {
 
 fn meaning_of(name: &str, unit: &str) -> Option<(Meaning, Certainty)> {
     let whole = key(name);
-    if lists(TIMES, &whole) && (whole != "t" || unit.is_empty() || seconds_in(unit).is_some()) {
+    let suits_time =
+        || unit.is_empty() || seconds_in(unit).is_some() || lists(CLOCKS, &unit.to_lowercase());
+    if lists(TIMES, &whole) && (whole != "t" || suits_time()) {
         return Some((
             Meaning::Time,
             if whole == "t" { Certainty::Vague } else { Certainty::Alias },
@@ -296,7 +299,7 @@ pub fn millimetres_per_revolution(unit: &str) -> Option<f64> {
 
 pub fn is_unit(text: &str) -> bool {
     Unit::parse(text).is_some()
-        || lists(OTHER_UNITS, &text.trim().to_lowercase())
+        || [OTHER_UNITS, CLOCKS].iter().any(|list| lists(list, &text.trim().to_lowercase()))
         || millimetres_per_revolution(text).is_some()
 }
 
