@@ -1,7 +1,7 @@
 //! How much a file may ask of us. Each is far above real use, and `docs/files.md` lists them.
 
 use super::error::{FileError, Result};
-use crate::signal::Timestamp;
+use crate::signal::Span;
 
 pub const LINE_BYTES: usize = 1 << 20;
 pub const CHANNELS: usize = 1024;
@@ -28,8 +28,8 @@ pub const NAME_BYTES: usize = 256;
 /// A MATLAB file is held in memory.
 pub const MATLAB_VALUES: usize = 16 << 20;
 
-pub fn is_time(time: Timestamp) -> bool {
-    time.as_secs().abs() <= TIME_S
+pub fn admits_times(span: Span) -> bool {
+    [span.start, span.end].iter().all(|end| end.as_secs().abs() <= TIME_S)
 }
 
 pub fn check_columns(count: usize) -> Result<()> {

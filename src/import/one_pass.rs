@@ -85,9 +85,7 @@ impl<'a> Rising<'a> {
             let before =
                 std::mem::replace(&mut self.horizon, next.as_ref().map(|(start, _)| *start));
             if let Some((start, piece)) = next {
-                let is_sound = piece
-                    .spans()
-                    .all(|(_, it)| [it.start, it.end].into_iter().all(limits::is_time));
+                let is_sound = piece.spans().all(|(_, span)| limits::admits_times(span));
                 let has_room =
                     self.windows.add(self.part.adapt(piece)).is_ok() && !self.windows.has_dropped();
                 self.has_failed = Some(start) < before || !is_sound || !has_room;

@@ -158,7 +158,7 @@ fn fit_staleness(info: &mut SessionInfo, spans: &[(Channel, Span)]) {
 }
 
 fn check_times(span: Span) -> Result<()> {
-    if ![span.start, span.end].into_iter().all(limits::is_time) {
+    if !limits::admits_times(span) {
         return Err(FileError::new("its times run past the year 2112; check --rate and --unit"));
     }
     Ok(())

@@ -1,13 +1,11 @@
 //! The unit in which data moves from links and files to the monitor and the store.
 
-use serde::{Deserialize, Serialize};
-
 use super::Event;
 use crate::signal::{Block, Channel, Frame, Span, Timestamp};
 
 /// Everything that arrived together. A session is a sequence of batches, and the monitor's output
 /// depends on nothing else, which is why a replay is exact.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct Batch {
     /// When it arrived, or for a file the time of its last sample. Never runs backwards.
     pub at: Timestamp,
@@ -18,9 +16,6 @@ pub struct Batch {
 }
 
 impl Batch {
-    /// So many are handed from one thread to another at a time.
-    pub const GROUP: usize = 16;
-
     pub fn at(at: Timestamp) -> Self {
         Self { at, ..Self::default() }
     }

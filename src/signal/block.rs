@@ -3,14 +3,12 @@
 use std::borrow::Borrow;
 use std::ops::Range;
 
-use serde::{Deserialize, Serialize};
-
 use super::code::OVER_RANGE;
 use super::{Channel, Series, Span, Timestamp};
 
 /// `times` and `values` have one length. Every value is finite: a missing one is left out, and an
 /// infinite one is held as an instrument's code for it, since that is evidence of an overload.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Block {
     pub channel: Channel,
     pub times: Series<Timestamp>,

@@ -3,8 +3,6 @@
 use std::ops::{Deref, DerefMut, Range};
 use std::sync::Arc;
 
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
-
 /// Reads as a slice. Changing a shared one copies it first.
 #[derive(Debug, Clone)]
 pub enum Series<T> {
@@ -125,18 +123,6 @@ impl<T: Copy> IntoIterator for Series<T> {
 impl<T: Copy> Extend<T> for Series<T> {
     fn extend<I: IntoIterator<Item = T>>(&mut self, items: I) {
         self.to_mut().extend(items);
-    }
-}
-
-impl<T: Serialize> Serialize for Series<T> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        (**self).serialize(serializer)
-    }
-}
-
-impl<'de, T: Deserialize<'de>> Deserialize<'de> for Series<T> {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Vec::deserialize(deserializer).map(Self::Own)
     }
 }
 

@@ -18,7 +18,7 @@ const FIRST_CALENDAR_SECOND: f64 = 1e8;
 pub struct Timestamp(pub i64);
 
 /// The same as `round`, which on plain x86-64 is a call, and is needed for every sample.
-fn nearest(number: f64) -> i64 {
+fn rounded(number: f64) -> i64 {
     (number + 0.5_f64.next_down().copysign(number)) as i64
 }
 
@@ -35,10 +35,10 @@ impl Timestamp {
 
     pub fn from_secs(seconds: f64) -> Self {
         if seconds.abs() < FIRST_CALENDAR_SECOND {
-            return Self(nearest(seconds * NANOS_PER_SECOND));
+            return Self(rounded(seconds * NANOS_PER_SECOND));
         }
         // An f64 of Unix seconds holds no more than microseconds; the rest would be noise.
-        Self(nearest(seconds * 1e6).saturating_mul(1000))
+        Self(rounded(seconds * 1e6).saturating_mul(1000))
     }
 
     pub fn as_secs(self) -> f64 {
@@ -47,7 +47,7 @@ impl Timestamp {
 
     #[must_use]
     pub fn plus_secs(self, seconds: f64) -> Self {
-        Self(self.0.saturating_add(nearest(seconds * NANOS_PER_SECOND)))
+        Self(self.0.saturating_add(rounded(seconds * NANOS_PER_SECOND)))
     }
 
     /// The date and time in the host's zone, if this is calendar time.

@@ -11,6 +11,9 @@ use crate::record::{Batch, Event, EventKind, Hole, SessionInfo};
 use crate::replay::{self, Destination, Staged};
 use crate::store::Session;
 
+/// Handed to the monitor's thread.
+const BATCHES_AT_ONCE: usize = 64;
+
 pub type Batches<'a> = Box<dyn Iterator<Item = anyhow::Result<Batch>> + 'a>;
 
 pub struct Judge {
@@ -39,7 +42,7 @@ impl Judge {
             return Ok(holes);
         }
         let mut monitor = Monitor::new(Arc::new(self.profile.clone()));
-        pipe(self.under_profile(batches), 4 * Batch::GROUP, |batch| {
+        pipe(self.under_profile(batches), BATCHES_AT_ONCE, |batch| {
             holes.extend(holes_in(monitor.step(batch).events));
             anyhow::Ok(())
         })?;
