@@ -28,6 +28,7 @@ mod sim;
 mod store;
 #[cfg(test)]
 mod tests;
+mod topic;
 mod tui;
 
 // Leaving it out spares a fuzzing build the code of everything but the parsers.

@@ -15,7 +15,6 @@ pub mod report;
 mod resume;
 mod socket;
 #[cfg(test)]
-#[cfg(feature = "embedded-broker")]
 mod tests;
 mod tools;
 mod wire;
@@ -113,7 +112,7 @@ pub fn serve(options: Options) -> Result<(), ServiceError> {
     let (mut terminate, mut interrupt) =
         (listen(SignalKind::terminate())?, listen(SignalKind::interrupt())?);
     let _ignored = listen(SignalKind::hangup())?;
-    prepared.run(async {
+    prepared.run(async move {
         tokio::select! {
             _ = terminate.recv() => {}
             _ = interrupt.recv() => {}
@@ -162,7 +161,7 @@ impl Prepared {
         Ok(Self { options, runtime, listener, library, clock, beginning, recording, _lock: lock })
     }
 
-    fn run(self, stop: impl Future<Output = ()>) {
+    fn run(self, stop: impl Future<Output = ()> + Send + 'static) {
         let Options { data_dir, cell, .. } = &self.options;
         tracing::info!(
             "recording cell {} as session {} in {}",
@@ -174,10 +173,12 @@ impl Prepared {
         let saver = Saver::start(data_dir);
         let server = Server::new(&self.options, self.library, saver.clone(), calls);
         self.runtime.spawn(server.accept_all(self.listener));
-        self.runtime.block_on(async {
+        let ended = self.runtime.block_on(async {
             let core = Core::new(&self.options, self.beginning, self.clock, self.recording, saver);
-            core.run(queued, stop).await
+            // As a task it is woken from the queue. Waking the blocking future takes system calls.
+            tokio::spawn(core.run(queued, stop)).await
         });
+        ended.unwrap_or_else(|failure| std::panic::resume_unwind(failure.into_panic()));
         let _ = wire::with_socket_path(data_dir, fs::remove_file);
         self.runtime.shutdown_background();
     }

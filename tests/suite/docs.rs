@@ -6,7 +6,6 @@ use std::process::Stdio;
 use crate::screen::pty::Pty;
 use crate::support::{Detached, Process, Sandbox, project_file, wait_for};
 
-#[cfg(feature = "embedded-broker")]
 #[test]
 fn the_readmes_commands_run() {
     let sandbox = Sandbox::new();

@@ -2,7 +2,6 @@
 
 mod client;
 mod failure;
-mod filters;
 mod outbox;
 mod overhear;
 mod routes;

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use super::filters::{covers, without_overlap};
 use super::sender::{Delivery, Sender};
 use super::sparkplug::{self, REBIRTH_EVERY_S};
 use crate::codec::{Sparkplug, check_size};
@@ -11,6 +10,7 @@ use crate::link::health::Symptom;
 use crate::link::station::{Shared, Site, Station};
 use crate::link::{Mode, lock};
 use crate::signal::Timestamp;
+use crate::topic::{covers, without_overlap};
 
 struct Route {
     filter: String,

@@ -84,7 +84,10 @@ impl Rig {
     async fn connect(options: &Options, sensors: Sensors) -> Result<Self, StartError> {
         let (host, port) = match options.broker.clone() {
             Some(given) => given,
-            None => broker::start().map_err(StartError::Embedded)?,
+            None => {
+                let own = broker::start().await.map_err(StartError::Embedded)?;
+                (own.ip().to_string(), own.port())
+            }
         };
         let (mqtt, events) = Mqtt::connect(options, &host, port).await?;
         let folder = &options.folder;

@@ -111,7 +111,6 @@ fn a_service_that_cannot_start_says_why() {
     pty.until("did you mean `cfrp-4.5mm`?");
 }
 
-#[cfg(feature = "embedded-broker")]
 #[test]
 fn in_the_demo_a_keyed_amplitude_is_confirmed_by_read_back() {
     let sandbox = Sandbox::new();

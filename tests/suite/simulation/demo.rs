@@ -1,5 +1,4 @@
 //! `demo` keeps to itself.
-#![cfg(feature = "embedded-broker")]
 
 use crate::screen::pty::Pty;
 use crate::support::{Sandbox, free_port};

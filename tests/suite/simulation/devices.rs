@@ -1,5 +1,4 @@
 //! The simulated serial devices, spoken to by something other than drillscope.
-#![cfg(feature = "embedded-broker")]
 
 use std::fs::OpenOptions;
 use std::io::{BufRead, BufReader, Write};

@@ -6,7 +6,6 @@ use super::{Simulator, all_links_are_up};
 use crate::support::{Sandbox, free_port, wait_for};
 
 #[test]
-#[cfg(feature = "embedded-broker")]
 fn the_printed_cell_file_reaches_every_device_and_they_obey() {
     let sandbox = Sandbox::new();
     let simulator = Simulator::start(&sandbox, &["--light"]);
@@ -33,7 +32,6 @@ fn the_printed_cell_file_reaches_every_device_and_they_obey() {
 }
 
 #[test]
-#[cfg(feature = "embedded-broker")]
 fn the_cycle_signal_and_faults_of_every_device_reach_the_service() {
     let sandbox = Sandbox::new();
     let kinds = ["'temperature_code'", "'vibration_off'", "{ clipped_force = { limit_n = 50 } }"];
@@ -110,7 +108,6 @@ fn a_scenario_of_version_1_still_runs() {
     assert_eq!([&holes[0]["tool"], &holes[1]["tool"]], ["SIM-TOOL-01", "SIM-TOOL-02"]);
 }
 
-#[cfg(feature = "embedded-broker")]
 #[test]
 fn a_robot_that_follows_the_advice_waits_out_a_hold() {
     let sandbox = Sandbox::new();

@@ -1,4 +1,4 @@
-//! Topic filters: what they match, and a set of them that matches no topic twice.
+//! MQTT topic filters: what they match, and a set of them that matches no topic twice.
 
 /// Whether `filter` matches all that `topic` does, which may be a filter itself. rumqttc's own
 /// matcher panics on a topic that starts with a character outside ASCII.
