@@ -1,14 +1,20 @@
 //! How any value is stored: MessagePack with field names, in zstd, behind a CRC-32.
 
-use std::io::Read;
+use std::cell::RefCell;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
+use zstd::bulk::Decompressor;
 
 use super::{Result, damaged};
 
 const MAX_UNPACKED_BYTES: u64 = 256 << 20;
 const ZSTD_LEVEL: i32 = 1;
+
+thread_local! {
+    /// Making one takes longer than unpacking a chunk does.
+    static UNPACKER: RefCell<Decompressor<'static>> = RefCell::default();
+}
 
 pub fn seal(value: &impl Serialize) -> Result<Vec<u8>> {
     pack(&rmp_serde::to_vec_named(value).map_err(damaged)?)
@@ -31,10 +37,16 @@ pub fn open<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
     rmp_serde::from_slice(&unpack(bytes)?).map_err(damaged)
 }
 
+/// Every frame that [`pack`] writes states its size.
 pub fn unpack(bytes: &[u8]) -> Result<Vec<u8>> {
+    let packed = checked(bytes)?;
+    let size = zstd::zstd_safe::get_frame_content_size(packed).ok().flatten();
+    let size = size.filter(|size| *size <= MAX_UNPACKED_BYTES);
+    let size = size.ok_or_else(|| damaged("a value claims no size, or too large a one"))? as usize;
     let mut plain = Vec::new();
-    zstd::Decoder::with_buffer(checked(bytes)?)
-        .and_then(|decoder| decoder.take(MAX_UNPACKED_BYTES).read_to_end(&mut plain))
+    plain.try_reserve_exact(size).map_err(damaged)?;
+    UNPACKER
+        .with_borrow_mut(|zstd| zstd.decompress_to_buffer(packed, &mut plain))
         .map_err(damaged)?;
     Ok(plain)
 }

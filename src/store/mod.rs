@@ -3,6 +3,7 @@
 //! A session is a folder of segments, a segment is one sled database of chunks, and a chunk is a
 //! fraction of a second of batches. Each segment's index is derived from its chunks.
 
+mod allocator;
 mod archive;
 mod catalogue;
 mod chunk;

@@ -82,8 +82,9 @@ impl Values {
         match self {
             Self::Floats(floats) => floats.unpack(budget).map(Series::shared),
             Self::Steps { step, per, counts } => {
-                let value = |count: i64| count.wrapping_mul(*step) as f64 / per;
-                Ok(Series::shared(counts.unpack(budget)?.into_iter().map(value)))
+                let mut numbers = counts.unpack(budget)?;
+                turn_into_values(&mut numbers, *step as f64, *per);
+                Ok(Series::shared(numbers.into_iter().map(|bits| f64::from_bits(bits as u64))))
             }
         }
     }
@@ -103,6 +104,16 @@ fn counts_of(values: &[f64], step: i64, per: f64) -> Option<Vec<i64>> {
     are_whole.then_some(counts)
 }
 
+/// Replaces each count by its value's bits. AVX2 converts only halves of a 64-bit number.
+#[multiversion::multiversion(targets("x86_64+avx2"))]
+fn turn_into_values(counts: &mut [i64], step: f64, per: f64) {
+    for count in counts {
+        let whole =
+            f64::from((*count >> 32) as i32) * (1u64 << 32) as f64 + f64::from(*count as u32);
+        *count = (whole * step / per).to_bits() as i64;
+    }
+}
+
 fn common_step(counts: &[i64]) -> i64 {
     counts.iter().fold(0, |step, count| greatest_common_divisor(count.abs(), step)).max(1)
 }
@@ -114,6 +125,13 @@ fn greatest_common_divisor(a: i64, b: i64) -> i64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_largest_counts_of_store_1_come_back_exactly() {
+        let counts = [(1 << 52) - 1, 1 - (1 << 52), -1, (1 << 32) + 5, -(1_i64 << 31)];
+        let packed = Values::Steps { step: 1, per: 1e3, counts: Numbers::pack(&counts).unwrap() };
+        assert_eq!(*packed.unpack(&mut 5).unwrap(), counts.map(|count| count as f64 / 1e3));
+    }
 
     #[test]
     fn decimals_become_steps_and_everything_comes_back_exactly() {

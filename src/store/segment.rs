@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, OnceLock};
 
 use super::files::sync_folder;
-use super::{AtPath, Result, damaged, lock};
+use super::{AtPath, Result, allocator, damaged, lock};
 
 /// Starts every value, so that blocks can be found in a file that sled cannot read.
 pub(super) const MARK: &[u8; 4] = b"\xd5DSB";
@@ -19,6 +19,8 @@ pub(super) const MARK: &[u8; 4] = b"\xd5DSB";
 const HEADER_BYTES: usize = 18;
 const PAYLOAD_BYTES: usize = 4096 - HEADER_BYTES;
 const BLOCKS_PER_TREE: usize = 9;
+/// The best place for a copy, since sled syncs whatever it opens.
+const IN_MEMORY: &str = "/dev/shm";
 
 /// A chunk's number and a block's, which sort as the blocks were written.
 type Key = [u8; 6];
@@ -72,7 +74,10 @@ fn assemble<V: AsRef<[u8]>>(get: impl Fn(u16) -> Option<V>) -> Option<Vec<u8>> {
 }
 
 fn open_sled(dir: &Path) -> sled::Result<sled::Db> {
-    sled::Config::new().path(dir).cache_capacity(1 << 20).flush_every_ms(None).open()
+    let db = sled::Config::new().path(dir).cache_capacity(1 << 20).flush_every_ms(None).open();
+    // Not before the first, whose one-off tables of zeros are smaller and as well left unwritten.
+    allocator::keep_mapping_large_blocks();
+    db
 }
 
 pub struct Segment {
@@ -102,8 +107,8 @@ impl Segment {
     /// Opens a private copy. sled admits one process, has no read-only mode, and on opening cuts
     /// a damaged log short; none of that may touch a quality record.
     pub fn open_copy(dir: &Path) -> Self {
-        let open = || {
-            let copy = tempfile::tempdir().ok()?;
+        let open_in = |scratch: &Path| {
+            let copy = tempfile::tempdir_in(scratch).ok()?;
             for name in ["conf", "db"] {
                 let mut target = File::create(copy.path().join(name)).ok()?;
                 std::io::copy(&mut File::open(dir.join(name)).ok()?, &mut target).ok()?;
@@ -111,7 +116,7 @@ impl Segment {
             // The copy is unlinked here, and lives on in sled's open file.
             open_sled(copy.path()).ok()
         };
-        Self::new(open(), dir)
+        Self::new(open_in(Path::new(IN_MEMORY)).or_else(|| open_in(&std::env::temp_dir())), dir)
     }
 
     /// For reading every chunk once, which needs no lookup by key.

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::moment::{Moment, Vibration};
 use crate::config::profile::Profile;
 use crate::physics::Operation;
-use crate::signal::{Block, Role, Timestamp, is_code};
+use crate::signal::{Block, Role, Statistics, Timestamp, is_code};
 
 const WINDOW_S: f64 = 0.5;
 const EVERY_S: f64 = 0.25;
@@ -122,7 +122,7 @@ impl Listener {
             // With half a band on each side, for a spindle that slows under load.
             let (low, high) = (edge(index as f64 - 0.5), edge(index as f64 + 1.5) + 2);
             let within = amplitudes_n.get(low..high.min(amplitudes_n.len())).unwrap_or_default();
-            let Some(amplitude_n) = within.iter().copied().reduce(f64::max) else { break };
+            let Some(amplitude_n) = Statistics::of(within).map(|it| it.extent.max) else { break };
             if calmest.is_none_or(|(calm_n, then_n)| amplitude_n / thrust_n < calm_n / then_n) {
                 *calmest = Some((amplitude_n, thrust_n));
             }

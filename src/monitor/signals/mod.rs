@@ -69,7 +69,9 @@ impl Signals {
         if block.is_empty() {
             return;
         }
-        let held = self.lanes.iter().position(|lane| lane.channel.name == block.channel.name);
+        let is_its_own = |index: &usize| self.lanes[*index].channel.name == block.channel.name;
+        let of_role = block.channel.role.and_then(|role| self.index_of(role)).filter(is_its_own);
+        let held = of_role.or_else(|| (0..self.lanes.len()).find(is_its_own));
         let index = held.unwrap_or_else(|| {
             self.lanes.push(Lane::new(block.channel.clone()));
             self.lanes.len() - 1
@@ -173,6 +175,10 @@ impl Signals {
     }
 
     fn lane(&self, role: Role) -> Option<&Lane> {
-        self.lanes.get((*self.lane_of.get(role as usize)?)?)
+        self.lanes.get(self.index_of(role)?)
+    }
+
+    fn index_of(&self, role: Role) -> Option<usize> {
+        *self.lane_of.get(role as usize)?
     }
 }

@@ -149,6 +149,8 @@ impl Core {
                     }
                     let (batch, output) = self.judge();
                     if !output.events.is_empty() {
+                        // Even setting the timer is a system call, so the MQTT task goes first.
+                        tokio::task::yield_now().await;
                         tokio::time::sleep(HEAD_START).await;
                     }
                     self.follow_up(batch, output);
