@@ -4,9 +4,9 @@ use serde::Serialize;
 
 use super::{AnalysisError, as_drilled};
 use crate::config::profile::Profile;
-use crate::fit::calibration::{self, Calibration, Fit, Observation};
+use crate::fit::calibration::{self, Calibration, Fit, LayerLoads, Observation};
 use crate::physics::bounds::check_settings;
-use crate::record::{Hole, Verdict};
+use crate::record::{CutLayer, Hole, Verdict};
 use crate::signal::Role;
 
 /// A hole that stopped short of this share of the stack is not the one that the model describes.
@@ -58,9 +58,11 @@ pub fn calibrate_on(
         }
     }
     let mut profile = profile.with("calibration.thrust", process.force.as_ref())?;
-    for (index, layer) in process.layers.iter().enumerate().filter(|it| it.1.thrust_scale.is_some())
-    {
-        profile = profile.with(&format!("layer.{index}.thrust_scale"), layer.thrust_scale)?;
+    for (index, layer) in process.layers.iter().enumerate() {
+        let scales = [("thrust_scale", layer.thrust_scale), ("torque_scale", layer.torque_scale)];
+        for (key, scale) in scales.into_iter().filter(|(_, scale)| scale.is_some()) {
+            profile = profile.with(&format!("layer.{index}.{key}"), scale)?;
+        }
     }
     if temperature.as_ref().is_some_and(|fit| fit.after.is_some()) {
         source.clone_into(&mut process.thermal.fitted_to);
@@ -79,13 +81,6 @@ pub fn observations(profile: &Profile, holes: &[Hole]) -> (Vec<Observation>, Vec
     };
 
     let is_pecked_otherwise = |hole: &Hole| hole.pecks > 1 && profile.process.pecking.is_none();
-    let is_as_planned = |hole: &&Hole| {
-        hole.layers.iter().map(|it| it.material).eq(profile
-            .process
-            .layers
-            .iter()
-            .map(|it| it.material))
-    };
     let usable =
         holes.iter().filter(|hole| !is_short(hole) && check_settings(&hole.settings).is_ok());
     let observe = |hole: &Hole| Observation {
@@ -98,8 +93,12 @@ pub fn observations(profile: &Profile, holes: &[Hole]) -> (Vec<Observation>, Vec
         thrust_n: hole.mean_thrust_n,
         torque_nm: hole.mean_torque_nm,
         peak_thrust_n: hole.peak_thrust_n,
-        layer_thrusts_n: std::array::from_fn(|index| {
-            Some(hole).filter(is_as_planned)?.layers.get(index)?.mean_thrust_n
+        layers: std::array::from_fn(|index| {
+            let loads = |it: &CutLayer| LayerLoads {
+                thrust_n: it.mean_thrust_n,
+                torque_nm: it.mean_torque_nm,
+            };
+            as_drilled::layers(profile, hole).get(index).map(loads).unwrap_or_default()
         }),
     };
     let is_assumed = |hole: &Hole| {

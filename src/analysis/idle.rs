@@ -23,8 +23,8 @@ pub fn idle_settings(profile: &Profile, settings: Settings) -> Vec<String> {
         profile.process.separation(&profile.settings_at(settings, 0.0)).amplitude_needed_um;
     let explain = |role: Role| {
         let why = match (role, needed_um) {
-            (Role::Speed | Role::Feed, _) if profile.one_recipe().is_some() => {
-                "every layer has its own".to_owned()
+            (Role::Speed | Role::Feed, _) if profile.process.has_layer_recipes() => {
+                "every layer has its own, which is used in its place".to_owned()
             }
             (Role::Amplitude, Some(needed_um)) if !lifts => {
                 format!(

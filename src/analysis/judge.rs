@@ -57,7 +57,7 @@ pub fn judge(profile: &Profile, settings: Settings) -> Judged {
     let layers = || prediction.layers.iter().zip(&process.layers);
     let heat = layers().filter_map(|(predicted, layer)| {
         let peak_c = predicted.peak_temperature_c?;
-        let limit_c = layer.temperature_c.unwrap_or(limits.temperature_c);
+        let limit_c = profile.temperature_limit_in(layer);
         Some((peak_c + process.thermal.band * (peak_c - process.ambient_c)) / limit_c)
     });
     let in_layers = layers().filter_map(|(it, layer)| Some(it.thrust_n / layer.thrust_n?));

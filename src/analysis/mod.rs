@@ -20,7 +20,7 @@ pub use reference::{Axis, CurvePoint, curve, learn_reference};
 pub use spectrum::{Spectrum, spectrum};
 pub use tune::{Goal, Objective, Tuned, tune};
 pub use what_if::{WhatIf, what_if};
-pub use window::{Window, window};
+pub use window::{Plane, Window, window};
 
 use crate::config::document::ConfigError;
 

@@ -17,19 +17,20 @@ pub enum Part {
 }
 
 impl Part {
-    /// The parts of `profile`, and a copy of it from which a search of `space` can start.
-    pub fn all_of(profile: &Profile, space: &Space) -> (Profile, Vec<Self>) {
-        let mut trial = profile.clone();
+    pub fn all_of(profile: &Profile) -> Vec<Self> {
         let layers = profile.process.layers.iter().enumerate();
         let own = layers.filter(|(_, layer)| layer.speed.or(layer.feed).is_some());
-        let mut parts: Vec<Self> = own.map(|(index, _)| Self::Layer(index)).collect();
-        parts.push(Self::Whole);
-        if profile.limits.delamination_n.or(profile.cycle.exit_feed).is_some() {
-            // From the gentlest exit, so that the rest is not slowed for its sake.
-            trial.cycle.exit_feed = space[1].iter().map(|[low, _]| *low).reduce(f64::min);
-            parts.push(Self::Exit);
+        let exit = profile.limits.delamination_n.or(profile.cycle.exit_feed).map(|_| Self::Exit);
+        own.map(|(index, _)| Self::Layer(index)).chain([Self::Whole]).chain(exit).collect()
+    }
+
+    /// The layer whose calibrated range it must keep to.
+    pub fn layer(self, profile: &Profile) -> Option<usize> {
+        match self {
+            Self::Whole => None,
+            Self::Layer(index) => Some(index),
+            Self::Exit => profile.process.layers.len().checked_sub(1),
         }
-        (trial, parts)
     }
 
     pub fn varies(self, profile: &Profile, role: Role) -> bool {

@@ -41,8 +41,12 @@ pub fn ranges(profile: &Profile) -> [(Role, [f64; 2]); 4] {
     let (limits, process) = (&profile.limits, &profile.process);
     Range::ROLES.map(|role| {
         let now = [profile.settings.get(role).unwrap_or_default(); 2];
-        let calibrated =
-            process.thermal.range.stretches(role).iter().filter(|_| process.predicts_temperature());
+        let calibrated = process
+            .thermal
+            .range
+            .stretches(role, None)
+            .iter()
+            .filter(|_| process.predicts_temperature());
         let usual = calibrated.fold(now, |a, b| [a[0].min(b[0]), a[1].max(b[1])]);
         let (least, most) = bounds::of_setting(role).into_inner();
         let can_vary = role != Role::Amplitude || profile.settings.frequency > 0.0;
@@ -73,11 +77,18 @@ pub struct Tuned {
 }
 
 pub fn tune(profile: &Profile, goal: &Goal) -> Result<Tuned, AnalysisError> {
-    let space = space(profile, goal)?;
-    let (mut trial, parts) = Part::all_of(profile, &space);
+    let with_space = |part| Ok((part, space(profile, goal, part)?));
+    let parts: Vec<(Part, Space)> =
+        Part::all_of(profile).into_iter().map(with_space).collect::<Result<_, AnalysisError>>()?;
+    let mut trial = profile.clone();
+    if let Some((Part::Exit, [_, feeds, ..])) = parts.last() {
+        // From the gentlest exit, so that the rest is not slowed for its sake.
+        trial.cycle.exit_feed = feeds.iter().map(|[low, _]| *low).reduce(f64::min);
+    }
     // Each part moves the others' best, through the heat that it leaves.
-    for part in parts.iter().cycle().take(if parts.len() > 1 { ROUNDS * parts.len() } else { 1 }) {
-        improve(&mut trial, *part, profile, goal, &space);
+    let turns = if parts.len() > 1 { ROUNDS * parts.len() } else { 1 };
+    for (part, space) in parts.iter().cycle().take(turns) {
+        improve(&mut trial, *part, profile, goal, space);
     }
     Part::drop_idle_exit(&mut trial);
     let best = judge(&trial, trial.settings);
@@ -97,10 +108,14 @@ pub fn tune(profile: &Profile, goal: &Goal) -> Result<Tuned, AnalysisError> {
     let unchecked = raised.as_ref().filter(|_| profile.lacks_delamination_limit()).map(|_| {
         "the exit is not checked for delamination; give `limits.delamination_n`".to_owned()
     });
+    let own_limits = profile.process.layers.iter().zip(1..).filter_map(|(layer, number)| {
+        let limit_c = layer.temperature_c.filter(|it| *it > profile.limits.temperature_c)?;
+        Some(format!("layer {number} is held to its own {limit_c} °C, once clear of the resin"))
+    });
     Ok(Tuned {
-        binding: binding(&trial, profile.settings, goal, &space, &parts),
+        binding: binding(&trial, profile.settings, goal, &parts),
         exit_feed: trial.cycle.exit_feed,
-        notes: raised.into_iter().chain(unchecked).collect(),
+        notes: raised.into_iter().chain(unchecked).chain(own_limits).collect(),
         profile: Part::write(&trial, profile)?,
         best,
     })
@@ -137,7 +152,7 @@ fn allowed(profile: &Profile, goal: &Goal) -> [(Role, [f64; 2]); 4] {
     })
 }
 
-fn space(profile: &Profile, goal: &Goal) -> Result<Space, AnalysisError> {
+fn space(profile: &Profile, goal: &Goal, part: Part) -> Result<Space, AnalysisError> {
     let (process, refuse) = (&profile.process, |problem| Err(AnalysisError::Refused(problem)));
     let is_confined = !goal.extrapolate && process.predicts_temperature();
     if is_confined && !process.thermal.range.covers_geometry(process) {
@@ -165,14 +180,15 @@ fn space(profile: &Profile, goal: &Goal) -> Result<Space, AnalysisError> {
                 all.collect::<Vec<_>>().join(" and ")
             ));
         }
-        let calibrated =
-            if is_confined { process.thermal.range.stretches(role) } else { &[[low, high]] };
+        let calibrated = process.thermal.range.stretches(role, part.layer(profile));
+        let calibrated = if is_confined { calibrated } else { &[[low, high]] };
         stretches.extend(
             calibrated.iter().map(|[a, b]| [a.max(low), b.min(high)]).filter(|[a, b]| a <= b),
         );
         if stretches.is_empty() {
             return refuse(format!(
-                "no {role} from {low} to {high} is calibrated; calibrate there, {OR_EXTRAPOLATE}"
+                "no {role} from {low} to {high} is calibrated{}; calibrate there, {OR_EXTRAPOLATE}",
+                part.place()
             ));
         }
     }
@@ -180,14 +196,8 @@ fn space(profile: &Profile, goal: &Goal) -> Result<Space, AnalysisError> {
 }
 
 /// `tuned` began at the settings `before`.
-fn binding(
-    tuned: &Profile,
-    before: Settings,
-    goal: &Goal,
-    space: &Space,
-    parts: &[Part],
-) -> Vec<String> {
-    let of_part = |part: &Part| {
+fn binding(tuned: &Profile, before: Settings, goal: &Goal, parts: &[(Part, Space)]) -> Vec<String> {
+    let of_part = |(part, space): &(Part, Space)| {
         let breaches = |settings: Settings| {
             let mut moved = tuned.clone();
             part.set(&mut moved, settings);
@@ -257,12 +267,11 @@ fn binding_of(
 fn infeasible(profile: &Profile, goal: &Goal, nearest: &Judged) -> String {
     let (Judged { settings, prediction, .. }, limits) = (nearest, &profile.limits);
     let describe = |breach: &Breach| match breach {
-        Breach::Temperature => format!(
-            "{:.0} ± {:.0} °C against a limit of {}",
-            prediction.peak_temperature_c.unwrap_or_default(),
-            prediction.band_c,
-            limits.temperature_c
-        ),
+        Breach::Temperature => {
+            let (peak_c, limit_c) = profile.tightest_heat_c(&prediction.layers).unwrap_or_default();
+            let band_c = profile.process.thermal.band * (peak_c - profile.process.ambient_c);
+            format!("{peak_c:.0} ± {band_c:.0} °C against a limit of {limit_c}")
+        }
         Breach::Thrust => format!(
             "a thrust of {:.0} ± {:.0} N against a limit of {}",
             prediction.peak_thrust_n,
@@ -276,11 +285,15 @@ fn infeasible(profile: &Profile, goal: &Goal, nearest: &Judged) -> String {
         ),
         Breach::Separation => "no separation".to_owned(),
     };
+    let recipe = |Settings { speed, feed, .. }: &Settings| format!("{speed} r/min, {feed} mm/min");
+    let recipes = match profile.process.has_layer_recipes() {
+        true => prediction.layers.iter().map(|layer| recipe(&layer.settings)).collect(),
+        false => vec![recipe(settings)],
+    };
     format!(
-        "no settings are feasible: the nearest, {} r/min, {} mm/min, {} µm and {} ml/min, give \
+        "no settings are feasible: the nearest, {}, {} µm and {} ml/min, give \
          {}; relax a limit, widen the ranges under [limits]{}",
-        settings.speed,
-        settings.feed,
+        recipes.join(" then "),
         settings.amplitude,
         settings.mql_flow,
         nearest.breaches.iter().map(describe).collect::<Vec<_>>().join(" and "),

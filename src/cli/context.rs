@@ -8,6 +8,7 @@ use anyhow::Context as _;
 use serde::Serialize;
 use unicode_width::UnicodeWidthStr;
 
+use super::progress::aside;
 use crate::config::library;
 use crate::config::profile::Profile;
 use crate::service;
@@ -58,13 +59,14 @@ impl Context {
         text: impl FnOnce() -> String,
     ) -> anyhow::Result<()> {
         let output = if self.json { escaped_json(value)? } else { printable_lines(&text()) };
-        Ok(writeln!(io::stdout(), "{output}")?)
+        Ok(aside(|| writeln!(io::stdout(), "{output}"))?)
     }
 }
 
 /// Writes a message to stderr, which may be gone.
 pub fn warn(message: impl std::fmt::Display) {
-    let _ = writeln!(io::stderr(), "drillscope: {}", printable_lines(&message.to_string()));
+    let _ =
+        aside(|| writeln!(io::stderr(), "drillscope: {}", printable_lines(&message.to_string())));
 }
 
 pub(super) fn report(error: &anyhow::Error) -> ExitCode {
@@ -96,7 +98,9 @@ pub fn table<const N: usize>(
 
 /// A value to `decimals` places, or a dash for one that is unknown.
 pub fn figure(value: Option<f64>, decimals: usize) -> String {
-    value.map_or_else(|| "-".to_owned(), |value| format!("{value:.decimals$}"))
+    let Some(value) = value else { return "-".to_owned() };
+    let rounds_to_zero = value.abs() < 0.5 / 10_f64.powi(decimals as i32);
+    format!("{:.decimals$}", if rounds_to_zero { 0.0 } else { value })
 }
 
 fn printable_lines(text: &str) -> String {

@@ -5,6 +5,7 @@ mod control;
 mod devices;
 mod files;
 mod help;
+mod interrupt;
 mod manual;
 mod models;
 mod progress;
@@ -17,6 +18,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use context::{Context, Misuse};
+use progress::busy;
 
 #[derive(Debug, Parser)]
 #[command(name = "drillscope", version, about)]
@@ -65,9 +67,9 @@ pub fn run() -> ExitCode {
         Some(Command::Control(command)) => command.run(&context),
         Some(Command::Screen(command)) => command.run(&context),
         Some(Command::Devices(command)) => command.run(&context),
-        Some(Command::Files(command)) => command.run(&context),
-        Some(Command::Records(command)) => command.run(&context),
-        Some(Command::Models(command)) => command.run(&context),
+        Some(Command::Files(command)) => busy(|| command.run(&context)),
+        Some(Command::Records(command)) => busy(|| command.run(&context)),
+        Some(Command::Models(command)) => busy(|| command.run(&context)),
         Some(Command::Manual(command)) => command.run(),
     };
     result.map_or_else(|error| context::report(&error), |()| ExitCode::SUCCESS)

@@ -1,30 +1,41 @@
 //! Signs of life during long work, on stderr if that is a terminal.
 
+use std::sync::LazyLock;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
+use nix::sys::signal::SigSet;
 
 use super::context::warn;
 use crate::record::{Batch, Event, EventKind};
 use crate::signal::Span;
 use crate::store::RECORDING;
 
-/// For work whose length is not known: after a second, shows what is being done and for how long.
-pub fn busy<T>(doing: &'static str, work: impl FnOnce() -> T) -> T {
+static SIGNS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
+
+/// For a whole command: after a second, shows for how long it has been at work.
+pub fn busy<T>(work: impl FnOnce() -> T) -> T {
     let (working, done) = channel::<()>();
     std::thread::scope(|scope| {
         scope.spawn(move || {
-            let (sign, mut seconds) = (ProgressBar::new_spinner(), 0);
+            // Ctrl-C is for the working thread, which may want to clear up first.
+            let _ = SigSet::all().thread_block();
+            let (sign, mut seconds) = (SIGNS.add(ProgressBar::new_spinner()), 0);
             while done.recv_timeout(Duration::from_secs(1)) == Err(RecvTimeoutError::Timeout) {
                 seconds += 1;
-                sign.set_message(format!("{doing}, {seconds} s; Ctrl-C stops"));
+                sign.set_message(format!("working, {seconds} s; Ctrl-C stops"));
             }
             sign.finish_and_clear();
         });
         let _working = working;
         work()
     })
+}
+
+/// Takes the signs off the terminal while something else uses it.
+pub fn aside<T>(write: impl FnOnce() -> T) -> T {
+    SIGNS.suspend(write)
 }
 
 /// Shows how far through `span` the batches are.
@@ -41,7 +52,7 @@ pub fn with_progress<E>(
         let is_loss =
             |it: &&Event| matches!(&it.kind, EventKind::Gap { source, .. } if source == RECORDING);
         for gap in batch.events.iter().filter(is_loss) {
-            progress.suspend(|| warn(format_args!("at {}, {}", gap.time, gap.kind)));
+            warn(format_args!("at {}, {}", gap.time, gap.kind));
         }
         let done_s = (batch.at - span.start) as u64;
         if done_s != progress.position() {
@@ -54,7 +65,8 @@ pub fn with_progress<E>(
 pub fn progress_bar() -> ProgressBar {
     let style = ProgressStyle::with_template("{msg} {wide_bar} {percent} % {eta}");
     let style = style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("#-");
-    ProgressBar::new(0)
+    SIGNS
+        .add(ProgressBar::new(0))
         .with_style(style)
         .with_message("reading")
         .with_finish(ProgressFinish::AndClear)

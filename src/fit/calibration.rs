@@ -4,9 +4,9 @@ use serde::Serialize;
 
 use super::constants::{Case, Constant, Predict, Problem};
 use super::course::Course;
-use super::{Miss, group, mean, rounded};
-use crate::physics::calibration::{Force, Range, is_near};
-use crate::physics::{Effort, Operation, Prediction, Process};
+use super::{Miss, group, mean, range, rounded};
+use crate::physics::calibration::{Force, is_near};
+use crate::physics::{Effort, LayerPrediction, Operation, Prediction, Process};
 use crate::signal::{Role, Settings, median};
 
 pub const MEASURED_LAYERS: usize = 6;
@@ -100,8 +100,15 @@ pub struct Observation {
     pub thrust_n: Option<f64>,
     pub torque_nm: Option<f64>,
     pub peak_thrust_n: Option<f64>,
-    /// The steady means in a stack's first layers.
-    pub layer_thrusts_n: [Option<f64>; MEASURED_LAYERS],
+    /// In a stack's first layers.
+    pub layers: [LayerLoads; MEASURED_LAYERS],
+}
+
+/// The means with the whole point in one layer.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct LayerLoads {
+    pub thrust_n: Option<f64>,
+    pub torque_nm: Option<f64>,
 }
 
 impl Observation {
@@ -175,13 +182,16 @@ fn balance_layers(process: &mut Process, observations: &[Observation]) {
         observations.iter().map(|seen| (seen, seen.predict(process))).collect();
     let is_stack = process.layers.len() > 1 && process.operation == Operation::Drill;
     for (index, layer) in process.layers.iter_mut().enumerate().filter(|_| is_stack) {
-        let ratio = |(seen, predicted): &(&Observation, Prediction)| {
-            Some((*seen.layer_thrusts_n.get(index)?)? / predicted.layers.get(index)?.thrust_n)
-        };
-        let scale = |ratio: f64| rounded(ratio * layer.thrust_scale.unwrap_or(1.0), 3);
-        let found = median(predictions.iter().filter_map(ratio)).map(scale);
-        layer.thrust_scale =
-            found.filter(|it| (0.001..=1000.0).contains(it)).or(layer.thrust_scale);
+        let rescale =
+            |scale: &mut Option<f64>, ratio: fn(&LayerLoads, &LayerPrediction) -> Option<f64>| {
+                let ratios = predictions.iter().filter_map(|(seen, predicted)| {
+                    ratio(seen.layers.get(index)?, predicted.layers.get(index)?)
+                });
+                let found = median(ratios).map(|ratio| rounded(ratio * scale.unwrap_or(1.0), 3));
+                *scale = found.filter(|it| (0.001..=1000.0).contains(it)).or(*scale);
+            };
+        rescale(&mut layer.thrust_scale, |seen, model| Some(seen.thrust_n? / model.thrust_n));
+        rescale(&mut layer.torque_scale, |seen, model| Some(seen.torque_nm? / model.torque_nm?));
     }
 }
 
@@ -251,7 +261,7 @@ fn fit_temperature(
         // Where the old constants still shape the prediction, their error is still in it.
         let is_whole = fit.determines("friction") && fit.determines("mql_cooling");
         process.thermal.band = if is_whole { fit.band } else { fit.band.max(prior.thermal.band) };
-        process.thermal.range = range(prior, &fit, &cases);
+        process.thermal.range = range::covered(prior, &cases, |constant| fit.determines(constant));
         process.ambient_c = rounded(mean(cases.iter().map(|case| case.base)), 3);
     }
     Some(fit)
@@ -332,48 +342,4 @@ fn folds(cases: &[Case]) -> (Vec<Vec<Case>>, &'static str) {
     let fold =
         |first| conditions.iter().skip(first).step_by(MAX_FOLDS).flatten().copied().collect();
     ((0..conditions.len().min(MAX_FOLDS)).map(fold).collect(), "(speed, feed) conditions")
-}
-
-/// What the cases cover, and for a setting whose effect was not refitted, what was covered before.
-fn range(prior: &Process, fit: &Fit, cases: &[Case]) -> Range {
-    let visited: Vec<Settings> = cases.iter().flat_map(|it| it.course.steps(it.settings)).collect();
-    let stretches = |role: Role, constant: &str, levels_for_a_span: usize| {
-        let values = || visited.iter().filter_map(|settings| settings.get(role));
-        let levels = group(values(), |a, b| is_near(*a, *b));
-        let is_refitted = levels.len() > 1 && fit.determines(constant);
-        let mut stretches: Vec<[f64; 2]> = if levels.len() >= levels_for_a_span {
-            vec![
-                [f64::min, f64::max]
-                    .map(|end| rounded(values().reduce(end).unwrap_or_default(), 3)),
-            ]
-        } else {
-            levels.into_iter().map(|level| [rounded(mean(level), 3); 2]).collect()
-        };
-        let before = prior.thermal.range.stretches(role);
-        if !is_refitted && prior.thermal.range.covers_geometry(prior) {
-            let is_within = |new: &[f64; 2], old: &[f64; 2]| {
-                new.iter().all(|end| is_near(*end, end.clamp(old[0], old[1])))
-            };
-            stretches.retain(|new| !before.iter().any(|old| is_within(new, old)));
-            stretches.extend(before);
-        }
-        stretches.sort_by(|a, b| a[0].total_cmp(&b[0]));
-        stretches
-    };
-    let vibrating = visited.iter().filter(|settings| !is_near(settings.amplitude, 0.0));
-    Range {
-        diameter_mm: prior.tool.diameter_mm,
-        flutes: prior.tool.flutes,
-        point_angle_deg: prior.tool.point_angle.degrees(),
-        conductivity_w_m_k: prior.laminate.conductivity_w_m_k,
-        frequency: median(vibrating.map(|settings| settings.frequency))
-            .map_or(prior.thermal.range.frequency, |hz| rounded(hz, 3)),
-        thickness_mm: prior.thickness_mm(),
-        materials: prior.layers.iter().map(|layer| layer.material).collect(),
-        speed: stretches(Role::Speed, "friction", 2),
-        feed: stretches(Role::Feed, "friction", 2),
-        // The response to these two is an assumed curve: two levels say nothing of what lies between.
-        amplitude: stretches(Role::Amplitude, "vibration", 3),
-        mql_flow: stretches(Role::MqlFlow, "mql_cooling", 3),
-    }
 }

@@ -13,16 +13,15 @@ impl Course {
     /// This course, with one more setting that varies.
     #[must_use]
     pub fn varying(mut self, role: Role, process: &Process, value_at: impl Fn(f64) -> f64) -> Self {
-        let depth_mm = |step: usize| process.thickness_mm() * (step as f64 + 0.5) / STEPS as f64;
         for (values, _) in self.0.iter_mut().zip(Settings::ROLES).filter(|(_, it)| *it == role) {
-            *values = Some(std::array::from_fn(|step| value_at(depth_mm(step))));
+            *values = Some(std::array::from_fn(|step| value_at(depth_mm(process, step))));
         }
         self
     }
 
-    /// `base` as it was in each step.
-    pub fn steps(&self, base: Settings) -> [Settings; STEPS] {
-        std::array::from_fn(|step| self.in_step(base, step))
+    /// The middle of each step, and `base` as it was there.
+    pub fn steps(&self, process: &Process, base: Settings) -> [(f64, Settings); STEPS] {
+        std::array::from_fn(|step| (depth_mm(process, step), self.in_step(base, step)))
     }
 
     pub fn at(&self, process: &Process, base: Settings, depth_mm: f64) -> Settings {
@@ -35,4 +34,8 @@ impl Course {
         varied
             .fold(base, |held, (role, values)| values.map_or(held, |it| held.with(role, it[step])))
     }
+}
+
+fn depth_mm(process: &Process, step: usize) -> f64 {
+    process.thickness_mm() * (step as f64 + 0.5) / STEPS as f64
 }

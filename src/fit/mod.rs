@@ -8,6 +8,7 @@ pub mod life;
 pub mod line;
 pub mod map;
 pub mod papers;
+mod range;
 pub mod search;
 pub mod svr;
 #[cfg(test)]

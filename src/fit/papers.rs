@@ -84,7 +84,7 @@ pub fn dong() -> Vec<Observation> {
                 mql_pressure: 0.8,
             },
             course: Course::default(),
-            layer_thrusts_n: Default::default(),
+            layers: Default::default(),
             ambient_c: None,
             peak_temperature_c: Some(row[column]),
             thrust_n: None,

@@ -20,7 +20,7 @@ fn observe(truth: &Process, settings: Settings) -> Observation {
     Observation {
         settings,
         course: Course::default(),
-        layer_thrusts_n: Default::default(),
+        layers: Default::default(),
         ambient_c: Some(truth.ambient_c),
         peak_temperature_c: predicted.peak_temperature_c,
         thrust_n: Some(predicted.thrust_n),

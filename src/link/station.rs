@@ -48,6 +48,11 @@ impl Site {
         outcome: Result<(), String>,
         last_recorded: &mut String,
     ) {
+        if let (Err(why), Some(station)) = (&outcome, self.station(|it| it.device.name == device)) {
+            lock(&station)
+                .health
+                .note(Symptom::Nothing, &format!("it did not take the advice: {why}"));
+        }
         let outcome = outcome
             .map_or_else(|why| format!("not confirmed ({why})"), |()| "confirmed".to_owned());
         let text = format!("advice to {device}, {outcome}: {}", notice.advice);

@@ -5,7 +5,7 @@ use super::in_force::InForce;
 use crate::config::edit;
 use crate::config::profile::Profile;
 use crate::record::{AlarmKind, Batch, DiskState, Event, EventKind, LinkState, Timing};
-use crate::signal::Timestamp;
+use crate::signal::{Role, Timestamp};
 
 /// The event that tells a monitor, now and in every replay, of a profile.
 pub fn applied(profile: &Profile, timing: Timing, user: &str) -> EventKind {
@@ -117,6 +117,13 @@ impl Monitor {
         let silent = self.links.iter().filter(|(_, state)| is_silent(**state));
         let names: Vec<&str> = silent.map(|(name, _)| name.as_str()).collect();
         self.stages.device_silent = !names.is_empty();
+        let finders = self.stages.signals.devices_of(&[Role::Thrust, Role::ForceX, Role::Depth]);
+        let is_blind = finders.map(|device| names.contains(&device)).reduce(|a, b| a && b);
+        match is_blind {
+            Some(true) if has_worsened => self.stages.advisor.lose_sight(self.holes_begun().max(1)),
+            Some(true) => {}
+            Some(false) | None => self.stages.advisor.regain_sight(),
+        }
         let (alarms, message) =
             (&mut self.stages.alarms, format!("no data from {}", names.join(", ")));
         if names.is_empty() {

@@ -25,6 +25,12 @@ impl Identity {
         }
     }
 
+    pub fn follow(&mut self, latest: &Self) {
+        if self != latest {
+            self.clone_from(latest);
+        }
+    }
+
     /// The robot may move on unheard.
     pub fn cut_off(&mut self, device: &str) {
         if device == self.device {

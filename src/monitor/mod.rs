@@ -42,7 +42,8 @@ use crate::record::{
     Advice, Batch, Event, EventKind, Hole, HolesLeft, LinkState, ToolHistory, revision,
 };
 use crate::signal::{
-    Block, Material, Role, SeparationState, Setpoint, Settings, Statistics, Timestamp, is_code,
+    Block, ChannelInfo, Material, Role, SeparationState, Setpoint, Settings, Statistics, Timestamp,
+    is_code,
 };
 use identity::Identity;
 use in_force::InForce;
@@ -91,6 +92,14 @@ impl Monitor {
             tool_history: ToolHistory::default(),
             holes_left: None,
             replaced_revisions: Vec::new(),
+        }
+    }
+
+    /// Whether a channel can bear on any hole that is judged by this profile.
+    pub fn reads(profile: &Profile, channel: &ChannelInfo) -> bool {
+        match channel.role {
+            Some(Role::ForceX | Role::ForceY) => profile.process.operation.force_in_plane(),
+            role => role.is_some() || channel.axis().is_some(),
         }
     }
 
@@ -264,8 +273,12 @@ impl Monitor {
 
     fn run_slots(&mut self, to_the_end: bool) -> Output {
         let mut output = Output::default();
-        let Some(frontier) = self.stages.signals.frontier(to_the_end) else { return output };
+        let in_plane = self.profile.0.process.operation.force_in_plane();
+        let Some(frontier) = self.stages.signals.frontier(to_the_end, in_plane) else {
+            return output;
+        };
         let force = self.stages.watched_force(&self.profile.0);
+        let mut is_identified = false;
         while let Some(sample) = self.stages.signals.advance(frontier, force) {
             let was_in_hole = self.is_in_hole();
             let (point, hole) = self.stages.step(&self.profile.0, sample);
@@ -276,8 +289,9 @@ impl Monitor {
                 output.events.push(self.hole_event(hole));
                 self.next_profile.take().into_iter().for_each(|next| self.put_in_force(next));
             }
-            if (has_ended || !was_in_hole) && self.hole_identity != self.identity {
-                self.hole_identity.clone_from(&self.identity);
+            // It changes only between batches.
+            if (has_ended || !was_in_hole) && !std::mem::replace(&mut is_identified, true) {
+                self.hole_identity.follow(&self.identity);
             }
         }
         output

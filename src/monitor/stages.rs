@@ -79,8 +79,7 @@ impl Stages {
     fn judge(&mut self, profile: &Profile, course: &Course) -> Hole {
         self.holes_done += 1;
         let testimony = Testimony::new(profile, course, &self.log);
-        let mut hole = checks::summarise(&testimony, self.holes_done, self.model.ambient_c());
-        hole.layers = self.model.identifier.final_layers(&profile.process, hole.layers);
+        let hole = checks::summarise(&testimony, self.holes_done, &self.model);
         self.model.learn(&hole);
         if !profile.stand_in {
             self.advisor.review(profile, &hole, self.model.baseline.wear);

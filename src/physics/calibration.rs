@@ -47,8 +47,10 @@ impl Thermal {
             ],
         )?;
         let is_ordered = |[low, high]: &[f64; 2]| 0.0 <= *low && low <= high && high.is_finite();
-        match Range::ROLES.iter().find(|role| !self.range.stretches(**role).iter().all(is_ordered))
-        {
+        let layers = || (0..self.range.layers.len()).map(Some).chain([None]);
+        let is_sound =
+            |role| layers().flat_map(|it| self.range.stretches(role, it)).all(is_ordered);
+        match Range::ROLES.into_iter().find(|role| !is_sound(*role)) {
             None => Ok(()),
             Some(role) => Err(Impossible::new(
                 format!("calibration.thermal.range.{role}"),
@@ -113,15 +115,27 @@ pub struct Range {
     pub feed: Vec<[f64; 2]>,
     pub amplitude: Vec<[f64; 2]>,
     pub mql_flow: Vec<[f64; 2]>,
+    /// For a stack: what one layer was cut at says nothing of another.
+    #[serde(default, skip_serializing_if = "Vec::is_empty", rename = "layer")]
+    pub layers: Vec<LayerRange>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct LayerRange {
+    pub speed: Vec<[f64; 2]>,
+    pub feed: Vec<[f64; 2]>,
 }
 
 impl Range {
     pub const ROLES: [Role; 4] = [Role::Speed, Role::Feed, Role::Amplitude, Role::MqlFlow];
 
-    pub fn stretches(&self, role: Role) -> &[[f64; 2]] {
+    /// In the layer of that index, or else anywhere.
+    pub fn stretches(&self, role: Role, layer: Option<usize>) -> &[[f64; 2]] {
+        let own = layer.and_then(|index| self.layers.get(index));
         match role {
-            Role::Speed => &self.speed,
-            Role::Feed => &self.feed,
+            Role::Speed => own.map_or(&self.speed, |own| &own.speed),
+            Role::Feed => own.map_or(&self.feed, |own| &own.feed),
             Role::Amplitude => &self.amplitude,
             Role::MqlFlow => &self.mql_flow,
             _ => &[],
@@ -138,12 +152,16 @@ impl Range {
     }
 
     /// The settings that lie outside.
-    pub fn exceeded_by(&self, settings: &Settings) -> impl Iterator<Item = Role> {
+    pub fn exceeded_by(
+        &self,
+        settings: &Settings,
+        layer: Option<usize>,
+    ) -> impl Iterator<Item = Role> {
         let is_retuned =
             !is_near(settings.amplitude, 0.0) && !is_near(settings.frequency, self.frequency);
-        let outside = Self::ROLES.into_iter().filter(|role| {
+        let outside = Self::ROLES.into_iter().filter(move |role| {
             let value = settings.get(*role).unwrap_or_default();
-            let mut stretches = self.stretches(*role).iter();
+            let mut stretches = self.stretches(*role, layer).iter();
             !stretches.any(|[low, high]| is_near(value, value.max(*low).min(*high)))
         });
         outside.chain(is_retuned.then_some(Role::Frequency))

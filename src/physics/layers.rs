@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::stages::Stage;
-use super::{Layer, Process};
+use super::{Layer, Operation, Process};
 use crate::signal::{Material, SeparationState, Settings};
 
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -16,6 +16,8 @@ pub struct LayerPrediction {
     pub settings: Settings,
     /// With the whole point in this layer, or as much of it as fits.
     pub thrust_n: f64,
+    /// Likewise, when drilling.
+    pub torque_nm: Option<f64>,
     pub separation: SeparationState,
     pub contact_ratio: f64,
     /// With the heat that reaches it from the layers beside it.
@@ -28,7 +30,8 @@ impl Process {
         let predict = |(index, (layer, front_mm, back_mm)): (usize, (&Layer, f64, f64))| {
             let middle_mm = f64::midpoint(front_mm, back_mm);
             let settings = stages.iter().find(|stage| stage.depth_mm >= middle_mm)?.settings;
-            let separation = self.separation(&settings);
+            let (separation, load) =
+                (self.separation(&settings), self.layer_loads(&settings)[index].full);
             let rise_k = |stage: &Stage| {
                 let apart_mm = (front_mm - stage.depth_mm).max(stage.depth_mm - point_mm - back_mm);
                 stage.rise_k * self.share_of_heat_at(apart_mm.max(0.0))
@@ -38,7 +41,8 @@ impl Process {
                 layer: index + 1,
                 material: layer.material,
                 settings,
-                thrust_n: self.layer_loads(&settings)[index].full.thrust_n,
+                thrust_n: load.thrust_n,
+                torque_nm: (self.operation == Operation::Drill).then_some(load.torque_nm),
                 separation: separation.state,
                 contact_ratio: separation.contact_ratio,
                 peak_temperature_c: self.predicts_temperature().then_some(self.ambient_c + peak_k),

@@ -130,8 +130,10 @@ impl Process {
         sum
     }
 
+    /// One scale cannot serve two materials, so a stack needs each layer's.
     pub(super) fn knows_torque(&self) -> bool {
         self.force.as_ref().is_some_and(|force| force.torque_scale.is_some())
+            && (self.layers.len() == 1 || self.layers.iter().all(|it| it.torque_scale.is_some()))
     }
 
     /// The friction coefficient on the flanks: Eq. 4, scaled by the contact ratio.
@@ -191,7 +193,9 @@ impl Process {
             full: Load {
                 thrust_n: scale * thrust_n,
                 ripple_n: 0.0,
-                torque_nm: force.torque_scale.unwrap_or(1.0) * torque_nm,
+                torque_nm: force.torque_scale.unwrap_or(1.0)
+                    * layer.torque_scale.unwrap_or(1.0)
+                    * torque_nm,
                 cutting_k: kelvin_per_watt
                     * cutting_nm(self::typical(Material::Cfrp).kc)
                     * spin_rad_s,

@@ -51,7 +51,8 @@ impl Process {
             .as_ref()
             .filter(|_| is_in_cfrp)
             .filter(|svr| !svr.covers(&self.svr_point(svr, settings)));
-        let names = geometry.into_iter().chain(range.exceeded_by(settings).map(|role| role.name()));
+        let exceeded = range.exceeded_by(settings, self.layer_amid(depth_mm));
+        let names = geometry.into_iter().chain(exceeded.map(|role| role.name()));
         let names = names.chain(svr.map(|_| "SVR inputs"));
         names.filter(|_| self.predicts_temperature()).collect()
     }
@@ -104,7 +105,7 @@ impl Process {
         };
         let rise_k = self.predicts_temperature().then(|| peak(|stage| stage.rise_k));
         let mut visited: Vec<_> = stages.iter().collect();
-        visited.dedup_by_key(|stage| stage.settings);
+        visited.dedup_by_key(|stage| (stage.settings, self.layer_amid(stage.depth_mm)));
         let at_exit = stages.iter().filter(|stage| stage.depth_mm > self.last_plies_mm());
         Prediction {
             thrust_n: mean(|stage| stage.load.thrust_n),

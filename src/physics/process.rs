@@ -53,6 +53,8 @@ pub struct Layer {
     pub temperature_c: Option<f64>,
     /// Measured over modelled thrust in this layer, beside the others. Calibration sets it.
     pub thrust_scale: Option<f64>,
+    /// Likewise for torque.
+    pub torque_scale: Option<f64>,
     /// Specific cutting force in N/mm², in place of the material's typical value.
     pub kc: Option<f64>,
     /// Likewise specific radial force, or in axial drilling specific thrust.
@@ -153,6 +155,18 @@ impl Process {
         (self.within_travel(depth_mm) == depth_mm).then(|| (index, self.layers[index].material))
     }
 
+    /// The layer whose middle half holds the tip: there, no robot is still changing over.
+    pub fn layer_amid(&self, depth_mm: f64) -> Option<usize> {
+        self.spans().position(|(layer, front, back)| {
+            (depth_mm - f64::midpoint(front, back)).abs() <= layer.thickness_mm / 4.0
+        })
+    }
+
+    /// Whether it is a stack in which speed or feed goes by the layer.
+    pub fn has_layer_recipes(&self) -> bool {
+        self.layers.len() > 1 && self.layers.iter().any(|it| it.speed.or(it.feed).is_some())
+    }
+
     pub fn has(&self, material: Material) -> bool {
         self.layers.iter().any(|layer| layer.material == material)
     }
@@ -210,6 +224,7 @@ impl Process {
                 ("thrust_n", layer.thrust_n, 0.1..=100_000.0),
                 ("temperature_c", layer.temperature_c, 1.0..=2000.0),
                 ("thrust_scale", layer.thrust_scale, 0.001..=1000.0),
+                ("torque_scale", layer.torque_scale, 0.001..=1000.0),
                 ("kc", layer.kc, 1.0..=100_000.0),
                 ("kr", layer.kr, 1.0..=100_000.0),
             ];

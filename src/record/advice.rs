@@ -10,7 +10,7 @@ pub struct Advice {
     pub action: Action,
     /// A share of the programmed feed, until the hole ends.
     pub feed_override: f64,
-    /// Finish this hole, and start no other until an operator has cleared it.
+    /// Finish this hole, and start no other while this stands.
     pub hold: bool,
     /// Before the next hole.
     pub change_tool: bool,

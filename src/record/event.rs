@@ -282,7 +282,8 @@ impl fmt::Display for EventKind {
             Self::Tool { id } => write!(f, "tool changed to {id}"),
             Self::HoleId { id } => write!(f, "at hole {id}"),
             Self::ToolHistory(history) => {
-                write!(f, "the tool has {} holes behind it", history.holes)
+                let plural = if history.holes == 1 { "" } else { "s" };
+                write!(f, "the tool has {} hole{plural} behind it", history.holes)
             }
             Self::Disposition(it) => write!(f, "hole {} {it}, at {}", it.hole, it.decided),
             Self::Note { text, user } => write!(f, "note by {user}: {text}"),

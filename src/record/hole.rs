@@ -161,6 +161,41 @@ pub struct CutLayer {
     pub kc: Option<f64>,
     /// Specific radial force, or in axial drilling specific thrust, in N/mm².
     pub kr: Option<f64>,
+    /// In a stack only, and where a device reported them: what the middle of the layer was cut at.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub speed: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub feed: Option<f64>,
+    /// In a stack only.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub mean_torque_nm: Option<f64>,
+}
+
+impl CutLayer {
+    /// As the profile has it, with nothing measured.
+    pub fn planned(material: Material, from_mm: f64, to_mm: f64) -> Self {
+        let (mean_thrust_n, kc, kr, speed, feed, mean_torque_nm) = Default::default();
+        let identified = false;
+        Self {
+            material,
+            identified,
+            from_mm,
+            to_mm,
+            mean_thrust_n,
+            kc,
+            kr,
+            speed,
+            feed,
+            mean_torque_nm,
+        }
+    }
+
+    /// `settings`, with the speed and feed that this layer is known to have been cut at.
+    pub fn recipe(&self, settings: Settings) -> Settings {
+        let (speed, feed) =
+            (self.speed.unwrap_or(settings.speed), self.feed.unwrap_or(settings.feed));
+        Settings { speed, feed, ..settings }
+    }
 }
 
 /// From best to worst.

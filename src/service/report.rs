@@ -158,7 +158,10 @@ impl<'a> Origin<'a> {
                 })
             })
             .collect();
-        let exit_mm = (profile.process.thickness_mm() - profile.schedule.exit_mm).max(0.0);
+        let exit = profile.cycle.exit_feed.map(|_| {
+            let feed = profile.recipe_at(profile.process.thickness_mm()).feed;
+            json!({ "from_mm": profile.exit_from_mm().max(0.0), "feed": feed })
+        });
         let due = layers.get(layer.unwrap_or(0));
         let fields = json!({
             "profile": profile.name,
@@ -166,7 +169,7 @@ impl<'a> Origin<'a> {
             "speed": due.map(|layer| &layer["speed"]),
             "feed": due.map(|layer| &layer["feed"]),
             "layers": layers,
-            "exit": profile.cycle.exit_feed.map(|feed| json!({ "from_mm": exit_mm, "feed": feed })),
+            "exit": exit,
         });
         self.stamp(time, fields)
     }

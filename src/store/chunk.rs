@@ -22,6 +22,14 @@ pub struct Chunk {
     pub unfinished_holes: Vec<Event>,
 }
 
+/// What is unpacked of a chunk, besides its events.
+#[derive(Debug, Clone)]
+pub enum Selection {
+    All,
+    /// These, by name, and no frames.
+    Channels(Vec<String>),
+}
+
 #[derive(Serialize, Deserialize)]
 struct Stored {
     checkpoint: Option<ByteBuf>,
@@ -97,35 +105,38 @@ impl Chunk {
     }
 
     pub(super) fn decode(bytes: &[u8]) -> Result<Self> {
-        Self::decode_within(bytes, MAX_NUMBERS)
+        Self::decode_only(bytes, &Selection::All)
+    }
+
+    pub(super) fn decode_only(bytes: &[u8], selection: &Selection) -> Result<Self> {
+        Self::unpack(bytes, selection, MAX_NUMBERS)
     }
 
     /// Refuses one that claims to hold more numbers than that.
-    pub fn decode_within(bytes: &[u8], mut most_numbers: usize) -> Result<Self> {
+    pub fn decode_within(bytes: &[u8], most_numbers: usize) -> Result<Self> {
+        Self::unpack(bytes, &Selection::All, most_numbers)
+    }
+
+    fn unpack(bytes: &[u8], selection: &Selection, mut most_numbers: usize) -> Result<Self> {
         let stored: Stored = envelope::open(bytes)?;
         let inconsistent = || damaged("a chunk's parts disagree");
         let budget = &mut most_numbers;
         let arrivals = stored.arrivals.unpack(budget)?;
         let mut batches: Vec<_> = arrivals.into_iter().map(Timestamp).map(Batch::at).collect();
-        let (mut columns, mut times) = (Vec::new(), None::<(&Numbers, Series<Timestamp>)>);
-        for column in &stored.columns {
-            let unpacked = match times.take().filter(|(packed, _)| **packed == column.times) {
-                Some((_, same)) => same,
-                None => Series::shared(column.times.unpack(budget)?.into_iter().map(Timestamp)),
-            };
-            times = Some((&column.times, unpacked.clone()));
-            columns.push(column.blocks(unpacked, budget)?);
-        }
+        let mut columns = unpack_columns(&stored.columns, selection, budget)?;
         let mut order = stored.order.unpack::<u32>(budget)?.into_iter().map(|n| n as usize);
         for batch in &mut batches {
             let count = order.next().ok_or_else(inconsistent)?;
             batch.blocks.reserve(count.min(order.len()).min(columns.len()));
             for _ in 0..count {
-                let block = order.next().and_then(|place| columns.get_mut(place)?.next());
-                batch.blocks.push(block.ok_or_else(inconsistent)?);
+                let column = order.next().and_then(|place| columns.get_mut(place));
+                if let Some(blocks) = column.ok_or_else(inconsistent)? {
+                    batch.blocks.push(blocks.next().ok_or_else(inconsistent)?);
+                }
             }
         }
-        for (index, frame, counts) in stored.frames {
+        let frames = if let Selection::All = selection { stored.frames } else { Vec::new() };
+        for (index, frame, counts) in frames {
             let frame = Frame { counts: Arc::new(counts.unpack(budget)?), ..frame };
             batches.get_mut(index).ok_or_else(inconsistent)?.frames.push(frame);
         }
@@ -156,20 +167,41 @@ fn pack_columns(gathered: &[Vec<&Block>]) -> Result<Vec<Column>> {
     Ok(columns)
 }
 
-impl Column {
-    /// Ends early if the lengths ask for more samples than there are.
-    fn blocks(
-        &self,
-        times: Series<Timestamp>,
-        budget: &mut usize,
-    ) -> Result<impl Iterator<Item = Block> + use<>> {
-        let whole =
-            Block { channel: self.channel.clone(), times, values: self.values.unpack(budget)? };
-        let (mut next, end) = (0, whole.times.len().min(whole.values.len()));
-        Ok(self.block_lengths.unpack::<u32>(budget)?.into_iter().map_while(move |length| {
-            let part = next..next + length as usize;
-            next = part.end;
-            (next <= end).then(|| whole.part(part))
-        }))
-    }
+/// The blocks of each that is selected.
+fn unpack_columns<'a>(
+    columns: &'a [Column],
+    selection: &Selection,
+    budget: &mut usize,
+) -> Result<Vec<Option<impl Iterator<Item = Block> + use<>>>> {
+    let mut previous: Option<(&Column, Series<Timestamp>, Series<u32>)> = None;
+    let unpack = |column: &'a Column| {
+        let Column { channel, block_lengths, times, values } = column;
+        if matches!(selection, Selection::Channels(names) if !names.contains(&channel.name)) {
+            return Ok(None);
+        }
+        // One device's channels follow each other, and have their times and lengths in common.
+        let is_twin =
+            |other: &Column| other.times == *times && other.block_lengths == *block_lengths;
+        let (times, lengths) = match previous.take() {
+            Some((other, times, lengths)) if is_twin(other) => (times, lengths),
+            _ => (
+                Series::shared(times.unpack(budget)?.into_iter().map(Timestamp)),
+                Series::shared(block_lengths.unpack(budget)?),
+            ),
+        };
+        previous = Some((column, times.clone(), lengths.clone()));
+        let whole = Block { channel: channel.clone(), times, values: values.unpack(budget)? };
+        Ok(Some(cut_up(whole, lengths)))
+    };
+    columns.iter().map(unpack).collect()
+}
+
+/// Ends early if the lengths ask for more samples than there are.
+fn cut_up(whole: Block, lengths: Series<u32>) -> impl Iterator<Item = Block> {
+    let (mut next, end) = (0, whole.times.len().min(whole.values.len()));
+    (0..lengths.len()).map_while(move |index| {
+        let part = next..next + lengths[index] as usize;
+        next = part.end;
+        (next <= end).then(|| whole.part(part))
+    })
 }

@@ -31,7 +31,7 @@ mod writer;
 use std::path::{Path, PathBuf};
 
 pub use archive::{Answer, Archive, Query, Source};
-pub use chunk::Chunk;
+pub use chunk::{Chunk, Selection};
 pub use files::write_json_with_mode;
 pub use library::Library;
 pub use recorder::{DiskPolicy, Recorder, UnfinishedHoles};

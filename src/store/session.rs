@@ -7,7 +7,7 @@ use serde_bytes::ByteBuf;
 
 use super::archive::Outline;
 use super::index::{Entry, Overview, Table};
-use super::{Archive, Chunk, Query, RECORDING, Result, StoreError, envelope};
+use super::{Archive, Chunk, Query, RECORDING, Result, Selection, StoreError, envelope};
 use crate::record::{Batch, Event, EventKind, Hole, SessionInfo, Verdict};
 use crate::signal::{Block, ChannelInfo, Extent, Frame, Span, Timestamp};
 
@@ -122,7 +122,16 @@ impl Session {
 
     /// Each batch that touches `span`, uncut. A damaged chunk gives one batch: a gap, and its events.
     pub fn batches(&self, span: Span) -> impl Iterator<Item = Result<Batch>> + Send + use<> {
-        self.chunks(Place::default(), span)
+        self.batches_of(Selection::All, span)
+    }
+
+    /// The same, with only what is selected in them.
+    pub fn batches_of(
+        &self,
+        selection: Selection,
+        span: Span,
+    ) -> impl Iterator<Item = Result<Batch>> + Send + use<> {
+        self.chunks(selection, Place::default(), span)
             .flat_map(|chunk| match chunk {
                 Ok(chunk) => chunk.batches.into_iter().map(Ok).collect(),
                 Err(error) => vec![Err(error)],
@@ -162,7 +171,7 @@ impl Session {
                 break;
             }
         }
-        Ok(self.chunks(start, Span::ALL))
+        Ok(self.chunks(Selection::All, start, Span::ALL))
     }
 
     pub fn samples(&self, channel: &str, span: Span) -> Result<Block> {
@@ -231,8 +240,8 @@ impl Session {
         span: Span,
         mut visit: impl FnMut(&Block),
     ) -> Result<()> {
-        for batch in self.batches(span) {
-            batch?.blocks.iter().filter(|block| block.channel.name == channel).for_each(&mut visit);
+        for batch in self.batches_of(Selection::Channels(vec![channel.to_owned()]), span) {
+            batch?.blocks.iter().for_each(&mut visit);
         }
         Ok(())
     }
@@ -255,6 +264,7 @@ impl Session {
 
     fn chunks(
         &self,
+        selection: Selection,
         from: Place,
         span: Span,
     ) -> impl Iterator<Item = Result<Chunk>> + Send + use<> {
@@ -262,7 +272,9 @@ impl Session {
         let last = Batch { events: self.unfinished_holes(span), ..Batch::at(self.info().span.end) };
         let last = (!last.is_empty()).then(|| Ok(Chunk::of(last)));
         self.entries(from, span)
-            .map(move |listed| listed.and_then(|(place, entry)| reader.chunk(place, &entry)))
+            .map(move |listed| {
+                listed.and_then(|(place, entry)| reader.chunk(&selection, place, &entry))
+            })
             .chain(last)
     }
 
@@ -290,8 +302,8 @@ impl Session {
         self.archive.bytes(Query::Chunk { id: self.info().id.clone(), segment, chunk })
     }
 
-    fn chunk(&self, place: Place, entry: &Entry) -> Result<Chunk> {
-        match self.stored(place).and_then(|bytes| Chunk::decode(&bytes)) {
+    fn chunk(&self, selection: &Selection, place: Place, entry: &Entry) -> Result<Chunk> {
+        match self.stored(place).and_then(|bytes| Chunk::decode_only(&bytes, selection)) {
             Err(StoreError::Damaged(_)) => {
                 let indexed: Vec<Event> = self.table(place.0, Table::Events)?;
                 let kept = indexed.get(entry.events.clone()).unwrap_or_default();

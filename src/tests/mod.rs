@@ -7,6 +7,7 @@ mod faults;
 mod forecast;
 mod guard;
 mod operations;
+mod stacks;
 
 use std::sync::Arc;
 

@@ -1,7 +1,11 @@
 //! Every operation runs clean, and the monitor finds a stack's interface where it really is.
 
-use super::{Run, scenario};
+use std::sync::Arc;
+
+use super::{Run, profile_of, scenario};
+use crate::monitor::Monitor;
 use crate::record::Verdict;
+use crate::sim::Simulation;
 
 #[test]
 fn every_operation_runs_without_an_alarm() {
@@ -28,5 +32,22 @@ fn a_stacks_interface_is_placed_within_two_tenths_of_a_millimetre() {
             println!("{name}: interface placed {error_mm:+.3} mm from the true one");
             assert!(upper.identified && lower.identified && error_mm.abs() <= 0.2, "{name}");
         }
+    }
+}
+
+#[test]
+fn the_channels_that_a_profile_does_not_read_bear_on_no_hole() {
+    for name in ["collision", "cfrp-ti-countersunk", "mill", "orbital", "grind"] {
+        let scenario = scenario(name);
+        let profile = Arc::new(profile_of(&scenario, &[]));
+        let [mut of_all, mut of_few] = [(); 2].map(|()| Monitor::new(Arc::clone(&profile)));
+        let mut holes = 0;
+        for mut batch in Simulation::new(scenario, 1).batches(3) {
+            let findings = of_all.step(&batch).events;
+            batch.blocks.retain(|block| Monitor::reads(&profile, &block.channel));
+            assert_eq!(of_few.step(&batch).events, findings, "{name}");
+            holes += findings.iter().filter_map(|event| event.kind.as_hole()).count();
+        }
+        assert!(holes >= 2, "{name}");
     }
 }

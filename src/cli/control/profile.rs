@@ -201,8 +201,7 @@ fn check(context: &Context, profile: &Profile) -> anyhow::Result<()> {
         }
     }
     let prediction = profile.predict(profile.settings);
-    let (thrust_n, peak_c, limit_c) =
-        (prediction.thrust_n, prediction.peak_temperature_c, profile.limits.temperature_c);
+    let (thrust_n, peak_c) = (prediction.thrust_n, prediction.peak_temperature_c);
     let fields = json!({
         "name": profile.name,
         "valid": true,
@@ -212,9 +211,11 @@ fn check(context: &Context, profile: &Profile) -> anyhow::Result<()> {
     });
     context.print(&fields, || {
         let extrapolated = if prediction.extrapolated { ", extrapolated" } else { "" };
-        let heat = peak_c.map_or_else(String::new, |peak| {
-            format!(" and {peak:.0} °C against a limit of {limit_c}")
-        });
+        let heat = profile
+            .tightest_heat_c(&prediction.layers)
+            .map_or_else(String::new, |(peak, limit_c)| {
+                format!(" and {peak:.0} °C against a limit of {limit_c}")
+            });
         format!("{} is valid; it predicts {thrust_n:.0} N{heat}{extrapolated}", profile.name)
     })
 }

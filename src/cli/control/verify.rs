@@ -15,7 +15,7 @@ pub struct Verify {
 impl Verify {
     pub fn run(self, context: &Context) -> anyhow::Result<()> {
         let library = Library::open(&context.data_dir()?)?;
-        let findings = busy("verifying", || store::verify(&library, self.session.as_deref()))?;
+        let findings = busy(|| store::verify(&library, self.session.as_deref()))?;
         let describe =
             |Finding { session, chunks, problems, .. }: &Finding| match problems.as_slice() {
                 [] => format!("{session}: {chunks} chunks, all sound"),

@@ -3,7 +3,6 @@
 use super::{Scope, provenance_note};
 use crate::cli::Context;
 use crate::cli::context::{figure, table, warn};
-use crate::cli::progress::busy;
 use crate::export::HoleRecord;
 use crate::record::{FoundHole, Hole, SessionInfo};
 use crate::signal::Role;
@@ -42,7 +41,7 @@ impl Holes {
         if !context.json {
             return context.print(&(), || found_text(&found));
         }
-        let whole = busy("reading", || archive.whole_holes(&found))?;
+        let whole = archive.whole_holes(&found)?;
         let records =
             whole.iter().zip(&found).map(|(hole, found)| HoleRecord::new(hole, &found.session));
         context.print(&records.collect::<Vec<_>>(), String::new)

@@ -101,7 +101,7 @@ impl Import {
         };
         sources.iter().try_for_each(Source::require_times)?;
         let store = |source: &Source| {
-            progress.suspend(|| warn_of(source.info()));
+            warn_of(source.info());
             let draft = draft(source.info(), from_file(source.batches()?, &progress))?;
             keep((source.info().clone(), draft))
         };

@@ -2,17 +2,17 @@
 
 use std::sync::Arc;
 
-use super::interrupt::Interrupt;
 use crate::cli::Context;
+use crate::cli::interrupt::Interrupt;
 use crate::config::profile::{DEFAULT, Profile};
 use crate::monitor::Monitor;
 use crate::pipe::pipe;
 use crate::record::{Batch, Event, EventKind, Hole, SessionInfo};
 use crate::replay::{self, Destination, Staged};
-use crate::store::Session;
+use crate::store::{Selection, Session};
 
 /// Handed to the monitor's thread.
-const BATCHES_AT_ONCE: usize = 64;
+const BATCHES_AT_ONCE: usize = 128;
 
 pub type Batches<'a> = Box<dyn Iterator<Item = anyhow::Result<Batch>> + 'a>;
 
@@ -29,6 +29,17 @@ impl Judge {
     pub fn new(given: Option<&Profile>, context: &Context) -> anyhow::Result<Self> {
         let stand_in = || context.profile(DEFAULT).map(Profile::standing_in);
         Ok(Self { profile: given.cloned().map_or_else(stand_in, Ok)?, is_given: given.is_some() })
+    }
+
+    /// All that [`Self::holes`] needs of a stored session.
+    pub fn selection(&self, info: &SessionInfo) -> Selection {
+        let channels = info.channels.iter().map(|held| &held.channel);
+        let read = channels.filter(|channel| Monitor::reads(&self.profile, channel));
+        if self.is_given {
+            Selection::Channels(read.map(|it| it.name.clone()).collect())
+        } else {
+            Selection::All
+        }
     }
 
     pub fn holes(&self, info: &SessionInfo, batches: Batches) -> anyhow::Result<Vec<Hole>> {

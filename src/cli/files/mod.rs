@@ -6,7 +6,6 @@ mod filter;
 mod holes;
 mod import;
 mod inspect;
-mod interrupt;
 mod judge;
 mod output;
 mod recording;
@@ -15,7 +14,7 @@ mod scope;
 mod sessions;
 
 pub use filter::hole_numbers;
-pub use recording::{RecordingArgs, open_recording};
+pub use recording::{RecordingArgs, open_recording, stored};
 pub use scope::{Scope, provenance_note};
 
 use super::Context;

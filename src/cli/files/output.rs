@@ -8,8 +8,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context as _, bail};
 use serde_json::json;
 
-use super::interrupt::Interrupt;
 use crate::cli::Context;
+use crate::cli::interrupt::Interrupt;
 
 #[derive(Debug, clap::Args)]
 pub struct Output {

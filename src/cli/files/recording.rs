@@ -16,7 +16,7 @@ use crate::record::{Hole, SessionInfo};
 use crate::replay::Destination;
 use crate::service;
 use crate::signal::{Span, printable};
-use crate::store::Session;
+use crate::store::{Selection, Session};
 
 #[derive(Debug, Clone, clap::Args)]
 pub struct RecordingArgs {
@@ -45,7 +45,8 @@ impl RecordingArgs {
         }
         let judge = Judge::new(profile.as_ref(), context)?;
         let find = |info: &_, batches: Batches| judge.holes(info, batches);
-        let (info, holes) = read(&self.recording, &self.options, context, find)?;
+        let (info, holes) =
+            read(&self.recording, &self.options, context, |info| judge.selection(info), find)?;
         Ok((self.describe(info), holes))
     }
 
@@ -75,11 +76,11 @@ pub fn open_recording(
     }
     let judge = Judge::new(profile, context)?;
     let draft = |info: &_, batches: Batches| judge.draft(Destination::Scratch, info, batches);
-    let (info, draft) = read(recording, options, context, draft)?;
+    let (info, draft) = read(recording, options, context, |_| Selection::All, draft)?;
     judge.keep(draft, info)
 }
 
-pub(super) fn stored(recording: &str, context: &Context) -> anyhow::Result<Session> {
+pub fn stored(recording: &str, context: &Context) -> anyhow::Result<Session> {
     match service::archive(&context.data_dir()?)?.open(recording) {
         Err(error) if recording.contains(['/', '.']) => {
             bail!("there is no file {recording}, and {error}")
@@ -92,14 +93,15 @@ fn read<T>(
     recording: &str,
     options: &ImportOptions,
     context: &Context,
+    select: impl Fn(&SessionInfo) -> Selection,
     work: impl Fn(&SessionInfo, Batches) -> anyhow::Result<T>,
 ) -> anyhow::Result<(SessionInfo, T)> {
     if is_file(recording) {
         return read_file(Path::new(recording), options, work);
     }
     let session = stored(recording, context)?;
-    let (info, batches) =
-        (session.info(), with_events(session.batches(Span::ALL), session.notes()?));
+    let info = session.info();
+    let batches = with_events(session.batches_of(select(info), Span::ALL), session.notes()?);
     let batches = with_progress(batches, info.span, "finding holes").map(|it| Ok(it?));
     Ok((info.clone(), work(info, Box::new(batches))?))
 }

@@ -9,7 +9,6 @@ use anyhow::bail;
 use super::filter::span_of;
 use super::output::Output;
 use super::{RecordingArgs, Scope};
-use crate::cli::progress::busy;
 use crate::cli::{Context, Misuse};
 use crate::ledger::part::Part;
 use crate::monitor::TracePoint;
@@ -78,7 +77,7 @@ impl Report {
         let (info, mut holes) = (recording.describe(session.info().clone()), session.holes()?);
         holes.retain(|hole| filter.admits(hole));
         let reported = if filter.admits_all() { Span::ALL } else { span_of(&holes)? };
-        let events = busy("checking", || session.events_and_damage(reported))?;
+        let events = session.events_and_damage(reported)?;
         Ok(Material {
             info,
             sessions: vec![session; holes.len()],
@@ -90,17 +89,14 @@ impl Report {
 
     fn of_all_sessions(&self, context: &Context) -> anyhow::Result<Material> {
         let (archive, found) = self.scope.find(context)?;
-        let mut all = Material {
-            holes: busy("reading", || archive.whole_holes(&found))?,
-            ..Material::default()
-        };
+        let mut all = Material { holes: archive.whole_holes(&found)?, ..Material::default() };
         let mut infos = Vec::new();
         let mut opened = HashMap::new();
         for holes in crate::fit::group(&found, |a, b| a.session.id == b.session.id) {
             let session = archive.open(&holes[0].session.id)?;
             let spans = session.spans_of(holes.iter().map(|hole| hole.span))?;
             let drilled = Span::new(holes[0].span.start, holes[holes.len() - 1].span.end);
-            let events = busy("checking", || session.events_and_damage(drilled))?;
+            let events = session.events_and_damage(drilled)?;
             let (mut standing, start) = (Standing::default(), spans[0].start);
             events.iter().filter(|event| event.time < start).for_each(|event| standing.note(event));
             all.events.extend(standing.repeated_at(start));
@@ -120,7 +116,7 @@ impl Report {
         let Some(id) = self.scope.filter.part.clone() else { return Ok(None) };
         let simulated = Some(drilled_in.info().simulated);
         let search = Search { part: Some(id.clone()), simulated, ..Search::default() };
-        let holes = busy("searching", || drilled_in.archive().search(&search))?.holes;
+        let holes = drilled_in.archive().search(&search)?.holes;
         let plans = service::archive(&context.data_dir()?)?.plans(Some(&id))?;
         Ok(Some(Part::new(id, holes, &plans)))
     }

@@ -6,7 +6,6 @@ use super::RecordingArgs;
 use super::filter::HoleFilter;
 use crate::cli::Context;
 use crate::cli::context::warn;
-use crate::cli::progress::busy;
 use crate::import::ImportOptions;
 use crate::record::{FoundHole, Search};
 use crate::service;
@@ -54,7 +53,7 @@ impl Scope {
                 (service::archive(&context.data_dir()?)?, search)
             }
         };
-        let mut found = busy("searching", || archive.search(&search))?;
+        let mut found = archive.search(&search)?;
         found.unreadable.iter().for_each(warn);
         found.holes.retain(|hole| self.filter.admits_found(hole));
         self.keep_apart(&mut found.holes, "holes", |hole| hole.session.simulated);
@@ -90,7 +89,7 @@ impl Scope {
         if is_whole || simulated.is_none() {
             return Ok((names, found));
         }
-        Ok((names, busy("searching", || archive.search(&Search { simulated, ..wider }))?.holes))
+        Ok((names, archive.search(&Search { simulated, ..wider })?.holes))
     }
 }
 

@@ -6,7 +6,7 @@ use anyhow::bail;
 use serde_json::{Value, json};
 
 use crate::cli::context::{table, warn};
-use crate::cli::progress::busy;
+use crate::cli::progress::aside;
 use crate::cli::{Context, Misuse};
 use crate::export::utc;
 use crate::import::finite;
@@ -78,7 +78,7 @@ impl Sessions {
                         info.id
                     );
                 };
-                print_list(&busy("splitting", || archive.split(&info.id, time))?, context)
+                print_list(&archive.split(&info.id, time)?, context)
             }
             Some(Action::Delete { session, yes }) => {
                 let info = archive.open(&session)?.info().clone();
@@ -98,7 +98,7 @@ fn confirm_deletion(info: &SessionInfo) -> anyhow::Result<()> {
         bail!(Misuse(format!("this would delete {what} for good; add --yes to do so")));
     }
     warn(format_args!("delete {what} for good? [y/N]"));
-    let answer = io::stdin().lines().next().transpose()?.unwrap_or_default();
+    let answer = aside(|| io::stdin().lines().next()).transpose()?.unwrap_or_default();
     if !matches!(answer.trim().to_lowercase().as_str(), "y" | "yes") {
         bail!("nothing was deleted");
     }

@@ -8,7 +8,6 @@ use super::save;
 use super::trials::{TrialArgs, Trials};
 use crate::analysis::calibrate_on;
 use crate::cli::Context;
-use crate::cli::progress::busy;
 use crate::fit::Miss;
 use crate::fit::calibration::Fit;
 use crate::physics::calibration::is_near;
@@ -44,7 +43,7 @@ impl Calibrate {
         );
         let observations: Vec<_> = rows.into_iter().map(|(_, seen)| seen).collect();
         let source = sources.join(", ");
-        let calibrated = busy("fitting", || calibrate_on(&profile, &observations, &source, notes))?;
+        let calibrated = calibrate_on(&profile, &observations, &source, notes)?;
         self.to.iter().try_for_each(|path| save(&calibrated.profile, path))?;
         context.print(&calibrated, || {
             let mut lines = vec![format!("{} against {source}", profile.name)];
@@ -70,7 +69,11 @@ fn describe(model: &str, unit: &str, fit: &Fit) -> Vec<String> {
     };
     let after = |after| format!("{}, with {} held out in turn", miss(after), fit.held_out);
     let mut lines = vec![
-        format!("{model}, from {} measurements", fit.measurements),
+        format!(
+            "{model}, from {} measurement{}",
+            fit.measurements,
+            if fit.measurements == 1 { "" } else { "s" }
+        ),
         format!("  before  {}", miss(fit.before)),
         format!("  after   {}", fit.after.map_or("too few to fit anything".to_owned(), after)),
     ];

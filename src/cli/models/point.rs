@@ -71,8 +71,14 @@ pub fn save(profile: &Profile, path: &Path) -> anyhow::Result<()> {
     Ok(())
 }
 
-pub fn describe(Settings { speed, feed, amplitude, mql_flow, .. }: &Settings) -> String {
-    format!("{speed} r/min, {feed} mm/min, {amplitude} µm, {mql_flow} ml/min")
+pub fn describe(settings: &Settings, layers: &[LayerPrediction]) -> String {
+    let Settings { speed, feed, amplitude, mql_flow, .. } = *settings;
+    let has_its_own = |it: &LayerPrediction| (it.settings.speed, it.settings.feed) != (speed, feed);
+    let motion = match layers.len() > 1 && layers.iter().any(has_its_own) {
+        true => "speed and feed by layer".to_owned(),
+        false => format!("{speed} r/min, {feed} mm/min"),
+    };
+    format!("{motion}, {amplitude} µm, {mql_flow} ml/min")
 }
 
 pub fn describe_layer(layer: &LayerPrediction) -> String {

@@ -137,7 +137,7 @@ impl<'a> Report<'a> {
             [format!("layer {}, {}", it.layer, it.material), describe_layer(it)]
         };
         let rows = rows.chain(layers.iter().filter(|_| layers.len() > 1).map(of_layer));
-        let title = format!("{}, {}", self.profile, describe(&self.settings));
+        let title = format!("{}, {}", self.profile, describe(&self.settings, layers));
         let mut text = table([&self.operation.to_string(), &title], rows);
         text.extend(self.notes.iter().map(|note| format!("\nnote: {note}")));
         if !self.trajectory.is_empty() {

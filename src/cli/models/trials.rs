@@ -1,5 +1,6 @@
 //! Measurements to fit to, from tables and from recorded holes alike.
 
+use std::collections::HashSet;
 use std::ops::RangeInclusive;
 use std::path::Path;
 
@@ -7,7 +8,7 @@ use anyhow::{Context as _, bail, ensure};
 
 use crate::analysis;
 use crate::cli::Context;
-use crate::cli::files::{hole_numbers, open_recording};
+use crate::cli::files::{hole_numbers, open_recording, stored};
 use crate::config::profile::{DEFAULT, Profile};
 use crate::fit::calibration::Observation;
 use crate::fit::course::Course;
@@ -62,7 +63,11 @@ impl TrialArgs {
                 continue;
             }
             let session = open_recording(source, &self.options, given.as_ref(), context)?;
-            let name = if source == "last" { session.info().id.as_str().into() } else { name };
+            // Judged afresh, the session is a copy with an id of its own.
+            let name = match source.as_str() {
+                "last" => stored(source, context)?.info().id.clone().into(),
+                _ => name,
+            };
             let mut holes = session.holes()?;
             holes.retain(|hole| {
                 self.holes.is_empty() || self.holes.iter().any(|range| range.contains(&hole.number))
@@ -72,7 +77,9 @@ impl TrialArgs {
                 "{source} has no such holes; `drillscope holes` lists those it has"
             );
             let count = trials.rows.len();
-            for run in holes.chunk_by(|a, b| a.profile == b.profile) {
+            for run in holes.chunk_by(|a, b| {
+                (&a.profile, &a.profile_revision) == (&b.profile, &b.profile_revision)
+            }) {
                 let own = replay::profile_at(&session, run[0].span.end)?;
                 trials.add_holes(profile.get_or_insert_with(|| Profile::clone(&own)), &own, run);
             }
@@ -88,6 +95,8 @@ impl TrialArgs {
             trials.add_table(&profile, &table).with_context(|| source.clone())?;
             trials.add_source(count, if table.simulated { "SIMULATED row" } else { "row" }, &name);
         }
+        let mut said = HashSet::new();
+        trials.notes.retain(|note| said.insert(note.clone()));
         Ok((profile, trials))
     }
 }
@@ -111,7 +120,7 @@ impl Trials {
             self.rows.extend(
                 observations.into_iter().map(|seen| (own.process.factors(&seen.settings), seen)),
             );
-            self.notes.extend(notes);
+            self.notes.extend(notes.into_iter().map(|note| format!("under {}, {note}", own.name)));
         } else {
             self.notes.push(format!(
                 "{} holes left out, as {} has another tool or stack",
@@ -202,7 +211,7 @@ fn observation(mut settings: Settings, table: &Table, row: usize) -> anyhow::Res
     Ok(Observation {
         settings,
         course: Course::default(),
-        layer_thrusts_n: Default::default(),
+        layers: Default::default(),
         ambient_c: None,
         peak_temperature_c: measured(Role::Temperature),
         thrust_n: measured(Role::Thrust),

@@ -7,13 +7,12 @@ use serde::Serialize;
 
 use super::point::describe_layer;
 use super::{PointArgs, describe, save};
-use crate::analysis::{self, Breach, Goal, Judged, Objective, Tuned, Window};
+use crate::analysis::{self, Breach, Goal, Judged, Objective, Plane, Tuned, Window};
 use crate::cli::context::{figure, table};
-use crate::cli::progress::busy;
 use crate::cli::{Context, Misuse};
 use crate::config::cell::Cell;
 use crate::config::profile::Profile;
-use crate::signal::Setpoint;
+use crate::signal::{Setpoint, Settings};
 
 const MAP_COLUMNS: usize = 41;
 const MAP_ROWS: usize = 17;
@@ -49,6 +48,9 @@ pub struct Tune {
     /// Draw the safe region about the result
     #[arg(long, value_parser = ["speed-feed", "amplitude-flow"])]
     map: Option<String>,
+    /// In a stack, the layer whose speed and feed the map varies [default: 1]
+    #[arg(long, value_name = "N", requires = "map")]
+    layer: Option<usize>,
     /// Write the profile with the new settings here
     #[arg(long, value_name = "FILE")]
     to: Option<PathBuf>,
@@ -82,7 +84,7 @@ impl Tune {
         }
         // The limits given bound the search; the alarms of the written profile stay as they were.
         let profile = Profile { settings, ..self.limited(&original)? };
-        let tuned = busy("searching", || analysis::tune(&profile, &goal))?;
+        let tuned = analysis::tune(&profile, &goal)?;
         if let Some(path) = &self.to {
             let frequency = Some(settings.frequency);
             let retuned = settings.frequency != original.settings.frequency;
@@ -95,15 +97,7 @@ impl Tune {
                 path,
             )?;
         }
-        let map = (self.map.as_ref()).map(|axes| {
-            analysis::window(
-                &profile,
-                tuned.best.settings,
-                axes == "amplitude-flow",
-                MAP_COLUMNS,
-                MAP_ROWS,
-            )
-        });
+        let map = self.map.as_ref().map(|axes| self.window(axes, &tuned)).transpose()?;
         let report = Report {
             tuned,
             goal: goal.objective,
@@ -114,6 +108,23 @@ impl Tune {
             report.text()
                 + &self.to.map_or(String::new(), |path| format!("\nwrote {}", path.display()))
         })
+    }
+
+    fn window(&self, axes: &str, tuned: &Tuned) -> anyhow::Result<Window> {
+        let (profile, best) = (self.limited(&tuned.profile)?, &tuned.best);
+        let layer = self.layer.or(profile.process.has_layer_recipes().then_some(1));
+        let (plane, about) = match layer {
+            _ if axes == "amplitude-flow" => (Plane::AmplitudeFlow, best.settings),
+            None => (Plane::SpeedFeed, best.settings),
+            Some(number) => {
+                let layers = &best.prediction.layers;
+                let absent = || Misuse(format!("--layer: give 1 to {}", layers.len()));
+                let layer = layers.iter().find(|it| it.layer == number).ok_or_else(absent)?;
+                let Settings { speed, feed, .. } = layer.settings;
+                (Plane::SpeedFeedInLayer(number - 1), Settings { speed, feed, ..best.settings })
+            }
+        };
+        Ok(analysis::window(&profile, about, plane, (MAP_COLUMNS, MAP_ROWS)))
     }
 
     fn limited(&self, profile: &Profile) -> anyhow::Result<Profile> {
@@ -149,7 +160,7 @@ impl Report {
             [name.to_owned(), cell(&self.before), cell(&self.tuned.best)]
         };
         let rows = [
-            row("settings", &|it| describe(&it.settings)),
+            row("settings", &|it| describe(&it.settings, &it.prediction.layers)),
             row("temperature °C", &|Judged { prediction, .. }| {
                 let mark = if prediction.extrapolated { " EXTRAPOLATED" } else { "" };
                 prediction.peak_temperature_c.map_or("not predicted".to_owned(), |peak| {
@@ -198,9 +209,10 @@ fn listed(items: &[impl ToString]) -> String {
     items.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ")
 }
 
-fn draw(
-    Window { axes: [(across, [left, right]), (up, [bottom, top])], rows, current }: &Window,
-) -> String {
+fn draw(window: &Window) -> String {
+    let Window { axes: [(across, [left, right]), (up, [bottom, top])], rows, current, layer } =
+        window;
+    let place = layer.map(|number| format!(", in layer {number}")).unwrap_or_default();
     let line = |(y, row): (usize, &Vec<Judged>)| {
         let mark = |(x, cell): (usize, &Judged)| match cell.breaches.first() {
             _ if (x, y) == *current => '@',
@@ -220,7 +232,7 @@ fn draw(
         format!("{label:>7} |{}\n", row.iter().enumerate().map(mark).collect::<String>())
     };
     format!(
-        "{up} in {} up, {across} in {} across\n{}{:9}{left:<half$}{right:>rest$}\n\
+        "{up} in {} up, {across} in {} across{place}\n{}{:9}{left:<half$}{right:>rest$}\n\
          @ tuned  . safe  ? safe but extrapolated  T temperature  F thrust  S no separation",
         up.unit(),
         across.unit(),

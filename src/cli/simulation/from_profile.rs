@@ -36,6 +36,8 @@ pub fn scenario(base: Scenario, name: &str, profile: &Profile) -> Result<Scenari
         peck_pause_s: cycle.peck_pause_s.map(|longest_s| SHARE_OF_LONGEST_PAUSE * longest_s),
         countersink_from_mm: cycle.countersink_from_mm,
         countersink_to_mm: cycle.countersink_to_mm,
+        exit_feed: cycle.exit_feed,
+        exit_from_mm: profile.exit_from_mm().max(0.0),
         ..scenario.cycle
     };
     scenario.check_under(&profile.document).map(|()| scenario)

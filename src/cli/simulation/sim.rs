@@ -8,6 +8,7 @@ use tokio::signal::unix::{SignalKind, signal};
 
 use super::{Choice, Context};
 use crate::cli::Misuse;
+use crate::cli::interrupt::Interrupt;
 use crate::cli::progress::busy;
 use crate::config::cell::Cell;
 use crate::config::profile::Profile;
@@ -15,7 +16,6 @@ use crate::record::SessionInfo;
 use crate::replay::{Destination, ingest};
 use crate::signal::Timestamp;
 use crate::sim::{Simulation, live};
-use crate::store::StoreError;
 
 /// Run a simulated cell alone, and print how to connect to it
 #[derive(Debug, clap::Args)]
@@ -74,8 +74,10 @@ impl Sim {
         };
         let batches = simulation.starting_at(Timestamp::now()).batches(holes);
         let store = Destination::Store(context.data_dir()?);
-        let session = busy("simulating", || {
-            ingest(store, batches.map(Ok::<_, StoreError>), profile, false)?.keep(info)
+        let session = busy(|| {
+            let interrupt = Interrupt::defer()?;
+            let batches = batches.map(|batch| anyhow::Ok(interrupt.check().map(|()| batch)?));
+            anyhow::Ok(ingest(store, batches, profile, false)?.keep(info)?)
         })?;
         let id = &session.info().id;
         context.print(&json!({ "session": id, "holes": holes, "simulated": true }), || {

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
-use super::Protocol;
 use super::field::Table;
 use super::place::Place;
+use super::{Device, Protocol, Target};
 use crate::config::document::ConfigError;
 
 /// In the order in which they are written, so that a heartbeat vouches for all before it.
@@ -72,6 +72,37 @@ pub fn check(
     let blind = "the PLC could not tell old advice from new; add `advice.heartbeat`";
     place.require(map.is_empty() || map.contains_key(&AdviceField::Heartbeat), "advice", blind)?;
     Ok(map)
+}
+
+/// Refuses advice that would overwrite what `other`, which may be the same device, is sent.
+pub fn check_apart(device: &Device, other: &Device, place: &Place) -> Result<(), ConfigError> {
+    if (&device.transport, device.dialogue.unit_id) != (&other.transport, other.dialogue.unit_id) {
+        return Ok(());
+    }
+    for target in device.advice.values() {
+        let setpoint = other.writers.iter().find(|(_, writer)| target.lies_in(&writer.target));
+        let is_advised = other.name != device.name && other.advice.values().any(|it| it == target);
+        let taken = setpoint.map(|(setpoint, _)| format!("`setpoint.{setpoint}`"));
+        if let Some(what) = taken.or(is_advised.then(|| "advice".to_owned())) {
+            let problem = format!("{target} takes {what} of `{}`; give each its own", other.name);
+            return Err(place.error("advice", problem));
+        }
+    }
+    Ok(())
+}
+
+impl AdviceTarget {
+    fn lies_in(&self, setpoint: &Target) -> bool {
+        match (self, setpoint) {
+            (Self::Register(table, address), Target::Register(register)) => {
+                let words = register.number.kind.size().div_ceil(2);
+                let offset = address.checked_sub(register.address);
+                *table == register.table && offset.is_some_and(|it| usize::from(it) < words)
+            }
+            (Self::Node(node), Target::Key(other)) => node == other,
+            _ => false,
+        }
+    }
 }
 
 impl std::fmt::Display for AdviceTarget {

@@ -153,6 +153,7 @@ impl Cell {
                 place.require(earlier.name != device.name, "name", taken)?;
                 device.check_sharing_with(earlier, &place)?;
             }
+            self.devices.iter().try_for_each(|other| advice::check_apart(device, other, &place))?;
             for field in device.channels() {
                 let key = format!("channel.{}", field.name);
                 let taken = "the cell has a channel of this name already; \

@@ -286,3 +286,18 @@ fn an_opc_ua_device_needs_the_feature_and_a_login_needs_a_stated_security() {
     let remedy = if cfg!(feature = "opcua") { "`pki_folder`" } else { "--features opcua" };
     assert!(Cell::of_device(lines).unwrap_err().to_string().contains(remedy));
 }
+
+#[test]
+fn advice_may_not_overwrite_a_set_point() {
+    let refusal = |heartbeat: u16, unit_id: u8| {
+        let lines = format!(
+            "protocol = 'modbus'\nhost = '192.0.2.1'\nchannel.mql_flow = {{ input = 0 }}\n\
+             setpoint.mql_flow = {{ holding = 4, type = 'f32', min = 0, max = 5, max_step = 1 }}\n\
+             [[device]]\nname = 'plc'\nprotocol = 'modbus'\nhost = '192.0.2.1'\nunit_id = {unit_id}\n\
+             channel.state = {{ input = 9 }}\nadvice.heartbeat = {{ holding = {heartbeat} }}"
+        );
+        Cell::of_device(&lines).err().map(|error| error.to_string())
+    };
+    assert!(refusal(5, 1).unwrap().contains("holding 5 takes `setpoint.mql_flow` of `d`"));
+    assert_eq!([refusal(3, 1), refusal(6, 1), refusal(4, 2)], [None, None, None]);
+}

@@ -1,7 +1,7 @@
 //! What a profile expects at each place in a hole.
 
 use super::Profile;
-use crate::physics::{Layer, Operation};
+use crate::physics::{Layer, LayerPrediction, Operation};
 use crate::signal::{Phase, Role, Settings};
 
 /// How far a face may be from where the profile puts it, unless that gives a tolerance.
@@ -28,13 +28,23 @@ impl Profile {
         self.recipe_from(self.settings, depth_mm)
     }
 
-    pub(super) fn recipe_from(&self, base: Settings, depth_mm: f64) -> Settings {
+    /// The same, from other settings than the profile's.
+    pub fn recipe_from(&self, base: Settings, depth_mm: f64) -> Settings {
         let process = &self.process;
         let index = process.layer_at(process.within_travel(depth_mm));
         let recipe = index.map_or(base, |(index, _)| recipe_in(&process.layers[index], base));
-        let is_at_exit = depth_mm >= process.thickness_mm() - self.schedule.exit_mm;
-        let exit_feed = self.cycle.exit_feed.filter(|_| is_at_exit);
+        let exit_feed = self.exit_feed_at(depth_mm);
         Settings { feed: exit_feed.map_or(recipe.feed, |feed| feed.min(recipe.feed)), ..recipe }
+    }
+
+    /// The depth at which the exit begins.
+    pub fn exit_from_mm(&self) -> f64 {
+        self.process.thickness_mm() - self.schedule.exit_mm
+    }
+
+    /// It only ever lowers the feed.
+    pub fn exit_feed_at(&self, depth_mm: f64) -> Option<f64> {
+        self.cycle.exit_feed.filter(|_| depth_mm >= self.exit_from_mm())
     }
 
     /// Settings that are no layer's are the recipe for a robot that keeps to one throughout.
@@ -62,12 +72,27 @@ impl Profile {
     /// The lowest limit of the layers that the point may be in. A sensor cannot tell which of them
     /// it sees, and past the stack it sees the last.
     pub fn temperature_limit_at(&self, depth_mm: f64) -> f64 {
-        let limit_c = |layer: &Layer| layer.temperature_c.unwrap_or(self.limits.temperature_c);
+        // Asked several times in each slot, and seldom does a layer have a limit of its own.
+        if self.process.layers.iter().all(|layer| layer.temperature_c.is_none()) {
+            return self.limits.temperature_c;
+        }
         let depth_mm = self.process.within_travel(depth_mm);
         self.layers_near(depth_mm)
-            .map(limit_c)
+            .map(|layer| self.temperature_limit_in(layer))
             .reduce(f64::min)
             .unwrap_or(self.limits.temperature_c)
+    }
+
+    /// The predicted peak and the limit of the layer that has the least room between the two.
+    pub fn tightest_heat_c(&self, layers: &[LayerPrediction]) -> Option<(f64, f64)> {
+        let pairs = layers.iter().zip(&self.process.layers).filter_map(|(predicted, layer)| {
+            Some((predicted.peak_temperature_c?, self.temperature_limit_in(layer)))
+        });
+        pairs.max_by(|a, b| (a.0 - a.1).total_cmp(&(b.0 - b.1)))
+    }
+
+    pub fn temperature_limit_in(&self, layer: &Layer) -> f64 {
+        layer.temperature_c.unwrap_or(self.limits.temperature_c)
     }
 
     pub fn thrust_limit_in(&self, phase: Phase) -> Option<f64> {

@@ -83,6 +83,12 @@ fn text(name: &str, diameter_mm: f64, layers: &[(Material, f64)], thrust_limit: 
             );
         }
     }
+    let delamination = match layers.last() {
+        Some((Material::Cfrp, _)) => {
+            "# delamination_n = 100.0 # the most thrust at the exit that your coupons bore\n"
+        }
+        _ => "",
+    };
     text + &format!(
         "\n# Holes are checked against these. Give 0 for a supply that the cell does not have.\n\
          [settings]\nspeed = {speed:?} # r/min\nfeed = {feed:?} # mm/min\n\
@@ -92,7 +98,7 @@ fn text(name: &str, diameter_mm: f64, layers: &[(Material, f64)], thrust_limit: 
          # clamp_n = 500.0 # the foot's load, as the force sensor sees it\n\
          # peck_mm = 1.0\n# peck_from_mm = 0.0\n# peck_pause_s = 1.5 # the longest\n\n\
          [limits]\ntemperature_c = 150.0 # the resin starts to soften\n{thrust_limit}\
-         # delamination_n = 100.0 # the most thrust at the exit that your coupons bore\n\
+         {delamination}\
          # waive = [\"air\"] # checks that the cell has no sensor for\n\
          # What `tune` may choose from, and what the schedule and the guard keep to.\n\
          speed = {:?}\nfeed = {:?}\namplitude = [0.0, 10.0]\nmql_flow = [0.0, 5.0]\n",

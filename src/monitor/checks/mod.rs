@@ -6,6 +6,7 @@ mod depth;
 mod finding;
 mod force;
 mod heat;
+mod layers;
 mod log;
 mod motion;
 mod process;
@@ -15,6 +16,7 @@ mod supplies;
 mod table;
 mod testimony;
 
+pub use layers::planned_layers;
 pub use log::Log;
-pub use summary::{planned_layers, summarise};
+pub use summary::summarise;
 pub use testimony::Testimony;

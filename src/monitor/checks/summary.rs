@@ -1,19 +1,19 @@
 //! A hole's figures, its checks, and the verdict that follows from them.
 
-use super::testimony::{depth_mm, mean, seconds};
+use super::layers::cut_layers;
+use super::testimony::{mean, seconds};
 use super::{Testimony, force, heat, process, sight, table};
-use crate::config::profile::Profile;
-use crate::monitor::model::Moment;
-use crate::physics::Layer;
+use crate::monitor::model::{Model, Moment};
+use crate::physics::{Effort, Process};
 use crate::record::{Check, CheckResult, CutLayer, Hole, Verdict};
 use crate::signal::{SeparationState, Settings, Statistics};
 
 /// Without its identity and revision, which the monitor knows.
-pub fn summarise(testimony: &Testimony<'_>, number: u32, ambient_c: Option<f64>) -> Hole {
+pub fn summarise(testimony: &Testimony<'_>, number: u32, model: &Model) -> Hole {
     let (profile, checks) = (testimony.profile, table::checks(testimony));
     let vibration = process::vibration(testimony).map(|(heard, _)| heard);
     let steady = || testimony.all().filter(|moment| moment.steady);
-    let settings = mean_settings(testimony);
+    let (settings, layers) = (mean_settings(testimony), cut_layers(testimony, &model.identifier));
     let knows_separation = testimony.drilling().all(|it| it.separation != SeparationState::Unknown);
     let predicted_c = testimony.all().filter_map(|moment| moment.predicted_temperature_c);
     let is_assumed = |role| testimony.drilling().any(|it| it.point.assumed().any(|it| it == role));
@@ -50,10 +50,10 @@ pub fn summarise(testimony: &Testimony<'_>, number: u32, ambient_c: Option<f64>)
         mean_thrust_n: mean(steady(), |moment| moment.thrust_n().map(Statistics::mean)),
         predicted_thrust_n: mean(steady(), |moment| Some(moment.predicted_thrust_n)),
         mean_torque_nm: mean(steady(), Moment::torque_nm),
-        ambient_c,
+        ambient_c: model.ambient_c(),
         peak_temperature_c: heat::peak(testimony).map(|(peak_c, _)| peak_c),
         predicted_peak_temperature_c: predicted_c.reduce(f64::max),
-        extrapolated: profile.process.predict(&settings).extrapolated,
+        extrapolated: is_extrapolated(&profile.process, settings, &layers),
         settings,
         assumed: Settings::ROLES.into_iter().filter(|role| is_assumed(*role)).collect(),
         separation: match knows_separation {
@@ -65,12 +65,20 @@ pub fn summarise(testimony: &Testimony<'_>, number: u32, ambient_c: Option<f64>)
         oil_ml: during
             .map(|it| it.point.settings.mql_flow.max(0.0) / 60.0 * it.sample.seconds)
             .sum(),
-        layers: planned_layers(profile, testimony.all(), testimony.bottom_mm()),
+        layers,
         chatter_n: vibration.map(|heard| heard.amplitude_n),
         chatter_hz: vibration.map(|heard| heard.frequency_hz).filter(|hz| *hz > 0.0),
         checks,
         rules: Hole::RULES,
     }
+}
+
+fn is_extrapolated(process: &Process, means: Settings, layers: &[CutLayer]) -> bool {
+    let settings_at = |depth_mm| {
+        let layer = layers.iter().find(|layer| depth_mm < layer.to_mm).or(layers.last());
+        layer.map_or(means, |layer| layer.recipe(means))
+    };
+    process.predict_along(settings_at, Effort::default()).extrapolated
 }
 
 /// Past the back of the stack, the readings may already be those of the rapid return.
@@ -94,29 +102,4 @@ fn reasons(testimony: &Testimony<'_>, checks: &[Check]) -> Vec<String> {
         }
     }
     reasons
-}
-
-/// The profile's layers, as far as the tool has come.
-pub fn planned_layers<'a>(
-    profile: &Profile,
-    moments: impl Iterator<Item = &'a Moment> + Clone,
-    bottom_mm: f64,
-) -> Vec<CutLayer> {
-    let process = &profile.process;
-    let reached = process.spans().filter(|(_, from_mm, _)| *from_mm < bottom_mm);
-    let measure = |(layer, from_mm, to_mm): (&Layer, f64, f64)| {
-        // Only while the tip and the corners are both in the layer.
-        let whole_point = from_mm + process.point_length_mm()..=to_mm;
-        let within = moments.clone().filter(|it| it.steady && whole_point.contains(&depth_mm(it)));
-        CutLayer {
-            material: layer.material,
-            identified: false,
-            from_mm,
-            to_mm: to_mm.min(bottom_mm),
-            mean_thrust_n: mean(within, |moment| moment.thrust_n().map(Statistics::mean)),
-            kc: None,
-            kr: None,
-        }
-    };
-    reached.map(measure).collect()
 }

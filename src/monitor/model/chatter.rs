@@ -3,20 +3,18 @@
 //! Where speed is not reported, the spindle's harmonics are whatever the cut has had all along.
 
 use std::collections::VecDeque;
-use std::f64::consts::TAU;
 
 use serde::{Deserialize, Serialize};
 
 use super::moment::{Moment, Vibration};
+use super::spectrum::{Analyser, Spectrum};
 use crate::config::profile::Profile;
 use crate::physics::Operation;
-use crate::signal::{Block, Role, Statistics, Timestamp, is_code};
+use crate::signal::{Block, Role, Statistics, Timestamp};
 
+/// The spectrum of a window this long reaches to 2 kHz.
 const WINDOW_S: f64 = 0.5;
 const EVERY_S: f64 = 0.25;
-/// Quicker samples are averaged down to this many in a window, which reaches to 2 kHz.
-const LENGTH: usize = 2048;
-const LEAST_SAMPLES: usize = 24;
 /// Entry, exit and pecks fill what lies below.
 const LOWEST_HZ: f64 = 6.0;
 /// Frequencies are remembered in bands of a third of an octave.
@@ -40,6 +38,8 @@ pub struct Listener {
     highest_thrust_n: f64,
     strong_windows: u32,
     heard: Option<Vibration>,
+    #[serde(skip)]
+    analyser: Analyser,
 }
 
 struct Peak {
@@ -80,7 +80,8 @@ impl Listener {
     fn listen(&mut self, profile: &Profile, moment: &Moment) -> Option<Vibration> {
         let count = self.times.partition_point(|sampled| *sampled < moment.sample.time);
         let window = &self.forces_n.make_contiguous()[..count];
-        let (mean_n, step_hz, amplitudes_n) = spectrum(window)?;
+        let Spectrum { mean_n, step_hz, amplitudes_n } =
+            self.analyser.spectrum(window, WINDOW_S)?;
         let thrust_n = (mean_n - moment.place.zero_n?).max(profile.detection.min_thrust_n);
         self.highest_thrust_n = self.highest_thrust_n.max(thrust_n);
         let speed = moment.sample.setting(Role::Speed).seen().map(f64::abs).filter(|it| *it > 0.0);
@@ -145,35 +146,13 @@ fn is_harmonic(frequency_hz: f64, speed: f64) -> bool {
 fn peaks(amplitudes_n: &[f64], step_hz: f64) -> impl Iterator<Item = Peak> {
     let lowest = (LOWEST_HZ / step_hz) as usize;
     let searched = amplitudes_n.get(lowest..).unwrap_or_default();
-    let floor_n = PROMINENCE * searched.iter().sum::<f64>() / searched.len() as f64;
-    let is_peak = move |three: &[f64]| three[1] > floor_n.max(three[0]) && three[1] >= three[2];
+    let floor_n = PROMINENCE * Statistics::of(searched).map_or(0.0, Statistics::mean);
+    let is_peak =
+        move |three: &[f64]| three[1] > floor_n && three[1] > three[0] && three[1] >= three[2];
     (searched.windows(3).enumerate()).filter(move |(_, three)| is_peak(three)).map(
         move |(index, three)| Peak {
             frequency_hz: (lowest + index + 1) as f64 * step_hz,
             amplitude_n: three[1],
         },
     )
-}
-
-/// The mean, the step in frequency, and the amplitude at each step, under a Hann window.
-fn spectrum(window_n: &[f64]) -> Option<(f64, f64, Vec<f64>)> {
-    let groups = window_n.chunks_exact(window_n.len().div_ceil(LENGTH).max(1));
-    let means_n: Vec<f64> = groups.map(|it| it.iter().sum::<f64>() / it.len() as f64).collect();
-    let (count, half) = (means_n.len(), means_n.len() / 2);
-    let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len() as f64;
-    let mean_n = mean(&means_n);
-    if count < LEAST_SAMPLES || is_code(Some(Role::Thrust), mean_n) {
-        return None;
-    }
-    let slope_n = (mean(&means_n[count - half..]) - mean(&means_n[..half])) / (count - half) as f64;
-    let (turn_sin, turn_cos) = (TAU / count as f64).sin_cos();
-    let (mut padded, mut sin, mut cos) = ([0.0; LENGTH], 0.0, 1.0);
-    for (index, (slot, force_n)) in padded.iter_mut().zip(means_n).enumerate() {
-        let level_n = mean_n + slope_n * (index as f64 - (count - 1) as f64 / 2.0);
-        *slot = ((force_n - level_n) * (1.0 - cos) / 2.0) as f32;
-        (sin, cos) = (sin * turn_cos + cos * turn_sin, cos * turn_cos - sin * turn_sin);
-    }
-    let bins = microfft::real::rfft_2048(&mut padded).iter();
-    let amplitudes_n = bins.map(|bin| 4.0 * f64::from(bin.norm_sqr().sqrt()) / count as f64);
-    Some((mean_n, count as f64 / WINDOW_S / LENGTH as f64, amplitudes_n.collect()))
 }

@@ -7,6 +7,7 @@ mod history;
 mod material;
 mod moment;
 mod operating_point;
+mod spectrum;
 
 use std::collections::VecDeque;
 

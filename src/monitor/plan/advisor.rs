@@ -12,6 +12,7 @@ const OVERRIDES: [u8; 6] = [100, 90, 80, 70, 60, 50];
 const WORN_SHARE: f64 = 0.8;
 /// One hard spot is no wear, and one gap no blindness.
 const HOLES_IN_A_ROW: u32 = 2;
+const BLIND: &str = "force and depth have fallen silent, so no hole would be seen";
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 struct Cause {
@@ -25,6 +26,9 @@ pub struct Advisor {
     slowing: Option<(f64, Cause)>,
     hold: Option<Cause>,
     change_tool: Option<Cause>,
+    /// A hold that ends by itself, when holes can be seen again.
+    #[serde(default)]
+    blind: Option<Cause>,
     worn_holes: u32,
     unseen_holes: u32,
 }
@@ -32,14 +36,15 @@ pub struct Advisor {
 impl Advisor {
     /// `hole` is the one being drilled, or else the next.
     pub fn advice(&self, hole: u32) -> Advice {
+        let hold = self.hold.as_ref().or(self.blind.as_ref());
         let causes = [
             (Action::ChangeTool, self.change_tool.as_ref()),
-            (Action::Hold, self.hold.as_ref()),
+            (Action::Hold, hold),
             (Action::FeedOverride, self.slowing.as_ref().map(|(_, cause)| cause)),
         ];
         let go = Advice {
             feed_override: self.feed_override(),
-            hold: self.hold.is_some(),
+            hold: hold.is_some(),
             change_tool: self.change_tool.is_some(),
             hole,
             ..Advice::default()
@@ -120,6 +125,15 @@ impl Advisor {
         }
     }
 
+    /// Holes that nothing detects get no verdict, so they could never call for a hold themselves.
+    pub fn lose_sight(&mut self, hole: u32) {
+        self.blind.get_or_insert_with(|| Cause { hole, reason: BLIND.to_owned() });
+    }
+
+    pub fn regain_sight(&mut self) {
+        self.blind = None;
+    }
+
     /// An operator has looked. Whatever is still wrong will say so again.
     pub fn clear(&mut self) {
         *self = Self { slowing: self.slowing.take(), ..Self::default() };
@@ -136,7 +150,7 @@ impl Advisor {
     /// What was advised before this session began, and nobody has cleared.
     pub fn resume(&mut self, advice: &Advice) {
         let cause = || Cause { hole: advice.hole, reason: advice.reason.clone() };
-        self.hold = self.hold.take().or(advice.hold.then(cause));
+        self.hold = self.hold.take().or((advice.hold && advice.reason != BLIND).then(cause));
         self.change_tool = self.change_tool.take().or(advice.change_tool.then(cause));
     }
 }

@@ -87,13 +87,20 @@ impl Signals {
         self.lanes.iter_mut().for_each(|lane| lane.cut_off |= lane.channel.device == device);
     }
 
-    /// The last slot that is complete, or with `all` that holds anything.
-    pub fn frontier(&self, all: bool) -> Option<i64> {
+    /// The devices that have given any of these.
+    pub fn devices_of(&self, roles: &[Role]) -> impl Iterator<Item = &str> {
+        roles.iter().filter_map(|role| Some(self.lane(*role)?.channel.device.as_str()))
+    }
+
+    /// The last slot that is complete, or with `all` that holds anything. A side force is awaited
+    /// only where the force is watched `in_plane`.
+    pub fn frontier(&self, all: bool, in_plane: bool) -> Option<i64> {
         if all {
             return self.lanes.iter().filter_map(Lane::last_waiting).max();
         }
         let awaited = AWAITED
             .iter()
+            .filter(|role| in_plane || **role != Role::ForceX)
             .filter_map(|role| self.lane(*role))
             .filter(|lane| !lane.is_stale(self.now));
         let lead = awaited

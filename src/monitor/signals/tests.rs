@@ -15,7 +15,7 @@ fn first_doubt(role: Role, rate_hz: f64, value: impl Fn(f64) -> f64) -> Option<(
             (0..(rate_hz / 10.0) as u32).map(|it| value(start_s + f64::from(it) / rate_hz));
         signals.set_now(Timestamp::from_secs(start_s + 0.1));
         signals.add(&Block::regular(role, Timestamp::from_secs(start_s), 1.0 / rate_hz, values));
-        let frontier = signals.frontier(false).unwrap();
+        let frontier = signals.frontier(false, false).unwrap();
         samples.extend(std::iter::from_fn(|| signals.advance(frontier, Role::Thrust)));
     }
     samples.iter().find_map(|sample| {

@@ -1,5 +1,6 @@
 //! Hand-made signals, whose right answers follow from how they are made.
 
+mod advice;
 mod alarms;
 mod chatter;
 mod checks;

@@ -25,7 +25,7 @@ use super::wire;
 use crate::config::profile::Profile;
 use crate::link::{self, Clock, Inbox, Links};
 use crate::monitor::{self, Digest, Monitor, Output, View};
-use crate::record::{Batch, Event, EventKind, SERVICE, Timing, Verdict};
+use crate::record::{Action, Advice, Batch, Event, EventKind, SERVICE, Timing, Verdict};
 use crate::signal::{Setpoint, Timestamp, printable};
 use control::Waiter;
 use lasting::Lasting;
@@ -282,7 +282,12 @@ impl Core {
     }
 
     fn advise(&self) {
-        let (now, advice) = (self.clock.now(), self.monitor.advice());
+        let (now, mut advice) = (self.clock.now(), self.monitor.advice());
+        // Or a PLC would be left at `go`.
+        if self.wants_to_stop && !(advice.hold || advice.change_tool) {
+            let reason = "the service is stopping".to_owned();
+            advice = Advice { action: Action::Hold, hold: true, reason, ..advice };
+        }
         self.publish("advice", &self.origin().advice(now, &advice, self.heartbeat), false);
         self.links.advise(advice, self.heartbeat, now.plus_secs(LIFETIME_S));
     }
@@ -324,6 +329,7 @@ impl Core {
 
     async fn shut_down(mut self) {
         self.wants_to_stop = true;
+        self.advise();
         self.leave_cutting_values().await;
         self.allow_control = false;
         for setpoint in Setpoint::ALL {

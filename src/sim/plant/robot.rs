@@ -209,6 +209,9 @@ impl Robot {
             line.speed = layer.speed.unwrap_or(line.speed);
             line.feed = layer.feed.unwrap_or(line.feed);
         }
+        let exit_feed =
+            scenario.cycle.exit_feed.filter(|_| self.deepest_mm >= scenario.cycle.exit_from_mm);
+        line.feed = exit_feed.map_or(line.feed, |feed| feed.min(line.feed));
         if let Some(orders) = &self.orders {
             let mut backs_mm = scenario.layers.iter().scan(0.0, |back_mm, layer| {
                 *back_mm += layer.thickness_mm;

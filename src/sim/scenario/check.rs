@@ -160,6 +160,8 @@ fn cycle(scenario: &Scenario, document: &Document) -> Result<(), ConfigError> {
         ("countersink_from_mm", countersink_from_mm, LENGTH),
         ("countersink_to_mm", countersink_to_mm, LENGTH),
         ("countersink_dwell_s", Some(cycle.countersink_dwell_s), PAUSE),
+        ("exit_feed", cycle.exit_feed, FEED),
+        ("exit_from_mm", Some(cycle.exit_from_mm), [0.0, LENGTH[1]]),
         ("exit_rub_n", Some(cycle.exit_rub_n), SIGNED_FORCE),
     ]);
     within(document, "cycle.", values)?;

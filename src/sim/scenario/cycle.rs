@@ -26,6 +26,9 @@ pub struct Cycle {
     /// Where the countersink is complete.
     pub countersink_to_mm: Option<f64>,
     pub countersink_dwell_s: f64,
+    /// The highest feed from `exit_from_mm` on.
+    pub exit_feed: Option<f64>,
+    pub exit_from_mm: f64,
     /// The peak force as the tool comes back out of a finished hole. Below 0 it is a pull.
     pub exit_rub_n: f64,
 }
@@ -41,6 +44,8 @@ impl Default for Cycle {
             countersink_from_mm: None,
             countersink_to_mm: None,
             countersink_dwell_s: 0.3,
+            exit_feed: None,
+            exit_from_mm: 0.0,
             exit_rub_n: 0.0,
         }
     }

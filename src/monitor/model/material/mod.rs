@@ -221,13 +221,8 @@ impl Column {
     ) -> Vec<CutLayer> {
         let backs = named.iter().skip(1).map(|(_, front_mm)| *front_mm).chain([back_mm]);
         let identified = named.iter().zip(backs).map(|(&(material, from_mm), to_mm)| CutLayer {
-            material,
             identified: true,
-            from_mm,
-            to_mm,
-            mean_thrust_n: None,
-            kc: None,
-            kr: None,
+            ..CutLayer::planned(material, from_mm, to_mm)
         });
         let measure = |layer: CutLayer| {
             let whole_point = layer.from_mm + process.point_length_mm()..layer.to_mm;

@@ -41,7 +41,7 @@ impl Peer {
         self.asks(PING.0, PING.1).await;
     }
 
-    async fn is_hung_up_on(mut self) {
+    async fn is_hung_up_on(&mut self) {
         assert_eq!(self.0.read(&mut [0]).await.unwrap(), 0);
     }
 }
@@ -88,7 +88,7 @@ async fn a_last_will_is_published_unless_its_client_said_goodbye() {
     polite.is_hung_up_on().await;
     listener.gets_nothing().await;
 
-    let (ousted, namesake) = (with_will().await, with_will().await);
+    let (mut ousted, namesake) = (with_will().await, with_will().await);
     ousted.is_hung_up_on().await;
     listener.gets(b"\x30\x06\x00\x03a/bw").await;
     drop(namesake);

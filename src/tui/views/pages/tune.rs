@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use ratatui::prelude::*;
 
-use crate::analysis::{self, Calibrated, Goal, Objective, Window};
+use crate::analysis::{self, Calibrated, Goal, Objective, Plane, WhatIf, Window};
 use crate::config::profile::Profile;
+use crate::fit::rounded;
 use crate::record::Hole;
 use crate::signal::{Role, Settings};
 use crate::tui::drawing::{self, format, list, theme};
@@ -19,6 +20,7 @@ use crate::tui::views::panels::{pending, process_window};
 
 const DIALS: [Role; 4] = [Role::Speed, Role::Feed, Role::Amplitude, Role::MqlFlow];
 const MAP_SIZE: (usize, usize) = (40, 24);
+const NO_HOLE: &str = "There is no hole to tune on";
 const GUIDE: &str = "Try a setting with the arrows; or F to calibrate on these holes, then t to \
                      tune. w saves the result as a profile, and A takes it to the live cell.";
 
@@ -45,6 +47,7 @@ const KEYS: &[Binding] = &[
 const TERMS: &[Term] = &[
     ("what-if", "Each hole's own measurement, scaled by what the model expects of the draft"),
     ("± *", "How far off that may be; outside what the model was calibrated on"),
+    ("~", "A layer's share of the hole's peaks, as the model has it; its thrust is a mean"),
     ("separating", "The vibration lifts the edge off the work"),
     ("▓ ░", "On the map: within the limits with the error added; the same, but extrapolated"),
     ("× / ·", "Too hot, too much thrust, or the edge does not lift"),
@@ -55,39 +58,63 @@ const TERMS: &[Term] = &[
 
 #[derive(Default)]
 pub struct Tune {
+    /// Among the dials. In a stack, the row after them chooses the layer.
     row: usize,
+    layer: usize,
     one_hole: bool,
     maps_setpoints: bool,
     extrapolate: bool,
     /// The selected hole, which is worked out on the spot.
-    selected: Option<(u32, Arc<Profile>, Pair)>,
+    selected: Option<(u32, Arc<Profile>, Trial, Pair)>,
     all: Derived<(Arc<Record>, Trial), Vec<Pair>>,
-    map: Derived<(Arc<Profile>, Settings, bool), Window>,
-}
-
-/// The session, its selected hole, and what is being tried on it.
-fn subject(dashboard: &Dashboard) -> Option<(&Arc<Record>, usize, Trial)> {
-    let (holes, draft) = (dashboard.holes()?, &dashboard.draft);
-    let trial = Trial { draft: draft.profile.clone(), tried: draft.tried.clone() };
-    Some((&holes.record, holes.selected()?, trial))
+    map: Derived<(Arc<Profile>, Settings, Plane), Window>,
 }
 
 impl Tune {
-    fn try_out(&self, action: Action, dashboard: &Dashboard) -> Handled {
-        let (record, hole, trial) = subject(dashboard).ok_or("There is no hole to tune on")?;
-        let (profile, role) = (Arc::clone(trial.profile(record, hole)), DIALS[self.row]);
-        let is_tried = trial.tried.contains(&role);
-        let settings = if is_tried { profile.settings } else { trial.on(record, hole)[1].settings };
-        let (value, dial) = (settings.get(role).unwrap_or_default(), format::Dial::of(role));
+    /// The session, its selected hole, and what is being tried on it.
+    fn subject<'a>(&self, dashboard: &'a Dashboard) -> Option<(&'a Arc<Record>, usize, Trial)> {
+        let (holes, draft) = (dashboard.holes()?, &dashboard.draft);
+        let (record, hole) = (&holes.record, holes.selected()?);
+        let trial = Trial { draft: draft.profile.clone(), tried: draft.tried.clone(), layer: None };
+        let process = &trial.profile(record, hole).process;
+        let layer = process.has_layer_recipes().then(|| self.layer.min(process.layers.len() - 1));
+        Some((record, hole, Trial { layer, ..trial }))
+    }
+
+    fn turn(&mut self, action: Action, dashboard: &Dashboard) -> Handled {
+        let (record, hole, trial) = self.subject(dashboard).ok_or(NO_HOLE)?;
+        let profile = Arc::clone(trial.profile(record, hole));
+        let Some(&role) = DIALS.get(self.row) else {
+            let steps = if let Action::Right(steps) = action { steps } else { 1 };
+            let layers = profile.process.layers.len() as i32;
+            self.layer = (trial.layer.unwrap_or(0) as i32 + steps).rem_euclid(layers) as usize;
+            return nothing();
+        };
+        let [_, shown] = trial.on(record, hole);
+        let layer = trial.layer.filter(|_| matches!(role, Role::Speed | Role::Feed));
+        let is_tried = trial.tried.contains(&role) && layer.is_none();
+        let value = if is_tried { profile.settings } else { shown.settings }.get(role);
+        let (value, dial) = (value.unwrap_or_default(), format::Dial::of(role));
+        let set = move |value| match layer {
+            Some(layer) => try_in_layer(&profile, &shown, (role, layer), value),
+            None => try_out(profile.with(&format!("settings.{role}"), Some(value))?, role),
+        };
         match action {
-            Action::Right(steps) => set(&profile, role, dial.turned(value, steps).max(0.0)),
-            Action::Choose => Dialog::prompt(
+            Action::Right(steps) => set(dial.turned(value, steps).max(0.0)),
+            _ => Dialog::prompt(
                 format!("Try {} in {}", dial.label, role.unit()),
                 "This changes the draft only.",
                 format::setting(role, value),
-                move |typed| set(&profile, role, format::parse_number(typed)?),
+                move |typed| set(format::parse_number(typed)?),
             )
             .alone(),
+        }
+    }
+
+    fn compute(&self, action: Action, dashboard: &Dashboard) -> Handled {
+        let (record, hole, trial) = self.subject(dashboard).ok_or(NO_HOLE)?;
+        let profile = Arc::clone(trial.profile(record, hole));
+        match action {
             CALIBRATE => {
                 let marked: Vec<_> = dashboard.marks.iter().map(|mark| mark.hole.clone()).collect();
                 let holes = if marked.is_empty() { record.holes.clone() } else { marked };
@@ -118,12 +145,18 @@ impl Page for Tune {
 
     fn tick(&mut self, dashboard: &Dashboard, jobs: &mut Jobs) -> bool {
         self.selected = None;
-        let Some((record, hole, trial)) = subject(dashboard) else { return false };
+        let Some((record, hole, trial)) = self.subject(dashboard) else { return false };
         let (profile, pair) = (Arc::clone(trial.profile(record, hole)), trial.on(record, hole));
-        let about = (Arc::clone(&profile), pair[1].settings, self.maps_setpoints);
-        self.selected = Some((record.holes[hole].number, profile, pair));
-        let mapping = self.map.follow(about, jobs, |(profile, about, of_setpoints)| {
-            analysis::window(profile, *about, *of_setpoints, MAP_SIZE.0, MAP_SIZE.1)
+        let plane = match trial.layer {
+            _ if self.maps_setpoints => Plane::AmplitudeFlow,
+            Some(layer) => Plane::SpeedFeedInLayer(layer),
+            None => Plane::SpeedFeed,
+        };
+        let about = (Arc::clone(&profile), pair[1].settings, plane);
+        self.row = self.row.min(rows(&trial) - 1);
+        self.selected = Some((record.holes[hole].number, profile, trial.clone(), pair));
+        let mapping = self.map.follow(about, jobs, |(profile, about, plane)| {
+            analysis::window(profile, *about, *plane, MAP_SIZE)
         });
         let trying = self.all.follow((Arc::clone(record), trial), jobs, |(record, trial)| {
             (0..record.holes.len()).map(|hole| trial.on(record, hole)).collect()
@@ -136,10 +169,12 @@ impl Page for Tune {
             Action::Toggle => self.one_hole = !self.one_hole,
             Action::Axes => self.maps_setpoints = !self.maps_setpoints,
             EXTRAPOLATE => self.extrapolate = !self.extrapolate,
-            Action::Right(_) | Action::Choose | CALIBRATE | SHORTEST_CYCLE | LEAST_OIL => {
-                return self.try_out(action, dashboard);
+            Action::Right(_) | Action::Choose => return self.turn(action, dashboard),
+            CALIBRATE | SHORTEST_CYCLE | LEAST_OIL => return self.compute(action, dashboard),
+            _ => {
+                let rows = self.subject(dashboard).map_or(DIALS.len(), |(.., trial)| rows(&trial));
+                self.row = action.selection(self.row, rows).unwrap_or(self.row);
             }
-            _ => self.row = action.selection(self.row, DIALS.len()).unwrap_or(self.row),
         }
         nothing()
     }
@@ -148,14 +183,15 @@ impl Page for Tune {
         if dashboard.holes().is_none() {
             return pending::draw(buffer, area, dashboard);
         }
-        let Some((number, profile, pair)) = &self.selected else {
+        let Some((number, profile, trial, pair)) = &self.selected else {
             return drawing::placeholder(buffer, area, "There is no hole to tune on.");
         };
         let all = self.all.value().map_or(&[][..], Vec::as_slice);
-        let report = if area.height >= 30 { 9 } else { area.height.saturating_sub(13) };
+        let (limits, height) = (trial.limits(profile), rows(trial) as u16 + 9);
+        let report = if area.height >= 30 { 9 } else { area.height.saturating_sub(height) };
         let [top, bottom] = area.layout(&Layout::vertical([Constraint::Fill(1), report.into()]));
         let [left, right] = top.layout(&Layout::horizontal([Constraint::Fill(1); 2]));
-        let [table, chart] = left.layout(&Layout::vertical([13.into(), Constraint::Fill(1)]));
+        let [table, chart] = left.layout(&Layout::vertical([height.into(), Constraint::Fill(1)]));
         let (scope, pairs) = match all {
             [_, _, ..] if !self.one_hole => (format!("all {} holes", all.len()), all),
             _ => (format!("hole {number}"), std::slice::from_ref(pair)),
@@ -167,7 +203,12 @@ impl Page for Tune {
             let label = format!("{} {}", format::Dial::of(role).label, role.unit());
             [label.into(), recorded.into(), Span::styled(tried, style)]
         }));
-        rows.extend(trial::summary(pairs, profile));
+        rows.extend(trial.layer.map(|index| {
+            let layers = &profile.process.layers;
+            let place = format!("{} of {}", index + 1, layers.len());
+            ["in layer".into(), place.into(), layers[index].material.to_string().bold()]
+        }));
+        rows.extend(trial::summary(pairs, &limits, trial.layer.is_some()));
         let is_extrapolated = pairs.iter().any(|[_, tried]| tried.extrapolated);
         let inner = drawing::frame(
             buffer,
@@ -187,7 +228,7 @@ impl Page for Tune {
             list::draw(buffer, inner, &columns, (&rows, Some(self.row)), |row| row.to_vec());
         targets.rows(shown, 0);
         if chart.height >= 6 {
-            trial::chart(buffer, chart, all, profile);
+            trial::chart(buffer, chart, all, &limits);
         }
         if let Some(window) = self.map.value() {
             process_window::draw(buffer, right, window, pair[1].settings);
@@ -206,8 +247,30 @@ impl Page for Tune {
     }
 }
 
-fn set(profile: &Profile, role: Role, value: f64) -> Handled {
-    let draft = profile.with(&format!("settings.{role}"), Some(value))?;
+/// Those that can be selected.
+fn rows(trial: &Trial) -> usize {
+    DIALS.len() + usize::from(trial.layer.is_some())
+}
+
+/// The other layers stay as they are shown, which for a hole off its recipe is not the profile's.
+fn try_in_layer(
+    profile: &Profile,
+    shown: &WhatIf,
+    (role, layer): (Role, usize),
+    value: f64,
+) -> Handled {
+    let mut draft = profile.clone();
+    for (index, other) in shown.layers.iter().enumerate() {
+        let held = other.settings.get(role).map(|held| rounded(held, 3));
+        draft = draft.with(
+            &format!("layer.{index}.{role}"),
+            if index == layer { Some(value) } else { held },
+        )?;
+    }
+    try_out(draft, role)
+}
+
+fn try_out(draft: Profile, role: Role) -> Handled {
     Ok(vec![Effect::Draft(Arc::new(draft)), Effect::Try(vec![role])])
 }
 

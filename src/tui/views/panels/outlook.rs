@@ -4,7 +4,7 @@ use ratatui::prelude::*;
 
 use super::temperature;
 use crate::config::profile::Profile;
-use crate::physics::{Prediction, Separation};
+use crate::physics::{Effort, Prediction, Separation};
 use crate::signal::Settings;
 use crate::tui::drawing::{format, theme};
 use crate::tui::state::fields::Change;
@@ -25,13 +25,14 @@ pub struct Outlook<'a> {
 }
 
 impl<'a> Outlook<'a> {
-    /// Of a hole drilled at `settings` throughout.
+    /// Of a hole drilled at `settings`, but for a layer's own speed and feed.
     pub fn at(profile: &'a Profile, settings: &Settings) -> Self {
-        let process = &profile.process;
+        let (process, recipe) =
+            (&profile.process, |depth_mm| profile.recipe_from(*settings, depth_mm));
         Self {
             profile,
-            prediction: process.predict(settings),
-            separation: process.separation(settings),
+            prediction: process.predict_along(recipe, Effort::default()),
+            separation: process.separation(&recipe(process.thickness_mm() / 2.0)),
         }
     }
 
@@ -50,13 +51,16 @@ impl<'a> Outlook<'a> {
             || "no model".to_owned(),
             |peak| format!("{peak:.0} ±{:.0}{star}", prediction.band_c),
         );
+        // A layer with a limit of its own counts by the room that it has left.
+        let tightest = profile.tightest_heat_c(&prediction.layers);
+        let as_resin_c = tightest.map(|(peak, limit)| peak - limit + profile.limits.temperature_c);
         let is_overloaded =
             profile.limits.thrust_n.is_some_and(|limit| prediction.peak_thrust_n > limit);
         let band = prediction
             .thrust_band_n
             .map_or_else(|| " (rough)".to_owned(), |band| format!(" ±{band:.0}"));
         [
-            Span::styled(heat, temperature::style(peak, &profile.limits).not_bold()),
+            Span::styled(heat, temperature::style(as_resin_c, &profile.limits).not_bold()),
             Span::styled(
                 format::force(prediction.peak_thrust_n) + &band,
                 if is_overloaded { theme::DANGER } else { theme::PLAIN },
@@ -80,8 +84,8 @@ pub fn lines(headings: [&str; 2], before: &Outlook<'_>, after: &Outlook<'_>) -> 
         let old = Span::styled(format!("{:<12}", old.content), old.style);
         lines.push(Line::from_iter([theme::muted(format!("{label:<11}")), old, new]));
     }
-    let limit = after.profile.limits.temperature_c;
-    if after.prediction.peak_temperature_c.is_some_and(|peak| peak > limit) {
+    let tightest = after.profile.tightest_heat_c(&after.prediction.layers);
+    if let Some((_, limit)) = tightest.filter(|(peak, limit)| peak > limit) {
         lines.push(Line::styled(format!("! over the limit of {limit:.0} °C"), theme::DANGER));
     }
     if before.prediction.extrapolated || after.prediction.extrapolated {

@@ -6,9 +6,10 @@ use ratatui::prelude::*;
 
 use super::temperature;
 use crate::analysis::{self, WhatIf};
+use crate::config::limits::Limits;
 use crate::config::profile::Profile;
 use crate::record::Verdict;
-use crate::signal::{Extent, Role, SeparationState, Setpoint};
+use crate::signal::{Extent, Role, SeparationState};
 use crate::tui::drawing::plot::{Pen, Plot};
 use crate::tui::drawing::{self, format, scale, theme};
 use crate::tui::state::Record;
@@ -20,6 +21,8 @@ pub struct Trial {
     pub draft: Option<Arc<Profile>>,
     /// The draft's settings that stand in for the holes' own even where the profile had them too.
     pub tried: Vec<Role>,
+    /// The one that is shown, from 0, of a stack whose speed and feed go by the layer.
+    pub layer: Option<usize>,
 }
 
 /// One hole as it was, and as it would have been.
@@ -30,36 +33,36 @@ impl Trial {
         self.draft.as_ref().unwrap_or_else(|| record.profile_of(&record.holes[hole]))
     }
 
+    /// Those of the layer that is shown.
+    pub fn limits(&self, profile: &Profile) -> Limits {
+        let mut limits = profile.limits.clone();
+        if let Some(layer) = self.layer.and_then(|index| profile.process.layers.get(index)) {
+            limits.temperature_c = profile.temperature_limit_in(layer);
+            limits.thrust_n = layer.thrust_n.or(limits.thrust_n);
+        }
+        limits
+    }
+
     pub fn on(&self, record: &Record, index: usize) -> Pair {
         let (hole, trial) = (&record.holes[index], self.profile(record, index));
         let recorded = record.profile_of(hole);
-        // A scheduled set-point is left to its schedule, as it would be in the cell.
-        let is_scheduled = |role: Role| {
-            let setpoint = Setpoint::from_name(role.name());
-            trial
-                .schedule
-                .steps
-                .iter()
-                .any(|step| setpoint.and_then(|setpoint| step.value(setpoint)).is_some())
-        };
-        let tried = self.tried.iter().copied().filter(|role| !is_scheduled(*role));
-        let changes: Vec<_> =
-            tried.filter_map(|role| Some((role, trial.settings.get(role)?))).collect();
-        [
+        let pair = [
             analysis::what_if(hole, recorded, recorded, &[]),
-            analysis::what_if(hole, recorded, trial, &changes),
-        ]
+            analysis::what_if(hole, recorded, trial, &self.tried),
+        ];
+        pair.map(|whole| self.layer.into_iter().fold(whole, WhatIf::in_layer))
     }
 }
 
 /// Rows of label, recorded and what-if: of one hole, or the worst and the totals of many.
-pub fn summary(pairs: &[Pair], profile: &Profile) -> Vec<[Span<'static>; 3]> {
+pub fn summary(pairs: &[Pair], limits: &Limits, is_of_layer: bool) -> Vec<[Span<'static>; 3]> {
     let labels = match pairs {
         [_] => ["peak °C", "thrust N", "separation", "verdict", "cycle s", "oil ml"],
         _ => ["highest °C", "highest N", "separating", "holes ok", "total s", "total ml"],
     };
-    let [recorded, tried] = [0, 1]
-        .map(|side| column(&pairs.iter().map(|pair| &pair[side]).collect::<Vec<_>>(), profile));
+    let [recorded, tried] = [0, 1].map(|side| {
+        column(&pairs.iter().map(|pair| &pair[side]).collect::<Vec<_>>(), limits, is_of_layer)
+    });
     let cells = recorded.into_iter().zip(tried);
     labels
         .into_iter()
@@ -68,7 +71,7 @@ pub fn summary(pairs: &[Pair], profile: &Profile) -> Vec<[Span<'static>; 3]> {
         .collect()
 }
 
-fn column(holes: &[&WhatIf], profile: &Profile) -> [Span<'static>; 6] {
+fn column(holes: &[&WhatIf], limits: &Limits, is_of_layer: bool) -> [Span<'static>; 6] {
     let highest = |value: fn(&WhatIf) -> Option<f64>| {
         holes.iter().filter_map(|hole| value(hole)).reduce(f64::max)
     };
@@ -81,6 +84,8 @@ fn column(holes: &[&WhatIf], profile: &Profile) -> [Span<'static>; 6] {
         .filter(|band| *band > 0.0)
         .map_or_else(String::new, |band| format!(" ±{band:.0}"));
     let star = if holes.iter().any(|hole| hole.extrapolated) { "*" } else { "" };
+    // No layer's own peak is measured.
+    let derived = if is_of_layer { "~" } else { "" };
     let (separation, verdict) = match holes {
         [hole] => (hole.separation.to_string(), theme::verdict(hole.verdict)),
         _ => {
@@ -94,10 +99,10 @@ fn column(holes: &[&WhatIf], profile: &Profile) -> [Span<'static>; 6] {
     };
     [
         Span::styled(
-            format!("{}{band}{star}", format::fixed(peak_c, 0)),
-            temperature::style(peak_c, &profile.limits),
+            format!("{derived}{}{band}{star}", format::fixed(peak_c, 0)),
+            temperature::style(peak_c, limits),
         ),
-        format::force(highest(|hole| hole.peak_thrust_n)).into(),
+        format!("{derived}{}", format::force(highest(|hole| hole.peak_thrust_n))).into(),
         separation.into(),
         verdict,
         format::number(total(|hole| hole.cycle_s)).into(),
@@ -106,10 +111,10 @@ fn column(holes: &[&WhatIf], profile: &Profile) -> [Span<'static>; 6] {
 }
 
 /// Each hole's peak temperature, or its thrust where there is none.
-pub fn chart(buffer: &mut Buffer, area: Rect, pairs: &[Pair], profile: &Profile) {
+pub fn chart(buffer: &mut Buffer, area: Rect, pairs: &[Pair], limits: &Limits) {
     let has_heat = pairs.iter().any(|[recorded, _]| recorded.peak_temperature_c.is_some());
     let peak = |hole: &WhatIf| if has_heat { hole.peak_temperature_c } else { hole.peak_thrust_n };
-    let limit = if has_heat { Some(profile.limits.temperature_c) } else { profile.limits.thrust_n };
+    let limit = if has_heat { Some(limits.temperature_c) } else { limits.thrust_n };
     let legend = Line::from_iter([
         Pen::MEASURED.sample(),
         "recorded  ".into(),

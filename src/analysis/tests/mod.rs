@@ -1,3 +1,5 @@
+mod stacks;
+
 use std::f64::consts::TAU;
 
 use approx::{assert_abs_diff_eq, assert_relative_eq};
@@ -14,6 +16,10 @@ fn profile() -> Profile {
 
 fn limited(key: &str, value: impl serde::Serialize) -> Profile {
     profile().with(&format!("limits.{key}"), Some(value)).unwrap()
+}
+
+fn at_half_feed() -> Profile {
+    profile().with("settings.feed", Some(40.0)).unwrap()
 }
 
 /// A hole at the default settings, read back not quite exactly.
@@ -79,7 +85,7 @@ fn changing_nothing_changes_nothing_even_under_new_constants() {
 #[test]
 fn half_the_feed_cures_a_hot_hole_at_twice_the_time_and_oil() {
     let (recorded, hole) = (profile(), hole(163.7, 91.3));
-    let found = what_if(&hole, &recorded, &recorded, &[(Role::Feed, 40.0)]);
+    let found = what_if(&hole, &recorded, &at_half_feed(), &[]);
     // Dong measured 107.92 and 139.24 °C at these two feeds.
     assert_relative_eq!(
         found.peak_temperature_c.unwrap() - 23.0,
@@ -88,15 +94,15 @@ fn half_the_feed_cures_a_hot_hole_at_twice_the_time_and_oil() {
     );
     assert_relative_eq!([found.cycle_s, found.oil_ml][..], [8.0, 0.2][..], max_relative = 1e-9);
     assert_eq!((found.verdict, found.separation), (Verdict::Ok, SeparationState::Separating));
-    let by_profile = recorded.with("settings.feed", Some(40.0)).unwrap();
-    assert_eq!(what_if(&hole, &recorded, &by_profile, &[]), found);
+    // A hole that was drilled faster than its profile says, as it would have been by that profile.
+    assert_eq!(what_if(&hole, &at_half_feed(), &at_half_feed(), &[Role::Feed]), found);
 }
 
 #[test]
 fn other_settings_cure_no_fault_and_a_lower_limit_condemns() {
     for lasting_verdict in [Verdict::Suspect, Verdict::Unverified] {
         let faulty = Hole { lasting_verdict, ..hole(163.7, 91.3) };
-        let cooled = what_if(&faulty, &profile(), &profile(), &[(Role::Feed, 40.0)]);
+        let cooled = what_if(&faulty, &profile(), &at_half_feed(), &[]);
         assert_eq!(cooled.verdict, lasting_verdict);
     }
     assert_eq!(
@@ -168,7 +174,8 @@ fn what_is_infeasible_or_uncalibrated_is_refused_with_the_reason() {
 
 #[test]
 fn the_window_is_hot_at_the_top_right_and_safe_at_the_bottom_left() {
-    let Window { rows, current, .. } = window(&profile(), profile().settings, false, 5, 9);
+    let Window { rows, current, .. } =
+        window(&profile(), profile().settings, Plane::SpeedFeed, (5, 9));
     assert_eq!((current, rows[4][2].settings), ((2, 4), profile().settings));
     assert_eq!(
         (&rows[0][4].breaches[..], &rows[8][0].breaches[..]),
@@ -267,54 +274,6 @@ fn constants_that_a_fit_makes_worse_are_kept() {
     assert_eq!(calibrated.process.thermal.heat_share, profile().process.thermal.heat_share);
 }
 
-fn stack() -> Profile {
-    Profile::built_in("cfrp-ti-4.5mm").unwrap()
-}
-
-#[test]
-fn each_layer_is_predicted_at_its_own_speed_and_feed_and_pecks_cool_it() {
-    let predict = |profile: Profile| profile.predict(profile.settings);
-    let (plain, point_mm) = (predict(stack()), 2.25 / 59_f64.to_radians().tan());
-    assert_relative_eq!(
-        plain.cycle_s,
-        60.0 * (4.0 / 80.0 + (3.0 + point_mm) / 40.0),
-        max_relative = 1e-9
-    );
-    let fast = predict(stack().with("layer.1.speed", Some(3000.0)).unwrap());
-    // A third of the chip, and three times the rubbing.
-    assert_relative_eq!(
-        fast.layers[1].thrust_n,
-        plain.layers[1].thrust_n / 3.0,
-        max_relative = 1e-9
-    );
-    assert_eq!(fast.layers[0].thrust_n, plain.layers[0].thrust_n);
-    assert!(fast.layers[1].peak_temperature_c > plain.layers[1].peak_temperature_c);
-    // The resin is cut just as before, and is hotter only by what comes back from the titanium.
-    let forced = stack().with("layer.1.speed", Some(3000.0)).unwrap();
-    let [resin, metal] = &predict(forced.with("layer.1.feed", Some(150.0)).unwrap()).layers[..]
-    else {
-        panic!()
-    };
-    assert!(resin.peak_temperature_c > plain.layers[0].peak_temperature_c);
-    assert!(resin.peak_temperature_c < metal.peak_temperature_c);
-
-    let pecks = "peck_mm = 2.0\npeck_pause_s = 3.0".parse::<toml::Table>().unwrap();
-    let pecked = predict(stack().with("cycle", Some(pecks)).unwrap());
-    assert_relative_eq!(pecked.cycle_s, plain.cycle_s + 4.0 * 1.5, max_relative = 1e-9);
-    assert!(pecked.peak_temperature_c.unwrap() < plain.peak_temperature_c.unwrap() - 5.0);
-}
-
-#[test]
-fn a_stack_is_tuned_layer_by_layer_and_what_is_written_is_what_was_judged() {
-    let tuned = tune(&stack(), &Goal { extrapolate: true, ..Goal::default() }).unwrap();
-    assert_eq!(judge(&tuned.profile, tuned.profile.settings), tuned.best);
-    assert!(tuned.best.prediction.cycle_s < stack().predict(stack().settings).cycle_s);
-    for (index, layer) in tuned.profile.process.layers.iter().enumerate() {
-        let judged = tuned.best.prediction.layers[index].settings;
-        assert_eq!((layer.speed, layer.feed), (Some(judged.speed), Some(judged.feed)));
-    }
-}
-
 #[test]
 fn a_delamination_limit_slows_the_exit_alone_and_a_worn_tool_slows_the_rest() {
     let free = tune(&profile(), &Goal::default()).unwrap();
@@ -332,4 +291,12 @@ fn an_amplitude_that_does_not_separate_is_said_to_do_nothing() {
     let notes = |amplitude| idle_settings(&profile(), Settings { amplitude, ..profile().settings });
     assert!(matches!(&notes(6.0)[..], [note] if note.starts_with("amplitude has no effect")));
     assert_eq!(notes(8.0), [""; 0]);
+}
+
+#[test]
+fn a_what_if_that_passes_the_limit_at_the_exit_is_an_overload() {
+    let verdict = |limit_n| {
+        what_if(&hole(137.0, 85.0), &profile(), &limited("delamination_n", limit_n), &[]).verdict
+    };
+    assert_eq!([verdict(60.0), verdict(90.0)], [Verdict::Overload, Verdict::Ok]);
 }
