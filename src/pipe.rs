@@ -2,33 +2,28 @@
 
 use std::sync::mpsc::{channel, sync_channel};
 
-/// Gives each item to `consume` on another thread, while this one makes the next. They travel in
-/// groups of `group`, of which few wait, so memory is bounded. The first error of either ends both.
+/// Gives each item to `consume` on another thread, while this one makes the next. At most `waiting`
+/// lie between the two, so memory is bounded. The first error of either ends both.
 pub fn pipe<T: Send, E, F: Into<E> + Send>(
     items: impl IntoIterator<Item = Result<T, E>>,
-    group: usize,
+    waiting: usize,
     mut consume: impl FnMut(&mut T) -> Result<(), F> + Send,
 ) -> Result<(), E> {
-    let (sender, receiver) = sync_channel::<Vec<T>>(2);
+    let (sender, receiver) = sync_channel(waiting);
     // Memory is freed much faster by the thread that allocated it.
     let (give_back, spent) = channel();
     std::thread::scope(|scope| {
         let consumer = scope.spawn(move || {
-            receiver.into_iter().try_for_each(|mut group| {
-                group.iter_mut().try_for_each(&mut consume).map(|()| drop(give_back.send(group)))
-            })
+            let take = |mut item| consume(&mut item).map(|()| drop(give_back.send(item)));
+            receiver.into_iter().try_for_each(take)
         });
-        let mut items = items.into_iter().fuse();
+        let mut items = items.into_iter();
         let made = loop {
             spent.try_iter().for_each(drop);
-            match items.by_ref().take(group).collect::<Result<Vec<_>, E>>() {
-                Ok(next) if next.is_empty() => break Ok(()),
-                Ok(next) => {
-                    if sender.send(next).is_err() {
-                        break Ok(());
-                    }
-                }
-                Err(error) => break Err(error),
+            match items.next().map(|item| item.map(|item| sender.send(item))) {
+                Some(Ok(Ok(()))) => {}
+                Some(Err(error)) => break Err(error),
+                None | Some(Ok(Err(_))) => break Ok(()),
             }
         };
         drop(sender);

@@ -60,7 +60,7 @@ pub fn for_each_group(
         }
         Ok(take_rows(&mut waiting, Span::ALL.end))
     };
-    pipe(std::iter::from_fn(|| next_group().transpose()), 1, |rows| write(rows))
+    pipe(std::iter::from_fn(|| next_group().transpose()), 2, |rows| write(rows))
 }
 
 fn take_rows(waiting: &mut [Vec<Block>], until: Timestamp) -> Option<Rows> {

@@ -132,12 +132,13 @@ impl Monitor {
         let in_plane = zeros_n.filter(|_| process.operation.force_in_plane());
         let resultant = in_plane.and_then(|zeros_n| signals::resultant(batch, zeros_n));
         let blocks = || batch.blocks.iter().chain(&resultant);
+        let force = Some(self.stages.watched_force(&self.profile.0));
+        let watched =
+            resultant.as_ref().or(batch.blocks.iter().find(|it| it.channel.role == force));
+        // First, since its copy brings the samples into the cache sooner than a search among them.
+        watched.into_iter().for_each(|block| self.stages.model.listener.add(block));
         blocks().for_each(|block| self.stages.signals.add(block));
         batch.blocks.iter().for_each(|block| self.identity.note(block));
-        let force = Some(self.stages.watched_force(&self.profile.0));
-        blocks()
-            .filter(|it| it.channel.role == force)
-            .for_each(|it| self.stages.model.listener.add(it));
         // Material is told from single flute passes, which slots are too coarse for.
         self.stages.model.identifier.add_batch(process, batch, zeros_n);
         let mut output = self.run_slots(false);

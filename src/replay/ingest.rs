@@ -13,8 +13,8 @@ use crate::store::{Archive, CHECKPOINT_EVERY_S, Chunk, Import, Library, Session,
 
 const CHUNK_S: f64 = 2.0;
 const CHUNK_NUMBERS: usize = 1 << 18;
-/// Handed to the thread that packs and stores them.
-const CHUNKS_AT_ONCE: usize = 4;
+/// For the thread that packs and stores them, which now and then waits for the disk.
+const WAITING_CHUNKS: usize = 12;
 
 #[derive(Debug, Clone)]
 pub enum Destination {
@@ -66,7 +66,7 @@ pub fn ingest<E: From<StoreError>>(
         let full = batches.find_map(|batch| batch.map(|batch| open.push(batch)).transpose());
         full.or_else(|| ingest.take().map(Ingest::finish).map(Ok))
     });
-    pipe(chunks, CHUNKS_AT_ONCE, |chunk| import.write(chunk))?;
+    pipe(chunks, WAITING_CHUNKS, |chunk| import.write(chunk))?;
     Ok(Staged { library, import })
 }
 

@@ -13,6 +13,7 @@ mod folder;
 mod found;
 #[cfg(any(test, fuzzing))]
 pub mod fuzzing;
+mod import;
 mod index;
 mod library;
 mod numbers;
@@ -33,11 +34,11 @@ use std::path::{Path, PathBuf};
 pub use archive::{Answer, Archive, Query, Source};
 pub use chunk::{Chunk, Selection};
 pub use files::write_json_with_mode;
+pub use import::Import;
 pub use library::Library;
 pub use recorder::{DiskPolicy, Recorder, UnfinishedHoles};
 pub use session::Session;
 pub use verify::{Finding, verify};
-pub use writer::Import;
 
 /// The most of a recording that a seek has to play through.
 pub const CHECKPOINT_EVERY_S: f64 = 20.0;

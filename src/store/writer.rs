@@ -3,14 +3,11 @@
 use std::fs::File;
 use std::sync::{Arc, Mutex};
 
-use nix::fcntl::{AT_FDCWD, RenameFlags, renameat2};
-
-use super::files::sync_folder;
-use super::folder::{Label, SessionFolder, StoreFolder};
+use super::folder::SessionFolder;
 use super::index::Index;
 use super::segment::Segment;
-use super::{AtPath, Chunk, Library, Result, lock};
-use crate::record::SessionInfo;
+use super::{Chunk, Result, lock};
+use crate::signal::Span;
 
 /// Bounds the memory that sled takes, and the time to open a segment for a seek.
 const SEGMENT_BYTES: usize = 2 << 20;
@@ -42,15 +39,22 @@ impl Writer {
 
     pub fn write(&mut self, chunk: &Chunk) -> Result<()> {
         let Some(span) = chunk.span() else { return Ok(()) };
-        let bytes = chunk.encode()?;
-        let is_full = lock(&self.open).as_ref().is_some_and(|open| {
-            let start = open.index.contents.first().map_or(span.start, |first| first.span.start);
-            open.bytes >= SEGMENT_BYTES || span.end - start > SEGMENT_S
-        });
-        if is_full {
+        if self.is_full_before(span) {
             self.sync()?;
             self.seal()?;
         }
+        self.append(chunk)
+    }
+
+    pub fn is_full_before(&self, next: Span) -> bool {
+        lock(&self.open).as_ref().is_some_and(|open| {
+            let start = open.index.contents.first().map_or(next.start, |first| first.span.start);
+            open.bytes >= SEGMENT_BYTES || next.end - start > SEGMENT_S
+        })
+    }
+
+    pub fn append(&mut self, chunk: &Chunk) -> Result<()> {
+        let bytes = chunk.encode()?;
         let mut guard = lock(&self.open);
         let open = match &mut *guard {
             Some(open) => open,
@@ -84,54 +88,14 @@ impl Writer {
         guard.take().map_or(Ok(()), |open| self.folder.write_index(open.number, &open.index))
     }
 
+    /// For a session that nobody reads yet: the segment, which is now the caller's to close.
+    pub fn take_segment(&mut self) -> Option<OpenSegment> {
+        lock(&self.open).take()
+    }
+
     /// Gives up a segment after an error. Readers rebuild its index from what reached the disk.
     pub fn abandon_segment(&mut self) {
         // sled flushes when dropped, which can hang after a failed write.
         std::mem::forget(lock(&self.open).take().map(|open| open.segment));
-    }
-}
-
-/// A session that appears whole when finished, and otherwise not at all.
-pub struct Import {
-    writer: Writer,
-    staged: tempfile::TempDir,
-    store: StoreFolder,
-}
-
-impl Import {
-    pub fn begin(library: &Library) -> Result<Self> {
-        let store = library.store.clone();
-        let (staged, claim) = store.stage()?;
-        let folder = SessionFolder(staged.path().to_owned());
-        folder.write_label(&Label::new(SessionInfo::default()))?;
-        Ok(Self { writer: Writer::new(folder, claim, SharedSegment::default()), staged, store })
-    }
-
-    pub fn write(&mut self, chunk: &Chunk) -> Result<()> {
-        self.writer.write(chunk)
-    }
-
-    /// Gives the new session's id. Of `info`, only what describes the source is kept.
-    pub fn finish(self, info: SessionInfo) -> Result<String> {
-        self.finish_with(&Label::new(info))
-    }
-
-    pub(super) fn finish_with(mut self, label: &Label) -> Result<String> {
-        self.close(label)?;
-        Ok(self.store.admit(self.staged)?.id())
-    }
-
-    /// Swaps the two folders, so that the old one goes with the staging.
-    pub(super) fn replace(mut self, old: &SessionFolder, label: &Label) -> Result<()> {
-        self.close(label)?;
-        renameat2(AT_FDCWD, self.staged.path(), AT_FDCWD, &old.0, RenameFlags::RENAME_EXCHANGE)
-            .at(&old.0)?;
-        sync_folder(&self.store.sessions_dir())
-    }
-
-    fn close(&mut self, label: &Label) -> Result<()> {
-        self.writer.sync()?;
-        self.writer.seal()?;
-        self.writer.folder.write_label(label)
     }
 }

@@ -11,8 +11,10 @@ use crate::record::{Batch, Event, EventKind, Hole, SessionInfo};
 use crate::replay::{self, Destination, Staged};
 use crate::store::{Selection, Session};
 
-/// Handed to the monitor's thread.
-const BATCHES_AT_ONCE: usize = 128;
+/// Batches go to the monitor's thread in groups, which end at this many, or at this many samples.
+const GROUP: (usize, usize) = (128, 1 << 16);
+/// Enough to keep it busy while the next segment is opened.
+const WAITING_GROUPS: usize = 12;
 
 pub type Batches<'a> = Box<dyn Iterator<Item = anyhow::Result<Batch>> + 'a>;
 
@@ -53,8 +55,8 @@ impl Judge {
             return Ok(holes);
         }
         let mut monitor = Monitor::new(Arc::new(self.profile.clone()));
-        pipe(self.under_profile(batches), BATCHES_AT_ONCE, |batch| {
-            holes.extend(holes_in(monitor.step(batch).events));
+        pipe(in_groups(self.under_profile(batches).fuse()), WAITING_GROUPS, |group| {
+            holes.extend(group.iter().flat_map(|batch| holes_in(monitor.step(batch).events)));
             anyhow::Ok(())
         })?;
         holes.extend(holes_in(monitor.finish().events));
@@ -102,4 +104,22 @@ impl Judge {
             Ok(batch)
         })
     }
+}
+
+/// Without their frames, whose statistics are channels.
+fn in_groups(
+    mut batches: impl Iterator<Item = anyhow::Result<Batch>>,
+) -> impl Iterator<Item = anyhow::Result<Vec<Batch>>> {
+    let mut next_group = move || {
+        let (mut group, mut samples) = (Vec::new(), 0);
+        while group.len() < GROUP.0
+            && samples < GROUP.1
+            && let Some(batch) = batches.next().transpose()?
+        {
+            samples += batch.sample_count();
+            group.push(Batch { frames: Vec::new(), ..batch });
+        }
+        Ok(Some(group).filter(|group| !group.is_empty()))
+    };
+    std::iter::from_fn(move || next_group().transpose())
 }

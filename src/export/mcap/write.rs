@@ -66,7 +66,7 @@ fn write_with(
         }
         Some(std::mem::take(&mut writer.messages)).filter(|it| it.bytes() > 0).map(Ok)
     });
-    pipe(chunks, 1, |messages| file.write(std::mem::take(messages)))?;
+    pipe(chunks, 2, |messages| file.write(std::mem::take(messages)))?;
     file.finish()
 }
 
