@@ -197,3 +197,20 @@ impl<'a> AlarmFields<'a> {
         Self { name, state, priority, raised, hole, message, remedy }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::config::profile::DEFAULT;
+
+    #[test]
+    fn the_exit_feed_that_is_recommended_is_the_one_that_was_predicted() {
+        let origin = Origin { cell: "c", session: "s", simulated: false };
+        for (given, expected) in [(30.0, 30.0), (110.0, 80.0)] {
+            let profile = Profile::built_in(DEFAULT).unwrap();
+            let profile = profile.with("cycle.exit_feed", Some(given)).unwrap();
+            let published = json!(origin.recommendation(Timestamp::ZERO, &profile, None));
+            assert_eq!(published["exit"]["feed"], expected);
+        }
+    }
+}

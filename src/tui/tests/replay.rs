@@ -5,6 +5,7 @@ use std::time::Duration;
 use insta::assert_snapshot;
 
 use super::{Rig, fixture, key_events};
+use crate::config::profile::Profile;
 use crate::record::EventKind;
 use crate::service::protocol::Request;
 use crate::store::Archive;
@@ -58,6 +59,15 @@ fn a_long_session_is_read_when_a_jump_or_a_page_needs_it() {
         assert_eq!(review.flagged().count(), 2);
         rig.keys(keys).shows(shown);
     }
+}
+
+#[test]
+fn in_a_stack_a_feed_is_tried_in_the_chosen_layer_alone() {
+    let mut rig = rig();
+    rig.app.dashboard.draft.profile = Some(Profile::built_in("cfrp-ti-4.5mm").unwrap().into());
+    rig.keys("8").shows("1 of 2").keys("↓ ↓ ↓ ↓ →").shows("titanium").keys("↑ ↑ ↑ ←");
+    let layers = &rig.app.dashboard.draft.profile.as_ref().unwrap().process.layers;
+    assert_eq!([layers[0].feed, layers[1].feed], [Some(80.0), Some(35.0)]);
 }
 
 #[test]

@@ -138,6 +138,12 @@ fn advice_reaches_a_plc_and_a_hold_outlasts_a_kill_until_it_is_cleared() {
     sandbox.ok(&["stop"]);
     service.wait();
     assert!(sandbox.json(&["events", "last", "--kind", "hold_cleared"])[0]["user"].is_string());
-    let _service = serve(&["--allow-control"]);
+    let mut service = serve(&["--allow-control"]);
     until_plc_has([0.0, 1.0, 100.0], 0.0);
+
+    // A service that stops does not leave it at `go`.
+    sandbox.ok(&["stop"]);
+    service.wait();
+    let _watching = serve(&[]);
+    until_plc_has([1.0, 0.0, 100.0], 0.0);
 }

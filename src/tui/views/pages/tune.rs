@@ -315,20 +315,16 @@ fn search(profile: Arc<Profile>, goal: Goal) -> impl FnOnce() -> Handled {
         let heat = prediction
             .peak_temperature_c
             .map_or_else(String::new, |peak| format!(", {peak:.0} ±{:.0} °C", prediction.band_c));
-        let lines = vec![
-            format!(
-                "{aim}: {:.2} s and {:.3} ml a hole{heat}, {:.0} N.",
-                prediction.cycle_s, prediction.oil_ml, prediction.peak_thrust_n
-            )
-            .bold()
-            .into(),
-            format!("Bound by {}.", tuned.binding.join("; ")).into(),
-            theme::muted(
-                "That is for the tool as calibrated; the what-if adds each hole's own wear and \
-                 scatter.",
-            )
-            .into(),
-        ];
+        let found = format!(
+            "{aim}: {:.2} s and {:.3} ml a hole{heat}, {:.0} N.",
+            prediction.cycle_s, prediction.oil_ml, prediction.peak_thrust_n
+        );
+        let mut lines: Vec<Line> = vec![found.bold().into()];
+        lines.push(format!("Bound by {}.", tuned.binding.join("; ")).into());
+        lines.extend(tuned.notes.iter().map(|note| format!("Note: {note}.").into()));
+        let scope = "That is for the tool as calibrated; the what-if adds each hole's own wear and \
+                     scatter.";
+        lines.push(theme::muted(scope).into());
         Ok(vec![
             Effect::Draft(Arc::new(tuned.profile)),
             Effect::Try(DIALS.to_vec()),
