@@ -58,3 +58,13 @@ fn heat_that_starts_in_mid_hole_is_warned_of() {
     println!("onset: warned {warnings_s:.2?} s ahead");
     assert!(warnings_s.len() == 5 && warnings_s.iter().all(|seconds| *seconds > 0.1));
 }
+
+#[test]
+#[ignore = "needs ../shared/cases and Python"]
+fn a_hot_first_hole_is_warned_of_on_the_model_alone() {
+    for seed in 1..=2 {
+        let warnings_s = run("first", seed).warnings_s();
+        println!("first hole, seed {seed}: warned {:.2} s ahead", warnings_s[0]);
+        assert!(warnings_s.len() == 5 && warnings_s[0] > 0.1);
+    }
+}

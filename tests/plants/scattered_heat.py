@@ -1,6 +1,7 @@
 """Thirty constructed holes as JSON, whose heat scatters by 3 %. Every sixth is too hot.
 
 With `hot` it is 25 to 50 % hotter throughout; with `onset`, heat sets in at 2 mm.
+`first` is `hot`, starting with a hot hole.
 """
 
 import json
@@ -13,12 +14,13 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[3] / "shared/cases"))
 import holes
 
 KIND, DICE = sys.argv[1], random.Random(int(sys.argv[2]))
-EXTRA = {number: DICE.uniform(0.25, 0.5) for number in range(4, 31, 6)}
+HOT = range(1 if KIND == "first" else 4, 31, 6)
+EXTRA = {number: DICE.uniform(0.25, 0.5) for number in HOT}
 ONSETS_S: dict[int, float] = {}
 
 
 def hole(number: int) -> holes.Hole:
-    extra = EXTRA.get(number, 0) if KIND == "hot" else 0
+    extra = EXTRA.get(number, 0) if KIND != "onset" else 0
     return holes.Hole(rise_k=holes.Hole.rise_k * DICE.gauss(1, 0.03) * (1 + extra))
 
 
