@@ -10,6 +10,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import build
 import camera
 import copies
 import live
@@ -32,6 +33,7 @@ ROWS = {
         records.search,
         live.terminal,
         stored.loops,
+        build.build,
     )
 }
 
