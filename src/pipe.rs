@@ -1,6 +1,9 @@
 //! Shares work between two cores.
 
-use std::sync::mpsc::{channel, sync_channel};
+use std::sync::mpsc::{RecvTimeoutError, channel, sync_channel};
+use std::time::Duration;
+
+use nix::sys::signal::SigSet;
 
 /// Gives each item to `consume` on another thread, while this one makes the next. At most `waiting`
 /// lie between the two, so memory is bounded. The first error of either ends both.
@@ -40,9 +43,43 @@ pub fn both<T: Send>(first: impl FnOnce() -> T, second: impl FnOnce() -> T + Sen
     })
 }
 
+/// Does `chore` on another thread after each `pause`, until `work` is done. A chore that fails is
+/// not repeated, and its error is the result.
+pub fn meanwhile<T, E: Send>(
+    pause: Duration,
+    mut chore: impl FnMut() -> Result<(), E> + Send,
+    work: impl FnOnce() -> T,
+) -> Result<T, E> {
+    let (working, done) = channel::<()>();
+    std::thread::scope(|scope| {
+        let chores = scope.spawn(move || {
+            // Ctrl-C is for the working thread, which may want to clear up first.
+            let _ = SigSet::all().thread_block();
+            while done.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
+                chore()?;
+            }
+            Ok(())
+        });
+        let result = work();
+        drop(working);
+        chores.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)).map(|()| result)
+    })
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_chore_is_repeated_during_the_work_and_its_failure_is_not_lost() {
+        let (sender, heard) = channel();
+        let chore = move || sender.send(()).map_err(|_| "nobody listens");
+        let count = meanwhile(Duration::from_millis(1), chore, || heard.iter().take(3).count());
+        assert_eq!(count, Ok(3));
+        let (sender, heard) = channel();
+        let chore = move || sender.send(()).map_or(Ok(()), |()| Err("the disk failed"));
+        assert_eq!(meanwhile(Duration::ZERO, chore, || heard.recv()), Err("the disk failed"));
+    }
 
     #[test]
     fn items_come_in_order_and_an_error_on_either_side_ends_an_endless_stream() {

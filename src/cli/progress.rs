@@ -1,13 +1,13 @@
 //! Signs of life during long work, on stderr if that is a terminal.
 
+use std::convert::Infallible;
 use std::sync::LazyLock;
-use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
 use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
-use nix::sys::signal::SigSet;
 
 use super::context::warn;
+use crate::pipe::meanwhile;
 use crate::record::{Batch, Event, EventKind};
 use crate::signal::Span;
 use crate::store::RECORDING;
@@ -16,21 +16,13 @@ static SIGNS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
 
 /// For a whole command: after a second, shows for how long it has been at work.
 pub fn busy<T>(work: impl FnOnce() -> T) -> T {
-    let (working, done) = channel::<()>();
-    std::thread::scope(|scope| {
-        scope.spawn(move || {
-            // Ctrl-C is for the working thread, which may want to clear up first.
-            let _ = SigSet::all().thread_block();
-            let (sign, mut seconds) = (SIGNS.add(ProgressBar::new_spinner()), 0);
-            while done.recv_timeout(Duration::from_secs(1)) == Err(RecvTimeoutError::Timeout) {
-                seconds += 1;
-                sign.set_message(format!("working, {seconds} s; Ctrl-C stops"));
-            }
-            sign.finish_and_clear();
-        });
-        let _working = working;
-        work()
-    })
+    let sign = SIGNS.add(ProgressBar::new_spinner()).with_finish(ProgressFinish::AndClear);
+    let show = || {
+        sign.set_message(format!("working, {} s; Ctrl-C stops", sign.elapsed().as_secs()));
+        Ok::<_, Infallible>(())
+    };
+    let Ok(result) = meanwhile(Duration::from_secs(1), show, work);
+    result
 }
 
 /// Takes the signs off the terminal while something else uses it.

@@ -4,12 +4,17 @@ use std::fs::{File, Permissions};
 use std::io::{self, BufWriter, Write};
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use anyhow::{Context as _, bail};
 use serde_json::json;
 
 use crate::cli::Context;
 use crate::cli::interrupt::Interrupt;
+use crate::pipe::meanwhile;
+
+/// The disk is kept at work while the file is made, so that little is left to wait for at its end.
+const SYNC_PAUSE: Duration = Duration::from_millis(50);
 
 #[derive(Debug, clap::Args)]
 pub struct Output {
@@ -72,7 +77,7 @@ impl Output {
         // Without the draft's own name, which would only puzzle.
         let draft = draft.map_err(|error| error.kind())?;
         let mut out = BufWriter::new(draft.as_file());
-        fill(&mut out, &interrupt)?;
+        meanwhile(SYNC_PAUSE, || draft.as_file().sync_data(), || fill(&mut out, &interrupt))??;
         out.flush()?;
         drop(out);
         draft.as_file().sync_all()?;
