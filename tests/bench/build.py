@@ -1,40 +1,35 @@
 """The first build, as a user makes it, beside the first release's."""
 
-import resource
+import os
 import subprocess
-import time
 from collections.abc import Iterator
 
 from harness import HERE, RELEASED, Bench, Row
 
+CHOICES = {"ours": [], "released": ["--rev", RELEASED, "drillscope"]}
 
-def install(bench: Bench, name: str, *choice: str) -> tuple[float, float]:
-    """From an empty target folder: minutes on the clock, and of CPU."""
 
-    def cpu_s() -> float:
-        used = resource.getrusage(resource.RUSAGE_CHILDREN)
-        return used.ru_utime + used.ru_stime
-
+def start_installing(bench: Bench, name: str) -> int:
     root = bench.folder / name
-    source = ["--locked", "--git", HERE.parents[1].as_uri(), *choice]
-    start, before = time.perf_counter(), cpu_s()
-    subprocess.run(
-        ["cargo", "install", "-q", *source, f"--root={root}", f"--target-dir={root}"],
-        check=True,
-    )
-    took = (time.perf_counter() - start) / 60, (cpu_s() - before) / 60
-    subprocess.check_output([root / "bin/drillscope", "predict"])
-    return took
+    source = ["--locked", "--git", HERE.parents[1].as_uri(), *CHOICES[name]]
+    folders = [f"--root={root}", f"--target-dir={root}"]
+    return bench.spawn(["cargo", "install", "-q", *source, *folders]).pid
+
+
+def cpu_minutes(bench: Bench, name: str, pid: int) -> float:
+    *_, used = os.wait4(pid, 0)
+    subprocess.check_output([bench.folder / name / "bin/drillscope", "predict"])
+    return (used.ru_utime + used.ru_stime) / 60
 
 
 def build(bench: Bench) -> Iterator[Row]:
-    ours = install(bench, "ours")
-    theirs = install(bench, "released", "--rev", RELEASED, "drillscope")
-    figures = "{:.1f} min, {:.1f} of CPU".format
+    """Both at once, since a shared host's speed drifts by more than they differ."""
+    pids = {name: start_installing(bench, name) for name in CHOICES}
+    ours, theirs = (cpu_minutes(bench, name, pid) for name, pid in pids.items())
     yield Row(
         "First build, by `cargo install --git`",
-        figures(*ours),
-        f"the first release: {figures(*theirs)}",
-        f"at most 0.67×: {ours[0] / theirs[0]:.2f}×",
-        3 * ours[0] <= 2 * theirs[0],
+        f"{ours:.1f} min of CPU",
+        f"the first release: {theirs:.1f}",
+        f"at most 0.67×: {ours / theirs:.2f}×",
+        3 * ours <= 2 * theirs,
     )
