@@ -7,7 +7,7 @@ use anyhow::{bail, ensure};
 use super::RecordingArgs;
 use super::filter::{HoleFilter, span_of};
 use super::output::Output;
-use crate::cli::progress::with_progress;
+use super::reading::with_progress;
 use crate::cli::{Context, Misuse};
 use crate::export::{self, Excerpt, HoleRecord};
 use crate::import::finite;

@@ -8,6 +8,7 @@ mod import;
 mod inspect;
 mod judge;
 mod output;
+mod reading;
 mod recording;
 mod report;
 mod scope;

@@ -6,9 +6,10 @@ use anyhow::bail;
 use indicatif::ProgressBar;
 
 use super::judge::{Batches, Judge};
+use super::reading::with_progress;
 use crate::cli::Context;
 use crate::cli::context::warn;
-use crate::cli::progress::{progress_bar, with_progress};
+use crate::cli::progress::progress_bar;
 use crate::config::profile::Profile;
 use crate::export::with_events;
 use crate::import::{self, ImportOptions};
