@@ -2,7 +2,7 @@
 
 use super::{Unreadable, malformed, scalar};
 use crate::config::cell::{Field, Locator, MAX_CHANNELS};
-use crate::signal::{Tag, Timestamp};
+use crate::signal::{Tag, Timestamp, counted};
 
 const MAX_NAME_BYTES: usize = 128;
 const MAX_SPAN_S: f64 = 86_400.0;
@@ -247,9 +247,9 @@ impl Reading {
                 )));
             }
             if timed != 0 && timed != count {
-                let plural = if timed == 1 { "" } else { "s" };
+                let times = counted(timed, "time");
                 return Err(malformed(format!(
-                    "{key} has {count} values for {timed} time{plural}; send a time for each, \
+                    "{key} has {count} values for {times}; send a time for each, \
                      or one time and give the device `dt_s`, the seconds between values"
                 )));
             }

@@ -5,7 +5,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::{Advice, Alarm, Command, Disposition, Hole, ToolHistory};
-use crate::signal::{Setpoint, Tag, Timestamp};
+use crate::signal::{Setpoint, Tag, Timestamp, counted};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Event {
@@ -282,8 +282,7 @@ impl fmt::Display for EventKind {
             Self::Tool { id } => write!(f, "tool changed to {id}"),
             Self::HoleId { id } => write!(f, "at hole {id}"),
             Self::ToolHistory(history) => {
-                let plural = if history.holes == 1 { "" } else { "s" };
-                write!(f, "the tool has {} hole{plural} behind it", history.holes)
+                write!(f, "the tool has {} behind it", counted(history.holes as usize, "hole"))
             }
             Self::Disposition(it) => write!(f, "hole {} {it}, at {}", it.hole, it.decided),
             Self::Note { text, user } => write!(f, "note by {user}: {text}"),

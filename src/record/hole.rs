@@ -88,6 +88,54 @@ fn first_rules() -> u32 {
     1
 }
 
+#[cfg(test)]
+impl Hole {
+    /// Four seconds of continuous cutting, with no peak and no finding.
+    pub fn plain(span: Span, settings: Settings) -> Self {
+        Self {
+            number: 1,
+            span,
+            profile: String::new(),
+            verdict: Verdict::Ok,
+            reasons: Vec::new(),
+            depth_mm: None,
+            peak_thrust_n: None,
+            mean_thrust_n: None,
+            ambient_c: None,
+            peak_temperature_c: None,
+            settings,
+            part: None,
+            tool: None,
+            hole_id: None,
+            x: None,
+            y: None,
+            z: None,
+            tool_kind: None,
+            tool_limit_holes: None,
+            tool_limit_mm: BTreeMap::new(),
+            profile_revision: None,
+            temperature_limit_c: 150.0,
+            thrust_limit_n: None,
+            lasting_verdict: Verdict::Ok,
+            chatter_n: None,
+            chatter_hz: None,
+            checks: Vec::new(),
+            rules: Self::RULES,
+            pecks: 1,
+            cutting_s: 4.0,
+            predicted_thrust_n: None,
+            mean_torque_nm: None,
+            predicted_peak_temperature_c: None,
+            extrapolated: false,
+            assumed: Vec::new(),
+            separation: SeparationState::Continuous,
+            contact_ratio: Some(1.0),
+            oil_ml: 0.1,
+            layers: Vec::new(),
+        }
+    }
+}
+
 impl Hole {
     /// The version of today's rules. It rises whenever the same samples could get another verdict.
     pub const RULES: u32 = 2;

@@ -24,6 +24,6 @@ pub use identity::{AXES, Position, Tag};
 pub use phase::Phase;
 pub use process::{Material, SeparationState, Setpoint, Settings};
 pub use series::Series;
-pub use text::{nearest, printable};
+pub use text::{counted, nearest, printable};
 pub use time::{Span, Timestamp, duration};
 pub use unit::*;

@@ -2,6 +2,11 @@
 
 use std::borrow::Cow;
 
+/// As in `1 hole` and `2 holes`.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
 /// The text on one line, with each character that a terminal would act on replaced by `�`.
 pub fn printable(text: &str) -> Cow<'_, str> {
     if !text.contains(is_control) {

@@ -25,46 +25,18 @@ fn at_half_feed() -> Profile {
 /// A hole at the default settings, read back not quite exactly.
 fn hole(peak_temperature_c: f64, peak_thrust_n: f64) -> Hole {
     let is_hot = peak_temperature_c > 150.0;
+    let span = Span { start: Timestamp::from_secs(10.0), end: Timestamp::from_secs(14.0) };
+    let settings = Settings { amplitude: 5.97, mql_flow: 1.51, ..profile().settings };
     Hole {
-        number: 1,
-        span: Span { start: Timestamp::from_secs(10.0), end: Timestamp::from_secs(14.0) },
-        part: None,
-        tool: None,
         profile: DEFAULT.into(),
-        hole_id: None,
-        x: None,
-        y: None,
-        z: None,
-        tool_kind: None,
-        tool_limit_holes: None,
-        tool_limit_mm: Default::default(),
-        profile_revision: None,
-        temperature_limit_c: 150.0,
-        thrust_limit_n: None,
-        lasting_verdict: Verdict::Ok,
-        chatter_n: None,
-        chatter_hz: None,
-        checks: Vec::new(),
-        rules: Hole::RULES,
         verdict: if is_hot { Verdict::Hot } else { Verdict::Ok },
         reasons: is_hot.then(|| "too hot".to_owned()).into_iter().collect(),
-        pecks: 1,
         depth_mm: Some(5.5),
-        cutting_s: 4.0,
         peak_thrust_n: Some(peak_thrust_n),
         mean_thrust_n: Some(0.9 * peak_thrust_n),
-        predicted_thrust_n: None,
-        mean_torque_nm: None,
         ambient_c: Some(23.0),
         peak_temperature_c: Some(peak_temperature_c),
-        predicted_peak_temperature_c: None,
-        extrapolated: false,
-        settings: Settings { amplitude: 5.97, mql_flow: 1.51, ..profile().settings },
-        assumed: Vec::new(),
-        separation: SeparationState::Continuous,
-        contact_ratio: Some(1.0),
-        oil_ml: 0.1,
-        layers: Vec::new(),
+        ..Hole::plain(span, settings)
     }
 }
 

@@ -12,6 +12,7 @@ use crate::fit::Miss;
 use crate::fit::calibration::Fit;
 use crate::physics::calibration::is_near;
 use crate::physics::svr::Factor;
+use crate::signal::counted;
 
 /// Fit the temperature and thrust models to a table of trials or to recorded holes
 #[derive(Debug, clap::Args)]
@@ -69,11 +70,7 @@ fn describe(model: &str, unit: &str, fit: &Fit) -> Vec<String> {
     };
     let after = |after| format!("{}, with {} held out in turn", miss(after), fit.held_out);
     let mut lines = vec![
-        format!(
-            "{model}, from {} measurement{}",
-            fit.measurements,
-            if fit.measurements == 1 { "" } else { "s" }
-        ),
+        format!("{model}, from {}", counted(fit.measurements, "measurement")),
         format!("  before  {}", miss(fit.before)),
         format!("  after   {}", fit.after.map_or("too few to fit anything".to_owned(), after)),
     ];

@@ -17,7 +17,7 @@ use crate::physics::bounds::{check_settings, within};
 use crate::physics::svr::{Factor, Point};
 use crate::record::Hole;
 use crate::replay;
-use crate::signal::{Role, Settings};
+use crate::signal::{Role, Settings, counted};
 
 /// The columns that are no role, by a word of their name.
 const NAMED_FACTORS: [(Factor, &[&str]); 4] = [
@@ -104,7 +104,7 @@ impl TrialArgs {
 impl Trials {
     fn add_source(&mut self, count_before: usize, what: &str, name: &str) {
         let count = self.rows.len() - count_before;
-        self.sources.push(format!("{count} {what}{} of {name}", if count == 1 { "" } else { "s" }));
+        self.sources.push(format!("{} of {name}", counted(count, what)));
     }
 
     /// `own` is the profile that the holes were drilled by.

@@ -88,10 +88,6 @@ pub fn clock(time: Timestamp) -> String {
     time.local().map_or_else(into_file, |local| local.strftime("%H:%M:%S").to_string())
 }
 
-pub fn count(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
 /// As in `a, b and c`.
 pub fn listed(items: &[String]) -> String {
     match items {

@@ -57,48 +57,29 @@ fn temperature_c(into_hole_s: f64) -> f64 {
 
 pub fn hole(number: u32, verdict: Verdict, peak_c: f64) -> Hole {
     let start = at(1.0 + f64::from(number - 1) * PERIOD_S);
+    let span = Span::new(start, start.plus_secs(4.0));
+    let settings = profile().settings;
     Hole {
         number,
-        span: Span::new(start, start.plus_secs(4.0)),
         part: Some(format!("rib-{}", number.div_ceil(2))),
         tool: Some("T7".to_owned()),
         profile: "wing".to_owned(),
         hole_id: Some(format!("A{}", 2 - number % 2)),
         x: Some(f64::from(1 - number % 2) * 25.0),
         y: Some(10.0),
-        z: None,
-        tool_kind: None,
-        tool_limit_holes: None,
-        tool_limit_mm: Default::default(),
-        profile_revision: None,
-        temperature_limit_c: 150.0,
         thrust_limit_n: Some(120.0),
         verdict,
-        lasting_verdict: Verdict::Ok,
         reasons: Vec::from_iter(
             (verdict == Verdict::Hot).then(|| format!("{peak_c} °C, over 150")),
         ),
-        pecks: 1,
         depth_mm: Some(5.4),
-        cutting_s: 4.0,
         peak_thrust_n: Some(80.0 + f64::from(number)),
         mean_thrust_n: Some(80.0),
         predicted_thrust_n: Some(76.0),
-        mean_torque_nm: None,
         ambient_c: Some(22.0),
         peak_temperature_c: Some(peak_c),
         predicted_peak_temperature_c: Some(130.0),
-        extrapolated: false,
-        settings: profile().settings,
-        assumed: Vec::new(),
-        separation: SeparationState::Continuous,
-        contact_ratio: Some(1.0),
-        oil_ml: 0.1,
-        layers: Vec::new(),
-        chatter_n: None,
-        chatter_hz: None,
-        checks: Vec::new(),
-        rules: Hole::RULES,
+        ..Hole::plain(span, settings)
     }
 }
 

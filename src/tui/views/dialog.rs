@@ -4,6 +4,7 @@ use ratatui::prelude::*;
 
 use super::panels::hints;
 use super::panels::outlook::{self, Outlook};
+use crate::signal::counted;
 use crate::tui::drawing::{self, format, list, theme};
 use crate::tui::state::{Adjust, Body, Dialog, Entry, ProfileChange, Targets, fields};
 
@@ -64,7 +65,7 @@ fn profile_change(change: &ProfileChange, rows: usize) -> Vec<Line<'static>> {
     let heading = match changes.len() {
         0 => "No value changes.".to_owned(),
         count if count > room => format!("{count} changes, of which the first {room}:"),
-        count => format!("{}:", format::count(count, "change")),
+        count => format!("{}:", counted(count, "change")),
     };
     lines.push(heading.bold().into());
     lines.extend(changes.iter().take(room).map(outlook::change));

@@ -5,6 +5,7 @@ use ratatui::prelude::*;
 use super::page::Term;
 use super::pages::Pages;
 use super::panels::{banner, header, hints, transport};
+use crate::signal::counted;
 use crate::tui::drawing::{self, format, theme};
 use crate::tui::state::Dashboard;
 use crate::tui::state::keys::{self, Binding};
@@ -29,7 +30,7 @@ pub fn draw(buffer: &mut Buffer, area: Rect, dashboard: &Dashboard, pages: &Page
     Text::from_iter(lines.into_iter().skip(above)).render(text, buffer);
     let more = match hidden - above {
         0 => theme::muted("S- is Shift, C- is Ctrl"),
-        below => Span::styled(format!("↓ {} more", format::count(below, "line")), theme::ACCENT),
+        below => Span::styled(format!("↓ {} more", counted(below, "line")), theme::ACCENT),
     };
     drawing::ends(buffer, foot, hints::of(keys::HELP, foot.width), more.into());
 }

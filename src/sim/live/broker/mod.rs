@@ -1,6 +1,6 @@
 //! The simulated cell's own MQTT 3.1.1 broker, on loopback.
 //!
-//! rumqttc reads and writes the packets. A crate with a whole broker would bring over a hundred
+//! rumqttc reads and writes the packets. A crate with a whole broker would bring nearly a hundred
 //! others into the first build, for web servers and metrics that a demo never uses.
 
 mod router;

@@ -3,7 +3,7 @@
 use ratatui::prelude::*;
 
 use crate::record::{Check, CheckResult, Hole};
-use crate::signal::{Role, Settings, Timestamp};
+use crate::signal::{Role, Settings, Timestamp, counted};
 use crate::tui::drawing::{self, format, list, theme, wording};
 use crate::tui::state::keys::{self, Binding, key};
 use crate::tui::state::{
@@ -70,7 +70,7 @@ impl Page for HoleTable {
         let side = if area.width >= WIDE { 56 } else { 0 };
         let [area, side] = area.layout(&Layout::horizontal([Constraint::Fill(1), side.into()]));
         let [top, bottom] = area.layout(&Layout::vertical([Constraint::Fill(1), 8.into()]));
-        let title = format!("{} of {}", holes.rows.len(), format::count(all.len(), "hole"));
+        let title = format!("{} of {}", holes.rows.len(), counted(all.len(), "hole"));
         let note = arrangement(holes, dashboard.marks.len());
         let note = format::shorten(&note, usize::from(area.width) - 28);
         let inner = drawing::frame(buffer, top, title, note);

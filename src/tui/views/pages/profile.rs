@@ -7,8 +7,8 @@ use ratatui::prelude::*;
 use crate::config::edit;
 use crate::config::profile::Profile;
 use crate::record::Timing;
-use crate::signal::Setpoint;
-use crate::tui::drawing::{self, format, list, theme, wording};
+use crate::signal::{Setpoint, counted};
+use crate::tui::drawing::{self, list, theme, wording};
 use crate::tui::state::fields::{self, Field};
 use crate::tui::state::keys::{self, Binding, key};
 use crate::tui::state::{Action, Dashboard, Dialog, Effect, Handled, Targets, nothing, rewritten};
@@ -129,7 +129,7 @@ impl Page for Editor {
         let lines =
             outlook::lines(["in force", "draft"], &Outlook::of(in_force), &Outlook::of(draft));
         drawing::panel(buffer, top, "One hole", "", lines);
-        let note = theme::muted(format::count(changes.len(), "change"));
+        let note = theme::muted(counted(changes.len(), "change"));
         let lines = changes.iter().map(outlook::change).collect();
         drawing::panel(buffer, bottom, format!("Against {}", in_force.name), note, lines);
     }

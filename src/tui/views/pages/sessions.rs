@@ -4,6 +4,7 @@ use ratatui::prelude::*;
 
 use crate::record::SessionInfo;
 use crate::service;
+use crate::signal::counted;
 use crate::store;
 use crate::tui::drawing::{self, format, list, theme};
 use crate::tui::state::keys::{self, Binding, key};
@@ -86,7 +87,7 @@ impl Page for Sessions {
             }
             DELETE => {
                 let (holes, length) = (
-                    format::count(session.holes as usize, "hole"),
+                    counted(session.holes as usize, "hole"),
                     format::duration(session.span.seconds()),
                 );
                 let text = format!(
@@ -150,7 +151,7 @@ impl Page for Sessions {
             .iter()
             .map(|warning| warning.as_str().fg(theme::AMBER).into())
             .collect();
-        let channels = format!("{}: {}", format::count(names.len(), "channel"), names.join(", "));
+        let channels = format!("{}: {}", counted(names.len(), "channel"), names.join(", "));
         lines.push(theme::muted(format::shorten(&channels, 3 * usize::from(area.width))).into());
         let origin = theme::muted(format!("{}, {}", chosen.source, chosen.format));
         drawing::panel(buffer, bottom, chosen.id.as_str(), origin, lines);

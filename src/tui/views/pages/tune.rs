@@ -8,7 +8,7 @@ use crate::analysis::{self, Calibrated, Goal, Objective, Plane, WhatIf, Window};
 use crate::config::profile::Profile;
 use crate::fit::rounded;
 use crate::record::Hole;
-use crate::signal::{Role, Settings};
+use crate::signal::{Role, Settings, counted};
 use crate::tui::drawing::{self, format, list, theme};
 use crate::tui::state::keys::{self, Binding, key};
 use crate::tui::state::{
@@ -294,7 +294,7 @@ fn calibrate(profile: Arc<Profile>, holes: Vec<Hole>) -> impl FnOnce() -> Handle
             );
             let before = format!(
                 "{name}, held-out error on {}: {:.1} % → ",
-                format::count(fit.measurements, "hole"),
+                counted(fit.measurements, "hole"),
                 fit.before.mean_percent
             );
             lines.push(Line::from_iter([before.into(), after.bold()]));

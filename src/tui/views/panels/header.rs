@@ -4,6 +4,7 @@ use ratatui::prelude::*;
 
 use crate::record::{DiskState, LinkState};
 use crate::service::protocol::ServiceStatus;
+use crate::signal::counted;
 use crate::tui::drawing::{self, format, theme};
 use crate::tui::state::{Review, Targets};
 use crate::tui::views::page::Term;
@@ -99,7 +100,7 @@ fn links(scene: Scene<'_>, full: bool) -> Line<'static> {
         let mut links = scene.service.iter().flat_map(|service| &service.links);
         links.any(|link| link.name == name && link.unreadable > 0)
     };
-    let (named, counted): (Vec<_>, Vec<_>) = states
+    let (named, summed): (Vec<_>, Vec<_>) = states
         .iter()
         .partition(|(name, state)| full || **state != LinkState::Up || unreadable(name));
     let mut line = Line::default();
@@ -110,8 +111,8 @@ fn links(scene: Scene<'_>, full: bool) -> Line<'static> {
     }
     if !full && named.len() > 2 {
         line.push_span(Span::styled(format!(" and {} more", named.len() - 2), theme::CAUTION));
-    } else if !counted.is_empty() {
-        line.push_span(theme::muted(format!(" {}✓", format::count(counted.len(), "link"))));
+    } else if !summed.is_empty() {
+        line.push_span(theme::muted(format!(" {}✓", counted(summed.len(), "link"))));
     }
     line
 }
