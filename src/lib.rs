@@ -17,6 +17,7 @@ mod import;
 mod ledger;
 mod link;
 mod monitor;
+mod msgpack;
 mod physics;
 mod pipe;
 mod record;

@@ -8,6 +8,7 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use serde::de::DeserializeOwned;
 use toml::de::{DeTable, DeValue};
 
+use crate::msgpack::{self, Surplus};
 use crate::signal::nearest;
 
 const MAX_BYTES: u64 = 1 << 20;
@@ -100,11 +101,15 @@ impl Document {
         Ok(Self::new(path.display().to_string(), text.trim_end_matches('\x1a')))
     }
 
-    /// Reads the document, after refusing a `version` above `newest`: a newer file's new keys
-    /// would otherwise be reported as mistakes.
     pub fn parse<T: DeserializeOwned>(&self, newest: u32) -> Result<T, ConfigError> {
-        let table: toml::Table =
-            toml::from_str(&self.text).map_err(|error| self.explain(&error))?;
+        // Releases have always read `[1, 2, 3]` as a range from 1 to 2, and stored files must open.
+        msgpack::convert(&self.table(newest)?, Surplus::Skipped)
+            .map_err(|error| self.explain(&error.key, &error.problem))
+    }
+
+    /// Refuses a `version` above `newest`: a newer file's new keys would be reported as mistakes.
+    pub fn table(&self, newest: u32) -> Result<toml::Table, ConfigError> {
+        let table: toml::Table = self.text.parse().map_err(|error| self.explain_syntax(&error))?;
         let version = table.get("version").and_then(toml::Value::as_integer);
         if let Some(version) = version.filter(|version| !(1..=newest.into()).contains(version)) {
             let problem = format!(
@@ -112,7 +117,7 @@ impl Document {
             );
             return Err(self.error_at("version", problem));
         }
-        toml::from_str(&self.text).map_err(|error| self.explain(&error))
+        Ok(table)
     }
 
     /// Refuses the first of these keys whose value is given, and is not a number above 0.
@@ -132,20 +137,37 @@ impl Document {
     /// A problem with a dotted key such as `layer.0.thickness_mm`, placed on that key's line, or
     /// on the line of its nearest parent that is present.
     pub fn error_at(&self, key: &str, problem: impl fmt::Display) -> ConfigError {
+        let (line, key) = (self.line_of_key(key), Some(key.to_owned()));
+        ConfigError { line, key, ..ConfigError::whole(&self.origin, problem) }
+    }
+
+    fn line_of_key(&self, key: &str) -> Option<usize> {
         let is_within = |place: &&Place| {
             key.strip_prefix(&place.key)
                 .is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
         };
         let places = self.places();
         let place = places.iter().filter(is_within).max_by_key(|place| place.key.len());
-        ConfigError {
-            line: place.map(|place| self.line_of(place.offset)),
-            key: Some(key.to_owned()),
-            ..ConfigError::whole(&self.origin, problem)
+        place.map(|place| self.line_of(place.offset))
+    }
+
+    /// Puts what serde says of the value at a dotted key in a user's words.
+    pub fn explain(&self, key: &str, message: &str) -> ConfigError {
+        let names = key.split('.').filter(|name| name.parse::<usize>().is_err());
+        let header = format!("[{}]", names.collect::<Vec<_>>().join("."));
+        let is_headed = self.text.lines().any(|line| line.trim_start().starts_with(&header));
+        let problem = if is_headed && message.starts_with("invalid type: map, expected a seq") {
+            format!("there may be several, so head each with `[{header}]`, in double brackets")
+        } else {
+            wrong_kind(message).unwrap_or_else(|| with_suggestion(message))
+        };
+        match key {
+            "" => ConfigError::whole(&self.origin, problem),
+            key => self.error_at(key, problem),
         }
     }
 
-    fn explain(&self, error: &toml::de::Error) -> ConfigError {
+    fn explain_syntax(&self, error: &toml::de::Error) -> ConfigError {
         let offset = error.span().filter(|span| span.end > 0).map(|span| span.start);
         let line = offset.map(|offset| self.line_of(offset));
         let key = self
@@ -155,16 +177,8 @@ impl Document {
                 Some(place.offset) <= offset && Some(self.line_of(place.offset)) == line
             })
             .max_by_key(|place| (place.offset, place.key.len()));
-        let message = error.message();
-        let header = offset.and_then(|at| self.text.get(at..)?.strip_prefix('[')?.split_once(']'));
-        let problem = match header {
-            Some((name, _)) if message.starts_with("invalid type: map, expected a sequence") => {
-                format!("there may be several, so head each with `[[{name}]]`, in double brackets")
-            }
-            _ => wrong_kind(message).unwrap_or_else(|| with_suggestion(message)),
-        };
         let key = key.map(|place| place.key);
-        ConfigError { line, key, ..ConfigError::whole(&self.origin, problem) }
+        ConfigError { line, key, ..ConfigError::whole(&self.origin, error.message().trim()) }
     }
 
     fn line_of(&self, offset: usize) -> usize {
@@ -215,7 +229,6 @@ fn with_suggestion(message: &str) -> String {
         [key] if message.starts_with("missing field") => {
             format!("the key `{key}` is missing; add it")
         }
-        [] if message.starts_with("wanted string") => "give a word in quotes".to_owned(),
         _ => message.trim().to_owned(),
     }
 }

@@ -38,6 +38,7 @@ pub use state::*;
 pub use view::{Sweep, View};
 
 use crate::config::profile::Profile;
+use crate::msgpack;
 use crate::record::{
     Advice, Batch, Event, EventKind, Hole, HolesLeft, LinkState, ToolHistory, revision,
 };
@@ -105,12 +106,12 @@ impl Monitor {
 
     /// The whole state, for [`Self::restore`].
     pub fn checkpoint(&self) -> Vec<u8> {
-        rmp_serde::to_vec_named(self).unwrap_or_default()
+        msgpack::write(self).unwrap_or_default()
     }
 
     /// `None` for the checkpoint of a release whose monitor held other state.
     pub fn restore(checkpoint: &[u8]) -> Option<Self> {
-        rmp_serde::from_slice(checkpoint).ok().filter(|it: &Self| it.rules == Hole::RULES)
+        msgpack::read(checkpoint).ok().filter(|it: &Self| it.rules == Hole::RULES)
     }
 
     /// `intervals` is the time since the last, in the store's usual intervals. Within a hole a

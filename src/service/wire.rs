@@ -8,10 +8,11 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use crate::msgpack;
+
 /// Twice the largest profile.
 pub const MAX_REQUEST_BYTES: usize = 2 << 20;
 pub const MAX_REPLY_BYTES: usize = 256 << 20;
-const MAX_DEPTH: usize = 32;
 const SOCKET_NAME: &str = "service.sock";
 /// What `sockaddr_un` holds on every Unix.
 const MAX_SOCKET_PATH_BYTES: usize = 100;
@@ -31,7 +32,7 @@ pub fn with_socket_path<T>(
 
 pub fn encode(message: &impl Serialize) -> io::Result<Vec<u8>> {
     let mut bytes = vec![0; 4];
-    rmp_serde::encode::write_named(&mut bytes, message).map_err(io::Error::other)?;
+    msgpack::append(&mut bytes, message).map_err(io::Error::other)?;
     let length = u32::try_from(bytes.len() - 4).map_err(io::Error::other)?;
     bytes[..4].copy_from_slice(&length.to_be_bytes());
     Ok(bytes)
@@ -47,9 +48,7 @@ pub fn length(prefix: [u8; 4], most: usize) -> io::Result<usize> {
 }
 
 pub fn decode<T: DeserializeOwned>(body: &[u8]) -> io::Result<T> {
-    let mut reader = rmp_serde::Deserializer::from_read_ref(body);
-    reader.set_max_depth(MAX_DEPTH);
-    T::deserialize(&mut reader).map_err(|error| {
+    msgpack::read(body).map_err(|error| {
         invalid(format!(
             "unreadable message ({error}); service and client must be the same release"
         ))

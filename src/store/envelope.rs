@@ -7,6 +7,7 @@ use serde::de::DeserializeOwned;
 use zstd::bulk::Decompressor;
 
 use super::{Result, damaged};
+use crate::msgpack;
 
 const MAX_UNPACKED_BYTES: u64 = 256 << 20;
 const ZSTD_LEVEL: i32 = 1;
@@ -17,7 +18,7 @@ thread_local! {
 }
 
 pub fn seal(value: &impl Serialize) -> Result<Vec<u8>> {
-    pack(&rmp_serde::to_vec_named(value).map_err(damaged)?)
+    pack(&msgpack::write(value).map_err(damaged)?)
 }
 
 pub fn pack(plain: &[u8]) -> Result<Vec<u8>> {
@@ -34,7 +35,7 @@ pub fn checked(bytes: &[u8]) -> Result<&[u8]> {
 }
 
 pub fn open<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
-    rmp_serde::from_slice(&unpack(bytes)?).map_err(damaged)
+    msgpack::read(&unpack(bytes)?).map_err(damaged)
 }
 
 /// Every frame that [`pack`] writes states its size.

@@ -3,7 +3,10 @@
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
+use serde::de::DeserializeOwned;
+
 use crate::config::document::{ConfigError, Document, did_you_mean};
+use crate::msgpack::{self, Surplus};
 
 pub struct Place<'a> {
     document: &'a Document,
@@ -22,6 +25,14 @@ impl<'a> Place<'a> {
     /// An empty `key` stands for the table itself.
     pub fn error(&self, key: &str, problem: impl Display) -> ConfigError {
         self.document.error_at(format!("{}{key}", self.path).trim_end_matches('.'), problem)
+    }
+
+    /// The table that stands here, as its type.
+    pub fn read<T: DeserializeOwned>(&self, table: &toml::Table) -> Result<T, ConfigError> {
+        msgpack::convert(table, Surplus::Refused).map_err(|error| {
+            let key = format!("{}{}", self.path, error.key);
+            self.document.explain(key.trim_end_matches('.'), &error.problem)
+        })
     }
 
     pub fn require(

@@ -32,7 +32,7 @@ const EXAMPLES: [(&str, &str); 7] = [
 
 /// Comes before reading the scenario, whose own message for this would not say what to write.
 pub fn faults_have_their_values(document: &Document) -> Result<(), ConfigError> {
-    let table: toml::Table = document.parse(VERSION)?;
+    let table = document.table(VERSION)?;
     let faults = table.get("fault").and_then(toml::Value::as_array).into_iter().flatten();
     for (index, fault) in faults.enumerate() {
         let kind = fault.get("kind").and_then(toml::Value::as_str);

@@ -48,7 +48,7 @@ impl Device {
         place: &Place,
     ) -> Result<Self, ConfigError> {
         let table = built_in::with_preset(&table, place)?;
-        let mut file: DeviceFile = table.clone().try_into().map_err(|why| place.error("", why))?;
+        let mut file: DeviceFile = place.read(&table)?;
         let transport = Transport::check(&file, prefix, place)?;
         check_keys_suit(file.protocol, &table, place)?;
         let driver = Driver::check(&file, place)?;

@@ -163,7 +163,7 @@ fn an_impossible_cycle_or_fault_is_refused_by_line_and_key() {
         ),
         (fault("kind = 'stopped_short'\ndepth_mm = 6"), "line 4, `fault.0.depth_mm`"),
         (fault("kind = { off_recipe = { feed_factor = 0 } }"), "line 3, `fault.0.kind.off_recipe"),
-        (fault("kind = { off_recipe = { feed = 2 } }"), "speed_factor, feed_factor"),
+        (fault("kind = { off_recipe = { feed = 2 } }"), "did you mean `feed_factor`"),
         (fault("kind = { hard_spot = { factor = 2 } }"), "`length_mm` is missing"),
         (fault("kind = 'collision'"), "kind = { collision = { force_n ="),
     ] {
