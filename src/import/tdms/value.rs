@@ -1,6 +1,6 @@
 //! TDMS's data types.
 
-use crate::import::binary::Bytes;
+use crate::import::binary::{Bytes, Number};
 use crate::import::{FileError, Result};
 
 /// From 1904, where LabVIEW's time starts, to 1970.
@@ -9,9 +9,7 @@ pub const STRING: u32 = 0x20;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
-    Signed(u8),
-    Unsigned(u8),
-    Float(u8),
+    Number(Number),
     /// Read as seconds since 1970.
     Time,
     /// One line of a digital port.
@@ -23,11 +21,11 @@ pub enum Kind {
 impl Kind {
     pub fn of(code: u32) -> Result<Self> {
         Ok(match code {
-            1..=4 => Self::Signed(1 << (code - 1)),
-            5..=8 => Self::Unsigned(1 << (code - 5)),
-            9 | 0x19 => Self::Float(4),
-            10 | 0x1a => Self::Float(8),
-            0x21 => Self::Unsigned(1),
+            1..=4 => Self::Number(Number::Signed(1 << (code - 1))),
+            5..=8 => Self::Number(Number::Unsigned(1 << (code - 5))),
+            9 | 0x19 => Self::Number(Number::Float(4)),
+            10 | 0x1a => Self::Number(Number::Float(8)),
+            0x21 => Self::Number(Number::Unsigned(1)),
             0x44 => Self::Time,
             0 | STRING => Self::Other(0),
             0x08_000c => Self::Other(8),
@@ -38,8 +36,8 @@ impl Kind {
 
     pub fn of_daqmx(code: u32) -> Result<Self> {
         match code {
-            0 | 2 | 4 | 6 => Ok(Self::Unsigned(1 << (code / 2))),
-            1 | 3 | 5 | 7 => Ok(Self::Signed(1 << (code / 2))),
+            0 | 2 | 4 | 6 => Ok(Self::Number(Number::Unsigned(1 << (code / 2)))),
+            1 | 3 | 5 | 7 => Ok(Self::Number(Number::Signed(1 << (code / 2)))),
             8 | 9 => Self::of(code + 1),
             _ => Err(FileError::damaged(format!("DAQmx type {code:#x} is unknown"))),
         }
@@ -47,9 +45,8 @@ impl Kind {
 
     pub fn size(self) -> u64 {
         match self {
-            Self::Signed(size) | Self::Unsigned(size) | Self::Float(size) | Self::Other(size) => {
-                size.into()
-            }
+            Self::Number(kind) => kind.size().into(),
+            Self::Other(size) => size.into(),
             Self::Time => 16,
             Self::Bit(_) => 1,
         }
@@ -57,16 +54,7 @@ impl Kind {
 
     pub fn read(self, bytes: &mut Bytes) -> Result<f64> {
         Ok(match self {
-            Self::Signed(1) => bytes.i8()?.into(),
-            Self::Signed(2) => bytes.i16()?.into(),
-            Self::Signed(4) => bytes.i32()?.into(),
-            Self::Signed(_) => bytes.i64()? as f64,
-            Self::Unsigned(1) => bytes.u8()?.into(),
-            Self::Unsigned(2) => bytes.u16()?.into(),
-            Self::Unsigned(4) => bytes.u32()?.into(),
-            Self::Unsigned(_) => bytes.u64()? as f64,
-            Self::Float(4) => bytes.f32()?.into(),
-            Self::Float(_) => bytes.f64()?,
+            Self::Number(kind) => bytes.number(kind)?,
             Self::Time => bytes.i128()? as f64 / 2_f64.powi(64) - EPOCH_S,
             Self::Bit(bit) => (bytes.u8()? >> bit & 1).into(),
             Self::Other(size) => bytes.take(size.into()).map(|_| f64::NAN)?,

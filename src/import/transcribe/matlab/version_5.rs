@@ -7,7 +7,7 @@ use std::io::Read;
 use flate2::read::ZlibDecoder;
 
 use super::variables::{MOST_DEPTH, Variables, too_large};
-use crate::import::binary::Bytes;
+use crate::import::binary::{Bytes, Number};
 use crate::import::{FileError, Input, Result, limits};
 
 const TAG_BYTES: usize = 8;
@@ -114,8 +114,8 @@ fn array(
         Some((rows, columns)) if NUMBERS.contains(&class) && flags & IS_COMPLEX == 0 => {
             variables.make_room(rows * columns)?;
             let (kind, mut data) = element(&mut bytes)?;
-            let values =
-                (0..rows * columns).map(|_| number(kind, &mut data)).collect::<Result<_>>()?;
+            let kind = stored_as(kind)?;
+            let values = (0..rows * columns).map(|_| data.number(kind)).collect::<Result<_>>()?;
             variables.add(&name, rows, values)
         }
         _ => variables.leave_out(&name),
@@ -123,18 +123,14 @@ fn array(
 }
 
 /// MATLAB stores numbers in the smallest type that holds them, whatever their class.
-fn number(kind: u32, bytes: &mut Bytes) -> Result<f64> {
+fn stored_as(kind: u32) -> Result<Number> {
     Ok(match kind {
-        1 => bytes.i8()?.into(),
-        2 => bytes.u8()?.into(),
-        3 => bytes.i16()?.into(),
-        4 => bytes.u16()?.into(),
-        5 => bytes.i32()?.into(),
-        6 => bytes.u32()?.into(),
-        7 => bytes.f32()?.into(),
-        9 => bytes.f64()?,
-        12 => bytes.i64()? as f64,
-        13 => bytes.u64()? as f64,
+        1 | 3 | 5 => Number::Signed(1 << (kind / 2)),
+        2 | 4 | 6 => Number::Unsigned(1 << (kind / 2 - 1)),
+        7 => Number::Float(4),
+        9 => Number::Float(8),
+        12 => Number::Signed(8),
+        13 => Number::Unsigned(8),
         _ => return Err(FileError::damaged(format!("data type {kind} is no number"))),
     })
 }

@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use hdf5_reader::group::Group;
-use hdf5_reader::{Dataset, Datatype, H5Type, Hdf5File, OpenOptions, RangeRequestStorage};
+use hdf5_reader::{Dataset, Datatype, Hdf5File, OpenOptions, RangeRequestStorage};
 
 use super::variables::{MOST_DEPTH, Variables};
+use crate::import::binary::{Bytes, Number};
 use crate::import::{FileError, Input, Result, limits};
 
 pub fn read(input: Input, variables: &mut Variables) -> Result<()> {
@@ -64,24 +65,14 @@ fn array(name: &str, dataset: &Dataset, variables: &mut Variables) -> Result<()>
         _ => return variables.leave_out(name),
     };
     variables.make_room(rows.saturating_mul(columns))?;
-    let values = match *dataset.dtype() {
-        Datatype::FloatingPoint { size: 8, .. } => numbers(dataset, |it: f64| it),
-        Datatype::FloatingPoint { size: 4, .. } => numbers::<f32>(dataset, f64::from),
-        Datatype::FixedPoint { size, signed, .. } => match (size, signed) {
-            (1, true) => numbers::<i8>(dataset, f64::from),
-            (1, false) => numbers::<u8>(dataset, f64::from),
-            (2, true) => numbers::<i16>(dataset, f64::from),
-            (2, false) => numbers::<u16>(dataset, f64::from),
-            (4, true) => numbers::<i32>(dataset, f64::from),
-            (4, false) => numbers::<u32>(dataset, f64::from),
-            (_, true) => numbers(dataset, |it: i64| it as f64),
-            (_, false) => numbers(dataset, |it: u64| it as f64),
-        },
+    let kind = match *dataset.dtype() {
+        Datatype::FloatingPoint { size: size @ (4 | 8), .. } => Number::Float(size),
+        Datatype::FixedPoint { size, signed: true, .. } => Number::Signed(size),
+        Datatype::FixedPoint { size, signed: false, .. } => Number::Unsigned(size),
         _ => return variables.leave_out(name),
     };
-    variables.add(name, rows, values?)
-}
-
-fn numbers<T: H5Type + Copy>(dataset: &Dataset, widen: fn(T) -> f64) -> Result<Vec<f64>> {
-    Ok(dataset.read_array::<T>().map_err(FileError::damaged)?.iter().copied().map(widen).collect())
+    let stored = dataset.read_native_bytes().map_err(FileError::damaged)?;
+    let mut data = Bytes { rest: &stored, is_big_endian: cfg!(target_endian = "big") };
+    let values = (0..rows * columns).map(|_| data.number(kind)).collect::<Result<_>>()?;
+    variables.add(name, rows, values)
 }
