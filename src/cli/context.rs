@@ -58,9 +58,16 @@ impl Context {
         value: &impl Serialize,
         text: impl FnOnce() -> String,
     ) -> anyhow::Result<()> {
-        let output = if self.json { escaped_json(value)? } else { printable_lines(&text()) };
-        Ok(aside(|| writeln!(io::stdout(), "{output}"))?)
+        print_line(&if self.json {
+            escaped_json(&serde_json::to_string_pretty(value)?)
+        } else {
+            printable_lines(&text())
+        })
     }
+}
+
+fn print_line(output: &str) -> anyhow::Result<()> {
+    Ok(aside(|| writeln!(io::stdout(), "{output}"))?)
 }
 
 /// Writes a message to stderr, which may be gone.
@@ -83,17 +90,27 @@ pub fn table<const N: usize>(
     header: [&str; N],
     rows: impl IntoIterator<Item = [String; N]>,
 ) -> String {
-    let rows = rows.into_iter().map(|row| row.map(|cell| printable(&cell).into_owned()));
-    let rows: Vec<_> = std::iter::once(header.map(str::to_owned)).chain(rows).collect();
-    let widths: [usize; N] =
-        std::array::from_fn(|column| rows.iter().map(|row| row[column].width()).max().unwrap_or(0));
-    let line = |row: &[String; N]| {
-        let pad = |(cell, width): (&String, usize)| {
+    let mut cells = Vec::new();
+    for row in rows {
+        cells.extend(row);
+    }
+    aligned(&header, &cells)
+}
+
+/// `cells` holds one row after another.
+fn aligned(header: &[&str], cells: &[String]) -> String {
+    let cells = header.iter().copied().chain(cells.iter().map(String::as_str));
+    let cells: Vec<_> = cells.map(|cell| printable(cell).into_owned()).collect();
+    let rows = || cells.chunks(header.len());
+    let widest = |column: usize| rows().map(|row| row[column].width()).max().unwrap_or(0);
+    let widths: Vec<_> = (0..header.len()).map(widest).collect();
+    let line = |row: &[String]| {
+        let pad = |(cell, width): (&String, &usize)| {
             format!("{cell}{}", " ".repeat(width - cell.width() + 2))
         };
-        row.iter().zip(widths).map(pad).collect::<String>().trim_end().to_owned()
+        row.iter().zip(&widths).map(pad).collect::<String>().trim_end().to_owned()
     };
-    rows.iter().map(line).collect::<Vec<_>>().join("\n")
+    rows().map(line).collect::<Vec<_>>().join("\n")
 }
 
 /// A value to `decimals` places, or a dash for one that is unknown.
@@ -108,14 +125,14 @@ fn printable_lines(text: &str) -> String {
 }
 
 /// JSON escapes the C0 controls by itself, but terminals act on some other characters too.
-fn escaped_json(value: &impl Serialize) -> serde_json::Result<String> {
+fn escaped_json(json: &str) -> String {
     let mut escaped = String::new();
-    for c in serde_json::to_string_pretty(value)?.chars() {
+    for c in json.chars() {
         if c < '\x7f' || printable(c.encode_utf8(&mut [0; 4])).starts_with(c) {
             escaped.push(c);
         } else {
             escaped += &format!("\\u{:04x}", u32::from(c));
         }
     }
-    Ok(escaped)
+    escaped
 }

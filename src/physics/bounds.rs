@@ -23,21 +23,27 @@ pub fn within<'a>(
     table: &str,
     keys: impl IntoIterator<Item = (&'a str, f64, RangeInclusive<f64>)>,
 ) -> Result<(), Impossible> {
-    match keys.into_iter().find(|(_, value, range)| !range.contains(value)) {
-        None => Ok(()),
-        Some((key, value, range)) => {
-            let is_unset = value == 0.0 && ["cut", "tool"].contains(&table);
-            let fault = if is_unset {
-                "it is missing or 0".into()
-            } else if value.abs() >= 1e15 {
-                format!("{value:e} is impossible")
-            } else {
-                format!("{value} is impossible")
-            };
-            let problem = format!("{fault}; give {} to {}", range.start(), range.end());
-            Err(Impossible::new(format!("{table}.{key}"), problem))
-        }
+    keys.into_iter().try_for_each(|(key, value, range)| one_within(table, key, value, range))
+}
+
+fn one_within(
+    table: &str,
+    key: &str,
+    value: f64,
+    range: RangeInclusive<f64>,
+) -> Result<(), Impossible> {
+    if range.contains(&value) {
+        return Ok(());
     }
+    let fault = if value == 0.0 && ["cut", "tool"].contains(&table) {
+        "it is missing or 0".into()
+    } else if value.abs() >= 1e15 {
+        format!("{value:e} is impossible")
+    } else {
+        format!("{value} is impossible")
+    };
+    let problem = format!("{fault}; give {} to {}", range.start(), range.end());
+    Err(Impossible::new(format!("{table}.{key}"), problem))
 }
 
 pub fn of_setting(role: Role) -> RangeInclusive<f64> {

@@ -88,7 +88,10 @@ impl Process {
         settings_at: impl Fn(f64) -> Settings,
         effort: Effort,
     ) -> Prediction {
-        let stages = self.stages(Heat::default(), 0.0, STEPS, &settings_at, effort);
+        self.sum_up(&self.stages(Heat::default(), 0.0, STEPS, &settings_at, effort))
+    }
+
+    fn sum_up(&self, stages: &[Stage]) -> Prediction {
         let peak = |value: fn(&Stage) -> f64| stages.iter().map(value).fold(0.0, f64::max);
         let crest = self.force.as_ref().map_or(1.0, |force| force.crest);
         let peak_thrust_n = crest * peak(|stage| stage.load.thrust_n + stage.load.ripple_n);
@@ -122,7 +125,7 @@ impl Process {
             cycle_s: peak(|stage| stage.seconds),
             oil_ml: peak(|stage| stage.oil_ml),
             exit_thrust_n: crest * at_exit.map(|stage| stage.load.thrust_n).fold(0.0, f64::max),
-            layers: self.layer_predictions(&stages),
+            layers: self.layer_predictions(stages),
         }
     }
 }

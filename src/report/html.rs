@@ -6,8 +6,12 @@ use crate::signal::printable;
 pub const PART_ROWS: usize = 250;
 
 pub fn escape(text: impl ToString) -> String {
+    with_entities(&text.to_string())
+}
+
+fn with_entities(text: &str) -> String {
     let entities = [("&", "&amp;"), ("<", "&lt;"), (">", "&gt;"), ("\"", "&quot;")];
-    let plain = printable(&text.to_string()).into_owned();
+    let plain = printable(text).into_owned();
     entities.iter().fold(plain, |text, (character, entity)| text.replace(character, entity))
 }
 
@@ -25,7 +29,12 @@ pub fn table<const N: usize>(
     heading: [&str; N],
     rows: impl Iterator<Item = [String; N]>,
 ) -> String {
-    let rows: Vec<_> = rows.map(|cells| format!("<tr><td>{}\n", cells.join("<td>"))).collect();
+    let rows: Vec<_> = rows.map(|cells| cells.join("<td>")).collect();
+    table_in_parts(name, &heading, &rows)
+}
+
+fn table_in_parts(name: &str, heading: &[&str], rows: &[String]) -> String {
+    let rows: Vec<_> = rows.iter().map(|cells| format!("<tr><td>{cells}\n")).collect();
     let (heading, class) = (heading.join("<th>"), if rows.len() > PART_ROWS { "part" } else { "" });
     let part = |(number, rows): (usize, &[String])| {
         format!(

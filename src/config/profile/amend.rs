@@ -9,10 +9,15 @@ use crate::config::document::{ConfigError, Document};
 impl Profile {
     /// This profile with a value, or a whole table, at a dotted key. `None` removes the key.
     pub fn with(&self, key: &str, value: Option<impl Serialize>) -> Result<Self, ConfigError> {
-        let failed = |error: &dyn std::fmt::Display| self.document.error_at(key, error);
-        let mut text: DocumentMut = self.document.text.parse().map_err(|error| failed(&error))?;
-        let written = toml::to_string(&Wrapper { value }).map_err(|error| failed(&error))?;
-        let mut written: DocumentMut = written.parse().map_err(|error| failed(&error))?;
+        let written = toml::to_string(&Wrapper { value });
+        self.with_written(key, &written.map_err(|error| self.document.error_at(key, error))?)
+    }
+
+    /// `written` is a [`Wrapper`] as TOML.
+    fn with_written(&self, key: &str, written: &str) -> Result<Self, ConfigError> {
+        let failed = |error| self.document.error_at(key, error);
+        let mut text: DocumentMut = self.document.text.parse().map_err(failed)?;
+        let mut written: DocumentMut = written.parse().map_err(failed)?;
         let place = key.split('.').fold(text.as_item_mut(), |parent, name| {
             if parent.is_none() {
                 let mut table = Table::new();

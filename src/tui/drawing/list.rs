@@ -28,6 +28,16 @@ pub fn draw<'a, T>(
     (items, selected): (&'a [T], Option<usize>),
     cells: impl Fn(&'a T) -> Vec<Span<'a>>,
 ) -> Shown {
+    draw_rows(buffer, area, columns, (items.len(), selected), &|index| cells(&items[index]))
+}
+
+fn draw_rows<'a>(
+    buffer: &mut Buffer,
+    area: Rect,
+    columns: &[Column<'_>],
+    (length, selected): (usize, Option<usize>),
+    cells: &dyn Fn(usize) -> Vec<Span<'a>>,
+) -> Shown {
     let width = |(_, width): &Column<'_>| match width.unsigned_abs() {
         0 => Constraint::Fill(1),
         width => Constraint::Length(width),
@@ -54,12 +64,12 @@ pub fn draw<'a, T>(
         put(buffer, row, columns.iter().map(|(heading, _)| theme::muted(*heading)).collect());
     }
     let rows: Vec<_> = rows.collect();
-    let selected = selected.map(|selected| moved(selected, 0, items.len()));
+    let selected = selected.map(|selected| moved(selected, 0, length));
     let first = selected.unwrap_or(0).saturating_sub(rows.len() / 2);
-    let first = first.min(items.len().saturating_sub(rows.len()));
-    let filled = rows.iter().take(items.len()).copied().reduce(Rect::union).unwrap_or_default();
-    for (row, (index, item)) in rows.into_iter().zip(items.iter().enumerate().skip(first)) {
-        put(buffer, row, cells(item));
+    let first = first.min(length.saturating_sub(rows.len()));
+    let filled = rows.iter().take(length).copied().reduce(Rect::union).unwrap_or_default();
+    for (row, index) in rows.into_iter().zip(first..length) {
+        put(buffer, row, cells(index));
         if Some(index) == selected {
             // A legend's stroke keeps its colour.
             for place in row.positions() {

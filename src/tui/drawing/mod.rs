@@ -21,12 +21,16 @@ pub fn frame<'a>(
     title: impl Into<Line<'a>>,
     note: impl Into<Line<'a>>,
 ) -> Rect {
+    frame_with_lines(buffer, area, title.into(), note.into())
+}
+
+fn frame_with_lines<'a>(buffer: &mut Buffer, area: Rect, title: Line<'a>, note: Line<'a>) -> Rect {
     let spaced = |mut line: Line<'a>| {
         line.spans.insert(0, " ".into());
         line.push_span(" ");
         line
     };
-    let (title, note) = (spaced(title.into()), spaced(note.into()));
+    let (title, note) = (spaced(title), spaced(note));
     let room = usize::from(area.width).saturating_sub(title.width() + 2);
     let mut block = Block::bordered()
         .border_type(BorderType::Rounded)

@@ -1,6 +1,6 @@
 //! Work that takes time, done off the thread that draws.
 
-use std::sync::mpsc::{Receiver, channel};
+use std::sync::{Arc, Mutex};
 
 /// Work that waits for the shell to give it a thread.
 #[derive(Default)]
@@ -8,18 +8,24 @@ pub struct Jobs(pub Vec<Box<dyn FnOnce() + Send>>);
 
 impl Jobs {
     pub fn add<T: Send + 'static>(&mut self, work: impl FnOnce() -> T + Send + 'static) -> Task<T> {
-        let (done, result) = channel();
-        self.0.push(Box::new(move || drop(done.send(work()))));
-        Task(result)
+        let result = Arc::new(Mutex::new(None));
+        let task = Task(Arc::clone(&result));
+        self.0.push(Box::new(move || {
+            let value = work();
+            if let Ok(mut result) = result.lock() {
+                *result = Some(value);
+            }
+        }));
+        task
     }
 }
 
-pub struct Task<T>(Receiver<T>);
+pub struct Task<T>(Arc<Mutex<Option<T>>>);
 
 impl<T> Task<T> {
     /// The result, once, when it is ready.
     pub fn poll(&self) -> Option<T> {
-        self.0.try_recv().ok()
+        self.0.lock().ok()?.take()
     }
 }
 
