@@ -18,6 +18,7 @@ mod ledger;
 mod link;
 mod monitor;
 mod msgpack;
+mod order;
 mod physics;
 mod pipe;
 mod record;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::Context as _;
-use serde::Serialize;
+use erased_serde::Serialize;
 use unicode_width::UnicodeWidthStr;
 
 use super::progress::aside;
@@ -55,7 +55,7 @@ impl Context {
     /// Prints `value` under `--json`, else `text`.
     pub fn print(
         &self,
-        value: &impl Serialize,
+        value: &dyn Serialize,
         text: impl FnOnce() -> String,
     ) -> anyhow::Result<()> {
         print_line(&if self.json {

@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::document::{ConfigError, Document};
 use super::edit;
 use super::profile::{BUILT_IN, Profile};
+use crate::order::OrderBy;
 
 const MAX_NAME_CHARS: usize = 64;
 
@@ -38,7 +39,7 @@ pub fn list(data_dir: &Path) -> Vec<ProfileEntry> {
     };
     let files = fs::read_dir(folder(data_dir)).into_iter().flatten().flatten();
     let mut entries: Vec<_> = files.filter_map(|file| saved(file.path())).collect();
-    entries.sort_by(|a, b| a.name.cmp(&b.name));
+    entries.order_by(|a, b| a.name.cmp(&b.name));
     for (name, text) in BUILT_IN {
         if entries.iter().all(|entry| entry.name != name) {
             entries.push(ProfileEntry {

@@ -1,5 +1,6 @@
 //! Parts of a session, cut so that they make sense alone.
 
+use crate::order::OrderBy;
 use crate::record::{Batch, Event, EventKind, Hole, Standing};
 use crate::signal::Span;
 
@@ -77,7 +78,7 @@ pub fn with_events<E>(
     batches: impl Iterator<Item = Result<Batch, E>>,
     mut events: Vec<Event>,
 ) -> impl Iterator<Item = Result<Batch, E>> {
-    events.sort_by_key(|event| event.time);
+    events.order_by_key(|event| event.time);
     let (mut batches, mut events) = (batches.peekable(), events.into_iter().peekable());
     std::iter::from_fn(move || {
         Some(batches.next()?.map(|mut batch| {

@@ -13,14 +13,15 @@ use crate::export::mcap::layout::{
 };
 use crate::import::mcap_records::McapRecords;
 use crate::import::{FileError, Input, Opened, Reader, Result, Timing, Warnings, limits};
-use crate::record::{Batch, SessionInfo};
+use crate::msgpack::{self, Surplus};
+use crate::record::{Batch, Event, SessionInfo};
 use crate::signal::{Channel, Frame, Timestamp};
 use crate::store::Chunk;
 
 const MOST_PACKED_NUMBERS: usize = 1 << 23;
 
 pub fn open(input: &Input) -> Result<Opened> {
-    let mut records = McapRecords::new(input);
+    let mut records = McapRecords::new(input)?;
     let Description { name, source, simulated, warnings, time_shift_ns } = describe(&mut records)?;
     let messages = Messages {
         records,
@@ -35,7 +36,7 @@ pub fn open(input: &Input) -> Result<Opened> {
 }
 
 pub fn is_ours(input: &Input) -> Result<bool> {
-    Ok(our_metadata(&mut McapRecords::new(input))?.is_some())
+    Ok(our_metadata(&mut McapRecords::new(input)?)?.is_some())
 }
 
 fn our_metadata(records: &mut McapRecords) -> Result<Option<BTreeMap<String, String>>> {
@@ -60,6 +61,11 @@ fn describe(records: &mut McapRecords) -> Result<Description> {
 
 fn parse<T: DeserializeOwned>(json: impl AsRef<[u8]>) -> Result<T> {
     serde_json::from_slice(json.as_ref()).map_err(FileError::damaged)
+}
+
+/// By way of MessagePack, whose reader of events is built anyway.
+fn event(json: &serde_json::Value) -> Result<Event> {
+    msgpack::convert(json, Surplus::Refused).map_err(FileError::damaged)
 }
 
 enum Topic {
@@ -112,7 +118,7 @@ impl Reader for Messages {
                         Some(Topic::Samples(channel)) => {
                             batch.block_mut(channel).push(time, parse::<Sample>(data)?.value)
                         }
-                        Some(Topic::Events) => batch.events.push(parse(data)?),
+                        Some(Topic::Events) => batch.events.push(event(&parse(data)?)?),
                         Some(Topic::Frames) => batch.frames.push(frame(parse(data)?, time)?),
                         Some(Topic::Batches) => {
                             self.reached = self.reached.max(time);

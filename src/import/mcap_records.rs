@@ -3,7 +3,10 @@
 use std::io::{BufReader, Read};
 
 use mcap::records::Record;
+use mcap::sans_io::decompressor::{DecompressResult, Decompressor};
 use mcap::sans_io::linear_reader::{LinearReadEvent, LinearReader, LinearReaderOptions};
+use mcap::{McapError, McapResult};
+use zstd::stream::raw::{Decoder, Operation};
 
 use super::{FileError, Input, Result, limits};
 
@@ -14,11 +17,12 @@ pub struct McapRecords {
 }
 
 impl McapRecords {
-    pub fn new(input: &Input) -> Self {
+    pub fn new(input: &Input) -> Result<Self> {
         let options = LinearReaderOptions::default().with_prevalidate_chunk_crcs(true);
-        let reader =
+        let mut reader =
             LinearReader::new_with_options(options.with_record_length_limit(limits::RECORD_BYTES));
-        Self { input: BufReader::new(input.clone()), reader, is_at_end: false }
+        reader.add_decompressor(Zstd(Decoder::new()?)).map_err(FileError::damaged)?;
+        Ok(Self { input: BufReader::new(input.clone()), reader, is_at_end: false })
     }
 
     /// Whether the file had no more bytes to give.
@@ -41,5 +45,28 @@ impl McapRecords {
                 }
             }
         }
+    }
+}
+
+/// The library's own would have all of zstd's obsolete formats and its dictionary trainer built.
+struct Zstd(Decoder<'static>);
+
+impl Decompressor for Zstd {
+    fn name(&self) -> &'static str {
+        "zstd"
+    }
+
+    fn next_read_size(&self) -> usize {
+        0
+    }
+
+    fn decompress(&mut self, packed: &[u8], plain: &mut [u8]) -> McapResult<DecompressResult> {
+        let done = self.0.run_on_buffers(packed, plain);
+        let done = done.map_err(|error| McapError::DecompressionError(error.to_string()))?;
+        Ok(DecompressResult { consumed: done.bytes_read, wrote: done.bytes_written })
+    }
+
+    fn reset(&mut self) -> McapResult<()> {
+        Ok(self.0.reinit()?)
     }
 }

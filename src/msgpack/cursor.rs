@@ -57,30 +57,32 @@ impl<'de> Cursor<'de> {
         }
     }
 
-    /// Moves to the name of an enum's variant. True if content follows, in a map that must be left.
+    /// Moves to the name of an enum's variant. True if content follows it.
     pub fn enter_variant(&mut self) -> Result<bool, Problem> {
         match self.next()? {
             name @ Token::Text(_) => {
                 self.peeked = Some(name);
                 Ok(false)
             }
-            Token::Map(1) => self.enter(1, Keys::Written).and_then(|()| self.advance()),
+            Token::Map(1) => self.enter(1, Keys::Written).and_then(|depth| self.advance(depth)),
             other => Err(other.is_not(&"a word in quotes")),
         }
     }
 
-    /// Enters the list or map whose head was just taken.
-    pub fn enter(&mut self, length: u32, keys: Keys) -> Result<(), Problem> {
+    /// Enters the list or map whose head was just taken, and gives its depth.
+    #[inline(never)]
+    pub fn enter(&mut self, length: u32, keys: Keys) -> Result<usize, Problem> {
         if self.open.len() == MAX_DEPTH {
             return Err(Problem::custom("nested too deeply"));
         }
         self.open.push(Container { length, begun: 0, entry: None, keys });
-        Ok(())
+        Ok(self.open.len())
     }
 
-    /// Moves to the next item of a list or key of a map, if there is one.
+    /// Moves to the next item or key of the list or map at this depth, if there is one.
     #[inline(never)]
-    pub fn advance(&mut self) -> Result<bool, Problem> {
+    pub fn advance(&mut self, depth: usize) -> Result<bool, Problem> {
+        self.leave_to(depth)?;
         let Some(container) = self.open.last_mut() else { return Ok(false) };
         container.entry = None;
         let index = container.begun;
@@ -100,13 +102,17 @@ impl<'de> Cursor<'de> {
         Ok(true)
     }
 
-    /// How many entries have not been begun.
-    pub fn left(&self) -> usize {
-        self.open.last().map_or(0, |container| (container.length - container.begun) as usize)
+    /// How many entries at this depth have not been begun.
+    pub fn left(&self, depth: usize) -> usize {
+        self.open.get(depth - 1).map_or(0, |it| (it.length - it.begun) as usize)
     }
 
-    #[inline(never)]
-    pub fn leave(&mut self) -> Result<(), Problem> {
+    /// Leaves the lists and maps that are deeper.
+    pub fn leave_to(&mut self, depth: usize) -> Result<(), Problem> {
+        (depth..self.open.len()).try_for_each(|_| self.leave())
+    }
+
+    fn leave(&mut self) -> Result<(), Problem> {
         let Some(Container { length, begun, keys, .. }) = self.open.pop() else { return Ok(()) };
         if begun < length && self.surplus == Surplus::Refused {
             let expected = format!("an array of length {begun}");

@@ -1,9 +1,8 @@
 //! MessagePack with field names: how values are stored, sent to clients, and taken from a parsed
 //! TOML table to their types.
 //!
-//! `rmp-serde` writes it. Its reader, like `toml`'s, makes code to try every kind of value on every
-//! type, which costs a seventh of the compiler's work on this crate. [`Reader`] tries only the kind
-//! that the type asks for.
+//! `rmp-serde` writes it. Its reader, like `toml`'s, is compiled to try every kind of value on every
+//! type, which is slow to build. [`Reader`] tries only the kind that the type asks for.
 
 mod cursor;
 mod reader;
@@ -13,7 +12,7 @@ mod token;
 
 use std::fmt;
 
-use serde::Serialize;
+use erased_serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use reader::Reader;
@@ -41,12 +40,12 @@ pub enum Surplus {
     Skipped,
 }
 
-pub fn append(bytes: &mut Vec<u8>, value: &impl Serialize) -> Result<(), Error> {
+pub fn append(bytes: &mut Vec<u8>, value: &dyn Serialize) -> Result<(), Error> {
     rmp_serde::encode::write_named(bytes, value)
         .map_err(|error| Error { key: String::new(), problem: error.to_string() })
 }
 
-pub fn write(value: &impl Serialize) -> Result<Vec<u8>, Error> {
+pub fn write(value: &dyn Serialize) -> Result<Vec<u8>, Error> {
     let mut bytes = Vec::new();
     append(&mut bytes, value).map(|()| bytes)
 }
@@ -56,6 +55,6 @@ pub fn read<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, Error> {
 }
 
 /// A tree of plain values as the type that it describes.
-pub fn convert<T: DeserializeOwned>(tree: &impl Serialize, surplus: Surplus) -> Result<T, Error> {
+pub fn convert<T: DeserializeOwned>(tree: &dyn Serialize, surplus: Surplus) -> Result<T, Error> {
     Reader::new(&write(tree)?, surplus).read()
 }

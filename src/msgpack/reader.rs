@@ -20,7 +20,8 @@ impl<'de> Reader<'de> {
     }
 
     pub fn read<T: Deserialize<'de>>(mut self) -> Result<T, Error> {
-        T::deserialize(&mut self).map_err(|problem| self.placed(&problem))
+        let value = T::deserialize(&mut self).and_then(|value| self.0.leave_to(0).map(|()| value));
+        value.map_err(|problem| self.placed(&problem))
     }
 
     /// After a failure the cursor is still where it happened.
@@ -29,17 +30,15 @@ impl<'de> Reader<'de> {
     }
 
     fn list<V: Visitor<'de>>(&mut self, length: u32, visitor: V) -> Result<V::Value> {
-        self.0.enter(length, Keys::None)?;
-        let value = visitor.visit_seq(&mut *self)?;
-        self.0.leave()?;
-        Ok(value)
+        visitor.visit_seq(self.entries(length, Keys::None)?)
     }
 
     fn map<V: Visitor<'de>>(&mut self, length: u32, keys: Keys, visitor: V) -> Result<V::Value> {
-        self.0.enter(length, keys)?;
-        let value = visitor.visit_map(&mut *self)?;
-        self.0.leave()?;
-        Ok(value)
+        visitor.visit_map(self.entries(length, keys)?)
+    }
+
+    fn entries(&mut self, length: u32, keys: Keys) -> Result<Entries<'_, 'de>> {
+        Ok(Entries { depth: self.0.enter(length, keys)?, reader: self })
     }
 }
 
@@ -136,11 +135,7 @@ impl<'de> Deserializer<'de> for &mut Reader<'de> {
         visitor: V,
     ) -> Result<V::Value> {
         let has_content = self.0.enter_variant()?;
-        let value = visitor.visit_enum(Variant { reader: &mut *self, has_content })?;
-        if has_content {
-            self.0.leave()?;
-        }
-        Ok(value)
+        visitor.visit_enum(Variant { reader: self, has_content })
     }
 
     fn deserialize_ignored_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
@@ -156,19 +151,26 @@ impl<'de> Deserializer<'de> for &mut Reader<'de> {
     }
 }
 
-impl<'de> SeqAccess<'de> for Reader<'de> {
+/// Of the list or map that is open at this depth.
+struct Entries<'a, 'de> {
+    reader: &'a mut Reader<'de>,
+    depth: usize,
+}
+
+impl<'de> SeqAccess<'de> for Entries<'_, 'de> {
     type Error = Problem;
 
     fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
-        if self.0.advance()? { seed.deserialize(self).map(Some) } else { Ok(None) }
+        let has_next = self.reader.0.advance(self.depth)?;
+        if has_next { self.next_value_seed(seed).map(Some) } else { Ok(None) }
     }
 
     fn size_hint(&self) -> Option<usize> {
-        Some(self.0.left())
+        Some(self.reader.0.left(self.depth))
     }
 }
 
-impl<'de> MapAccess<'de> for Reader<'de> {
+impl<'de> MapAccess<'de> for Entries<'_, 'de> {
     type Error = Problem;
 
     fn next_key_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
@@ -176,7 +178,7 @@ impl<'de> MapAccess<'de> for Reader<'de> {
     }
 
     fn next_value_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<T::Value> {
-        seed.deserialize(self)
+        seed.deserialize(&mut *self.reader)
     }
 }
 

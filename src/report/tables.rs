@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::html::{PART_ROWS, aside, escape, figure, table};
 use super::{Report, severity};
+use crate::order::OrderBy;
 use crate::record::{Alarm, ChannelSummary, Event, EventKind, Hole, Outcome, Verdict, is_person};
 use crate::signal::{Role, Timestamp};
 
@@ -15,7 +16,7 @@ impl Report<'_> {
     pub(super) fn faulty_holes(&self) -> String {
         let mut faulty: Vec<_> =
             self.holes.iter().filter(|hole| hole.verdict != Verdict::Ok).collect();
-        faulty.sort_by(|a, b| severity(b, a));
+        faulty.order_by(|a, b| severity(b, a));
         let lead = match faulty.len() {
             0 => return String::new(),
             1..=MOST_FAULTY => "The holes that are not ok, worst first:".to_owned(),

@@ -5,7 +5,7 @@ use std::io;
 use std::os::fd::AsRawFd;
 use std::path::{Path, PathBuf};
 
-use serde::Serialize;
+use erased_serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::msgpack;
@@ -30,7 +30,7 @@ pub fn with_socket_path<T>(
     use_path(format!("/proc/self/fd/{}/{SOCKET_NAME}", dir.as_raw_fd()).into())
 }
 
-pub fn encode(message: &impl Serialize) -> io::Result<Vec<u8>> {
+pub fn encode(message: &dyn Serialize) -> io::Result<Vec<u8>> {
     let mut bytes = vec![0; 4];
     msgpack::append(&mut bytes, message).map_err(io::Error::other)?;
     let length = u32::try_from(bytes.len() - 4).map_err(io::Error::other)?;

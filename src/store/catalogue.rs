@@ -15,6 +15,7 @@ use super::folder::SessionFolder;
 use super::found::{Hits, Listing, SessionHits};
 use super::index::Table;
 use super::{AtPath, Library, Result, damaged, envelope};
+use crate::order::OrderBy;
 use crate::record::{Event, Search};
 use crate::signal::Timestamp;
 
@@ -240,7 +241,7 @@ impl Catalogue<'_> {
                     && search.within.is_none_or(|within| within.overlaps(info.span))
             }));
         }
-        outlines.sort_by_key(|it| std::cmp::Reverse((it.info.span.end, it.info.id.clone())));
+        outlines.order_by_key(|it| std::cmp::Reverse((it.info.span.end, it.info.id.clone())));
         let (mut sessions, mut holes) = (Vec::new(), 0);
         for Outline { info, segments, notes, .. } in outlines {
             if search.newest.is_some_and(|enough| holes >= enough) {

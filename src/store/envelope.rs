@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use serde::Serialize;
+use erased_serde::Serialize;
 use serde::de::DeserializeOwned;
 use zstd::bulk::Decompressor;
 
@@ -17,7 +17,7 @@ thread_local! {
     static UNPACKER: RefCell<Decompressor<'static>> = RefCell::default();
 }
 
-pub fn seal(value: &impl Serialize) -> Result<Vec<u8>> {
+pub fn seal(value: &dyn Serialize) -> Result<Vec<u8>> {
     pack(&msgpack::write(value).map_err(damaged)?)
 }
 

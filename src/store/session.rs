@@ -8,6 +8,7 @@ use serde_bytes::ByteBuf;
 use super::archive::Outline;
 use super::index::{Entry, Overview, Table};
 use super::{Archive, Chunk, Query, RECORDING, Result, Selection, StoreError, envelope};
+use crate::order::OrderBy;
 use crate::record::{Batch, Event, EventKind, Hole, SessionInfo, Verdict};
 use crate::signal::{Block, ChannelInfo, Extent, Frame, Span, Timestamp};
 
@@ -58,7 +59,7 @@ impl Session {
     pub fn events(&self) -> Result<Vec<Event>> {
         let mut events = self.recorded_events(Span::ALL)?;
         events.extend(self.notes()?);
-        events.sort_by_key(|event| event.time);
+        events.order_by_key(|event| event.time);
         Ok(events)
     }
 
@@ -152,7 +153,7 @@ impl Session {
                 envelope::checked(&self.stored(place)?).err().map(|_| damage_to(entry.span)),
             );
         }
-        events.sort_by_key(|event| event.time);
+        events.order_by_key(|event| event.time);
         Ok(events)
     }
 

@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::catalogue::{caused_by, definition, explained_by, remedy};
+use crate::order::OrderBy;
 use crate::record::{Alarm, AlarmKind, AlarmState, Event, EventKind};
 use crate::signal::Timestamp;
 
@@ -166,7 +167,7 @@ impl Panel {
             }
         }
         let is_standing = |kind| self.points.get(kind).is_some_and(|point| point.shown.is_some());
-        alarms.sort_by_key(|alarm| {
+        alarms.order_by_key(|alarm| {
             let attention = match alarm.state {
                 AlarmState::Active | AlarmState::Returned => 0,
                 AlarmState::Acknowledged => 1,

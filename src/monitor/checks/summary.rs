@@ -4,6 +4,7 @@ use super::layers::cut_layers;
 use super::testimony::{mean, seconds};
 use super::{Testimony, force, heat, process, sight, table};
 use crate::monitor::model::{Model, Moment};
+use crate::order::OrderBy;
 use crate::physics::{Effort, Process};
 use crate::record::{Check, CheckResult, CutLayer, Hole, Verdict};
 use crate::signal::{SeparationState, Settings, Statistics};
@@ -93,7 +94,7 @@ fn mean_settings(testimony: &Testimony<'_>) -> Settings {
 /// The worst first, and each once.
 fn reasons(testimony: &Testimony<'_>, checks: &[Check]) -> Vec<String> {
     let mut worst_first: Vec<&Check> = checks.iter().collect();
-    worst_first.sort_by_key(|check| std::cmp::Reverse(check.verdict()));
+    worst_first.order_by_key(|check| std::cmp::Reverse(check.verdict()));
     let of_checks = worst_first.into_iter().filter_map(|check| check.reason.clone());
     let mut reasons = Vec::new();
     for reason in of_checks.chain(sight::doubts(testimony).filter_map(|doubt| doubt.reason)) {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::filter::Filter;
 use super::record::Record;
+use crate::order::OrderBy;
 use crate::record::{Hole, Verdict};
 
 type Order = fn(&Hole, &Hole) -> Ordering;
@@ -82,7 +83,7 @@ impl HoleList {
         };
         let is_listed = |hole| self.filter.admits(hole) && has_verdict(hole);
         self.rows = (0..holes.len()).filter(|index| is_listed(&holes[*index])).collect();
-        self.rows.sort_by(|a, b| ORDERS[self.order].1(&holes[*a], &holes[*b]));
+        self.rows.order_by(|a, b| ORDERS[self.order].1(&holes[*a], &holes[*b]));
         if self.reversed {
             self.rows.reverse();
         }

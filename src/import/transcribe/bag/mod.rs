@@ -33,7 +33,7 @@ struct Topic {
 }
 
 pub fn transcribe(input: &Input, warnings: &mut Warnings) -> Result<Table> {
-    let (mut file, mut records) = (McapRecords::new(input), Records::new()?);
+    let (mut file, mut records) = (McapRecords::new(input)?, Records::new()?);
     let (mut schemas, mut topics) = (HashMap::new(), HashMap::new());
     let (mut is_kept, mut schema_bytes, mut has_samples) = (HashMap::new(), 0, false);
     loop {

@@ -15,6 +15,7 @@ mod watch;
 mod wear;
 
 use super::page::Page;
+use crate::order::OrderBy;
 use crate::tui::state::keys::{self, Group};
 use crate::tui::state::{Dashboard, Effect, PROFILE, SESSIONS, WATCH};
 use Source::*;
@@ -73,7 +74,7 @@ impl Tab {
 pub fn tabs(dashboard: &Dashboard) -> Vec<(&'static str, &'static Tab)> {
     let with_key = TABS.iter().filter_map(|tab| Some((*tab.keys(dashboard).first()?, tab)));
     let mut tabs: Vec<_> = with_key.collect();
-    tabs.sort_by_key(|(key, _)| (key.len(), *key == "0", *key));
+    tabs.order_by_key(|(key, _)| (key.len(), *key == "0", *key));
     tabs
 }
 

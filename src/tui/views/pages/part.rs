@@ -5,6 +5,7 @@ use std::sync::Arc;
 use ratatui::prelude::*;
 
 use crate::ledger::part::{Outcome, Part, Site, map_axes};
+use crate::order::OrderBy;
 use crate::record::{Decision, FoundHole, Search, Verdict};
 use crate::service;
 use crate::signal::{AXES, Extent};
@@ -243,7 +244,7 @@ fn map(buffer: &mut Buffer, area: Rect, part: &Part, selected: usize) {
     let mut plot = Plot::new(buffer, area, x, &format!("mm in {}", AXES[across]), y);
     // Where holes share a cell, the worst is drawn last.
     let mut sites: Vec<_> = part.sites.iter().enumerate().collect();
-    sites.sort_by_key(|(row, site)| (*row == selected, !site.attempts.is_empty(), site.outcome()));
+    sites.order_by_key(|(row, site)| (*row == selected, !site.attempts.is_empty(), site.outcome()));
     for (row, site) in sites {
         if let Some((x, y)) = site.position[across].zip(site.position[up]) {
             let sign = sign(part, site);

@@ -3,6 +3,7 @@
 use ratatui::prelude::*;
 
 use super::events;
+use crate::order::OrderBy;
 use crate::record::Event;
 use crate::signal::{Channel, Extent, Role, Timestamp};
 use crate::tui::drawing::plot::{Pen, Plot};
@@ -18,7 +19,7 @@ pub const TERMS: &[Term] = &[
 /// Those with a role first, in the roles' order.
 pub fn in_order<'a>(channels: impl Iterator<Item = &'a Channel>) -> Vec<&'a Channel> {
     let mut channels: Vec<_> = channels.collect();
-    channels.sort_by_key(|channel| (channel.role.is_none(), channel.role, channel.name.clone()));
+    channels.order_by_key(|channel| (channel.role.is_none(), channel.role, channel.name.clone()));
     channels
 }
 
