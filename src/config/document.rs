@@ -8,8 +8,8 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use serde::de::DeserializeOwned;
 use toml::de::{DeTable, DeValue};
 
+use super::wording::{did_you_mean, reworded};
 use crate::msgpack::{self, Surplus};
-use crate::signal::nearest;
 
 const MAX_BYTES: u64 = 1 << 20;
 
@@ -51,14 +51,6 @@ impl ConfigError {
     pub fn not_found(kind: &str, name: &str, known: &[&str]) -> Self {
         let hint = did_you_mean(name, known);
         Self::whole(name, format!("no such file, and no {kind} of that name; {hint}"))
-    }
-}
-
-/// The end of a message about a wrong name: the nearest valid one, else all of them.
-pub fn did_you_mean(typed: &str, valid: &[&str]) -> String {
-    match nearest(typed, valid.iter().copied()) {
-        Some(name) => format!("did you mean `{name}`?"),
-        None => format!("the choices are {}", valid.join(", ")),
     }
 }
 
@@ -137,34 +129,43 @@ impl Document {
     /// A problem with a dotted key such as `layer.0.thickness_mm`, placed on that key's line, or
     /// on the line of its nearest parent that is present.
     pub fn error_at(&self, key: &str, problem: impl fmt::Display) -> ConfigError {
-        let (line, key) = (self.line_of_key(key), Some(key.to_owned()));
-        ConfigError { line, key, ..ConfigError::whole(&self.origin, problem) }
+        let line = self.place_of(key).map(|place| self.line_of(place.offset));
+        ConfigError { line, key: Some(key.to_owned()), ..ConfigError::whole(&self.origin, problem) }
     }
 
-    fn line_of_key(&self, key: &str) -> Option<usize> {
-        let is_within = |place: &&Place| {
+    /// Of this key, or of its nearest parent that is present.
+    fn place_of(&self, key: &str) -> Option<Place> {
+        let is_within = |place: &Place| {
             key.strip_prefix(&place.key)
                 .is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
         };
-        let places = self.places();
-        let place = places.iter().filter(is_within).max_by_key(|place| place.key.len());
-        place.map(|place| self.line_of(place.offset))
+        self.places().into_iter().filter(is_within).max_by_key(|place| place.key.len())
     }
 
     /// Puts what serde says of the value at a dotted key in a user's words.
     pub fn explain(&self, key: &str, message: &str) -> ConfigError {
-        let names = key.split('.').filter(|name| name.parse::<usize>().is_err());
-        let header = format!("[{}]", names.collect::<Vec<_>>().join("."));
-        let is_headed = self.text.lines().any(|line| line.trim_start().starts_with(&header));
-        let problem = if is_headed && message.starts_with("invalid type: map, expected a seq") {
-            format!("there may be several, so head each with `[{header}]`, in double brackets")
-        } else {
-            wrong_kind(message).unwrap_or_else(|| with_suggestion(message))
+        let Some(place) = self.place_of(key) else {
+            return ConfigError::whole(&self.origin, reworded(message));
         };
-        match key {
-            "" => ConfigError::whole(&self.origin, problem),
-            key => self.error_at(key, problem),
-        }
+        let problem = match (place.form, self.header_of(&place)) {
+            (Form::Date, _) => "a date or time does not belong here; put text in quotes".into(),
+            (Form::Table, Some(name)) if message.ends_with("map, expected a sequence") => {
+                format!("there may be several, so head each with `[[{name}]]`, in double brackets")
+            }
+            (Form::List, Some(name)) if place.key != key || message.contains("type: sequence") => {
+                format!("there is only one, so head it with `[{name}]`, in single brackets")
+            }
+            _ => return self.error_at(key, reworded(message)),
+        };
+        self.error_at(&place.key, problem)
+    }
+
+    /// The name in the brackets, if a header stands at this place.
+    fn header_of(&self, place: &Place) -> Option<&str> {
+        let line = self.text.lines().nth(self.line_of(place.offset) - 1)?;
+        let (name, _) = line.trim_start().strip_prefix('[')?.split_once(']')?;
+        let name = name.trim_start_matches('[');
+        (name.rsplit('.').next() == place.key.rsplit('.').next()).then_some(name)
     }
 
     fn explain_syntax(&self, error: &toml::de::Error) -> ConfigError {
@@ -196,11 +197,26 @@ impl Document {
 struct Place {
     key: String,
     offset: usize,
+    form: Form,
+}
+
+#[derive(Clone, Copy)]
+enum Form {
+    Table,
+    List,
+    Date,
+    Plain,
 }
 
 fn collect_places(prefix: &str, value: &DeValue<'_>, places: &mut Vec<Place>) {
     let mut visit = |name: &dyn fmt::Display, offset, child: &DeValue<'_>| {
-        places.push(Place { key: format!("{prefix}{name}"), offset });
+        let form = match child {
+            DeValue::Table(_) => Form::Table,
+            DeValue::Array(_) => Form::List,
+            DeValue::Datetime(_) => Form::Date,
+            _ => Form::Plain,
+        };
+        places.push(Place { key: format!("{prefix}{name}"), offset, form });
         collect_places(&format!("{prefix}{name}."), child, places);
     };
     match value {
@@ -216,49 +232,6 @@ fn collect_places(prefix: &str, value: &DeValue<'_>, places: &mut Vec<Place>) {
         }
         _ => {}
     }
-}
-
-/// Turns serde's "unknown field `a`, expected one of `b`, `c`" into a suggestion.
-fn with_suggestion(message: &str) -> String {
-    let quoted: Vec<&str> = message.split('`').skip(1).step_by(2).collect();
-    match quoted.as_slice() {
-        [typed, valid @ ..] if message.starts_with("unknown ") && !valid.is_empty() => {
-            let what = if message.starts_with("unknown field") { "key" } else { "choice" };
-            format!("unknown {what} `{typed}`; {}", did_you_mean(typed, valid))
-        }
-        [key] if message.starts_with("missing field") => {
-            format!("the key `{key}` is missing; add it")
-        }
-        _ => message.trim().to_owned(),
-    }
-}
-
-/// Puts serde's "invalid type: string "a", expected u16" in words that need no Rust.
-fn wrong_kind(message: &str) -> Option<String> {
-    let (found, expected) = message.trim().strip_prefix("invalid ")?.rsplit_once(", expected ")?;
-    let wanted = match expected {
-        "a boolean" => "`true` or `false`",
-        "a string" | "path string" => "text in quotes",
-        "f32" | "f64" => "a number",
-        "u8" => "a whole number from 0 to 255",
-        "u16" => "a whole number from 0 to 65535",
-        "u32" | "u64" | "usize" => "a whole number from 0",
-        "i16" | "i32" | "i64" => "a whole number",
-        "a sequence" => "a list in square brackets",
-        _ if expected.starts_with("a nonzero") => "a whole number from 1",
-        _ if expected == "a map" || expected.starts_with("struct ") => "keys, as `{ key = value }`",
-        _ => &expected.replace("an array of length", "a list of"),
-    };
-    let found = match found.split_once(": ").map_or(found, |(_, what)| what) {
-        "map" => "a table of keys".to_owned(),
-        "sequence" => "a list".to_owned(),
-        other => match other.split_once(' ')? {
-            ("string", text) => format!("the text {text}"),
-            ("length", count) => format!("of {count}"),
-            (_, value) => value.trim_start_matches("point ").replace('`', ""),
-        },
-    };
-    Some(format!("give {wanted}, not {found}"))
 }
 
 /// For text without a byte-order mark, which `decode` would honour by itself.
@@ -300,6 +273,33 @@ mod tests {
             message(&TEXT.replace("unit = \"°", "uint = \"°")),
             "a.toml, line 5, `layer.1.uint`: unknown key `uint`; did you mean `unit`?"
         );
+    }
+
+    #[test]
+    fn a_date_or_the_wrong_brackets_are_named_as_the_cause() {
+        #[derive(Debug, serde::Deserialize)]
+        struct Single {
+            #[serde(rename = "layer")]
+            _layer: Layer,
+        }
+        assert_eq!(
+            Document::new("a.toml", TEXT).parse::<Single>(1).unwrap_err().to_string(),
+            "a.toml, line 2, `layer`: there is only one, so head it with `[layer]`, in single brackets"
+        );
+        assert_eq!(
+            message("version = 1\n[layer]\nunit = 'mm'"),
+            "a.toml, line 2, `layer`: there may be several, so head each with `[[layer]]`, in double brackets"
+        );
+        for (text, key) in
+            [("layer = [{ unit = 2026-01-31 }]", "0.unit"), ("layer = [06:30:00]", "0")]
+        {
+            assert_eq!(
+                message(text),
+                format!(
+                    "a.toml, line 1, `layer.{key}`: a date or time does not belong here; put text in quotes"
+                )
+            );
+        }
     }
 
     #[test]

@@ -8,3 +8,4 @@ pub mod library;
 pub mod limits;
 pub mod profile;
 pub mod schedule;
+pub mod wording;

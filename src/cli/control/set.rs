@@ -4,8 +4,9 @@ use anyhow::{bail, ensure};
 
 use super::{Context, Control, done};
 use crate::cli::context::warn;
-use crate::config::document::{Document, did_you_mean};
+use crate::config::document::Document;
 use crate::config::profile::Profile;
+use crate::config::wording::did_you_mean;
 use crate::record::{Command, Outcome};
 use crate::service::ClientError;
 use crate::service::protocol::{Reply, Request, ServiceStatus, SetpointStatus};

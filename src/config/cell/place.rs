@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 
 use serde::de::DeserializeOwned;
 
-use crate::config::document::{ConfigError, Document, did_you_mean};
+use crate::config::document::{ConfigError, Document};
+use crate::config::wording::did_you_mean;
 use crate::msgpack::{self, Surplus};
 
 pub struct Place<'a> {

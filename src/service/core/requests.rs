@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use super::{Core, encode};
-use crate::config::document::{Document, did_you_mean};
+use crate::config::document::Document;
 use crate::config::profile::Profile;
+use crate::config::wording::did_you_mean;
 use crate::monitor::{self, View};
 use crate::record::{EventKind, Timing};
 use crate::service::access::Peer;

@@ -1,6 +1,6 @@
 //! Which holes a typed filter lets through, as in `hot part=A7 temp>140`.
 
-use crate::config::document::did_you_mean;
+use crate::config::wording::did_you_mean;
 use crate::record::Hole;
 use crate::tui::drawing::format;
 
