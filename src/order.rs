@@ -1,5 +1,5 @@
-//! A stable sort that is compiled once. The standard one is compiled for each caller, at some 8 kB
-//! of machine code each, which pays only where samples are sorted.
+//! A stable sort that is compiled once. The standard one is compiled for each caller, which pays
+//! only where samples are sorted or keys are costly.
 
 use std::cmp::Ordering;
 

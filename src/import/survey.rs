@@ -6,7 +6,6 @@ use super::{
     Column, FileError, ImportOptions, Input, Opened, Opener, Result, Timing, Warnings, codes,
     limits, recognise,
 };
-use crate::order::OrderBy;
 use crate::record::{Batch, EventKind, SessionInfo};
 use crate::signal::{Channel, ChannelInfo, Span, Timestamp};
 
@@ -129,7 +128,7 @@ impl Survey {
             fit_staleness(&mut info, &self.spans);
         }
         let position = |name: &str| columns.iter().position(|it| it.label.name == name);
-        info.channels.order_by_key(|summary| position(&summary.channel.name));
+        info.channels.sort_by_cached_key(|summary| position(&summary.channel.name));
         warn_of_empty_roles(columns, &self.spans, &mut warnings);
         if let Some(problem) = unreadable_time.as_ref().filter(|_| *timing != Timing::Missing) {
             warnings.add(problem);

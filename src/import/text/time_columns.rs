@@ -11,7 +11,6 @@ use crate::import::names::{Certainty, key, seconds_in};
 use crate::import::options::Meaning;
 use crate::import::time::{self, Clock, Stamp, Waveform, is_serial_date};
 use crate::import::{Column, ImportOptions, Result, Warnings};
-use crate::order::OrderBy;
 use crate::signal::Timestamp;
 
 /// The axes, and for each column the index of its own. Marks every time column as such.
@@ -215,7 +214,7 @@ fn find_time_columns(
     let mut times: Vec<_> = (0..columns.len())
         .filter(|it| columns[*it].meaning == Meaning::Time && is_filled(layout, *it))
         .collect();
-    times.order_by_key(|&index| {
+    times.sort_by_cached_key(|&index| {
         let Column { label, certainty, .. } = &columns[index];
         let kind = match first_stamp(layout, index) {
             None if is_serial_date(&columns[index], &layout.numbers(index)) => 3,
