@@ -1,9 +1,11 @@
-//! Files from real instruments. Expected values are from NumPy, `lvm_read` and `npTDMS`.
+//! Files from real instruments and other tools. Expected values are from NumPy, `lvm_read` and `npTDMS`.
+
+use std::process::Command;
 
 use serde_json::{Value, json};
 
 use super::{assert_near, channel};
-use crate::support::{Sandbox, outside_file};
+use crate::support::{Sandbox, outside_file, project_file};
 
 /// Checks that the file also imports, with the same channels.
 fn inspect(path: &str, format: &str) -> Value {
@@ -130,4 +132,19 @@ fn matlab_and_json_lines() {
     let thrust = channel(&motion, "thrust");
     assert_eq!((&thrust["name"], &thrust["count"]), (&json!("f_ext.force.z"), &json!(2799)));
     assert_near(&thrust["max"], 4.2526, 1e-4);
+}
+
+#[test]
+#[ignore = "needs Python's mcap"]
+fn long_lz4_chunks_are_read_whole() {
+    let sandbox = Sandbox::new();
+    let mut writer = Command::new("python3");
+    writer.arg(project_file("tests/suite/files/lz4_chunks.py")).current_dir(sandbox.path(""));
+    assert!(writer.status().unwrap().success());
+    for file in ["checked.mcap", "unchecked.mcap"] {
+        let inspected = sandbox.json(&["inspect", file]);
+        let thrust = channel(&inspected, "thrust");
+        assert_eq!(thrust["count"], 400, "{file}");
+        assert_near(&thrust["mean"], 199.5, 1e-9);
+    }
 }
