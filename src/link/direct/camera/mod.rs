@@ -1,5 +1,6 @@
 //! Thermal cameras by GigE Vision.
 
+mod acquisition;
 mod correction;
 mod features;
 mod flir;
@@ -8,23 +9,19 @@ use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use telegenic::gige::GigeConfig;
-use telegenic::{
-    Acquisition, CameraError, Frame, FrameStatus, GenICamera, GenicamError, PacketSize,
-    StreamConfig,
-};
+use telegenic::{CameraError, Frame, FrameStatus, GenICamera, GenicamError};
 
 use super::{Ending, GLANCE, Link, resolve};
 use crate::codec::{MAX_PAYLOAD_BYTES, read_raw_frame};
 use crate::config::cell::{Camera, FrameLayout};
 use crate::link::Mode;
 use crate::link::health::Symptom;
+use acquisition::Acquisition;
 use correction::Schedule;
 
 const ANSWER_WITHIN: Duration = Duration::from_millis(300);
 /// A camera that sends nothing for this long may have restarted, and is set up afresh.
 const QUIET: Duration = Duration::from_secs(3);
-/// Half a second at 50 Hz.
-const BUFFERS: usize = 25;
 
 pub(super) fn watch(link: &Link, settings: &Camera) -> Ending {
     let addr = resolve(&link.device.transport.to_string())?;
@@ -88,28 +85,21 @@ fn stream(
             "its frames of {payload_bytes} bytes are too large; give a smaller `frame`"
         ));
     }
-    let config = StreamConfig {
-        payload_size: Some(payload_bytes),
-        n_buffers: BUFFERS,
-        packet_size: settings.packet_bytes.map_or(PacketSize::Auto, PacketSize::Fixed),
-        ..StreamConfig::new()
-    };
-    let mut acquisition = camera
-        .start_acquisition(config)
+    let acquisition = Acquisition::start(camera, payload_bytes, settings.packet_bytes)
         .map_err(|error| format!("the camera does not start ({error}); check its settings"))?;
     link.station().health.reconnect(link.now());
     let (mut heard, mut counted) = (Instant::now(), 0);
     while link.is_wanted() && heard.elapsed() < QUIET {
-        let frame = acquisition.wait_for(GLANCE);
+        let frame = acquisition.next_frame(GLANCE);
         let now = Instant::now();
         heard = if frame.is_some() { now } else { heard };
-        let lost = frames_lost(&acquisition);
+        let lost = acquisition.frames_lost();
         let why =
             "frames came incomplete or not at all; check the network, and lower the frame rate";
         link.station().health.count_lost(lost - std::mem::replace(&mut counted, lost), why);
         let is_in_hole = link.site.is_in_hole.load(Ordering::Relaxed);
         if schedule.as_mut().is_some_and(|it| it.starts(now, is_in_hole))
-            && let Err(error) = acquisition.features().execute(flir::CORRECT)
+            && let Err(error) = acquisition.camera.execute(flir::CORRECT)
         {
             link.station()
                 .health
@@ -121,15 +111,6 @@ fn stream(
         }
     }
     Ok(())
-}
-
-fn frames_lost(acquisition: &Acquisition) -> u64 {
-    let all = acquisition.stats();
-    all.failed_frames
-        + all.missing_frames
-        + all.underruns
-        + all.unsupported_frames
-        + all.frames_dropped
 }
 
 fn take(link: &Link, layout: &FrameLayout, frame: &Frame) {
