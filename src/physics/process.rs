@@ -150,9 +150,14 @@ impl Process {
 
     /// The layer at the tip, which is the last one for as long as the point is breaking out.
     pub fn layer_at(&self, depth_mm: f64) -> Option<(usize, Material)> {
+        self.nearest_layer(depth_mm).filter(|_| self.within_travel(depth_mm) == depth_mm)
+    }
+
+    /// The same, but the first layer above the stack and the last beyond it.
+    pub fn nearest_layer(&self, depth_mm: f64) -> Option<(usize, Material)> {
         let index = self.spans().position(|(_, _, back)| depth_mm < back);
         let index = index.unwrap_or(self.layers.len().checked_sub(1)?);
-        (self.within_travel(depth_mm) == depth_mm).then(|| (index, self.layers[index].material))
+        Some((index, self.layers[index].material))
     }
 
     /// The layer whose middle half holds the tip: there, no robot is still changing over.

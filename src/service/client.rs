@@ -41,7 +41,9 @@ pub struct Client {
 
 impl Client {
     pub fn connect(data_dir: &Path) -> Result<Self, ClientError> {
-        wire::with_socket_path(data_dir, UnixStream::connect)
+        // A reader of files asks before each chunk, and a look costs much less than a socket.
+        let connect = |path: PathBuf| path.metadata().and_then(|_| UnixStream::connect(path));
+        wire::with_socket_path(data_dir, connect)
             .map(|stream| Self { stream, command_began: None })
             .map_err(|cause| match cause.kind() {
                 io::ErrorKind::NotFound | io::ErrorKind::ConnectionRefused => {

@@ -31,7 +31,7 @@ impl Profile {
     /// The same, from other settings than the profile's.
     pub fn recipe_from(&self, base: Settings, depth_mm: f64) -> Settings {
         let process = &self.process;
-        let index = process.layer_at(process.within_travel(depth_mm));
+        let index = process.nearest_layer(depth_mm);
         let recipe = index.map_or(base, |(index, _)| recipe_in(&process.layers[index], base));
         let exit_feed = self.exit_feed_at(depth_mm);
         Settings { feed: exit_feed.map_or(recipe.feed, |feed| feed.min(recipe.feed)), ..recipe }

@@ -59,8 +59,11 @@ impl Log {
 
     /// The slots since `start`.
     pub fn since(&self, start: Timestamp) -> impl Iterator<Item = &Moment> + Clone {
-        let first = self.entries.partition_point(|entry| entry.moment.sample.time < start);
-        self.entries.range(first..).map(|entry| &entry.moment)
+        self.entries.range(self.count_before(start)..).map(|entry| &entry.moment)
+    }
+
+    pub(super) fn count_before(&self, time: Timestamp) -> usize {
+        self.entries.partition_point(|entry| entry.moment.sample.time < time)
     }
 
     fn halve(&mut self) {

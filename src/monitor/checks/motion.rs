@@ -119,7 +119,9 @@ fn judge(
     let run_at = |moment: &Moment| {
         &runs[runs.partition_point(|run| run.moment.sample.time < moment.sample.time)]
     };
-    let longest = longest_stretch(runs.iter().map(|run| run.moment), |it| Some(is_off(run_at(it))));
+    let searched = if off.is_empty() { &[] } else { runs };
+    let longest =
+        longest_stretch(searched.iter().map(|run| run.moment), |it| Some(is_off(run_at(it))));
     let is_mostly_off = 2.0 * seconds(off.iter().map(|run| run.moment))
         > seconds(runs.iter().map(|run| run.moment));
     let failure = longest.filter(|(_, lasted_s)| *lasted_s > settling_s || is_mostly_off);

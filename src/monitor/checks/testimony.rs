@@ -19,8 +19,8 @@ pub struct Testimony<'a> {
 impl<'a> Testimony<'a> {
     pub fn new(profile: &'a Profile, course: &'a Course, log: &'a Log) -> Self {
         let watched = course.span.start..course.watched_until.max(course.span.end);
-        let during = log.entries.iter().filter(|entry| watched.contains(&entry.moment.sample.time));
-        let mut entries: Vec<Entry> = during.copied().collect();
+        let [first, end] = [watched.start, watched.end].map(|time| log.count_before(time));
+        let mut entries: Vec<Entry> = log.entries.range(first..end.max(first)).copied().collect();
         let mut bottom_mm = 0.0;
         for Entry { moment, .. } in &mut entries {
             let (place, sample) = (&mut moment.place, &moment.sample);

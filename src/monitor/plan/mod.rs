@@ -79,12 +79,13 @@ impl Position {
         // Of several layers of that material, the nearest.
         let distance_mm =
             |front_mm: f64, back_mm: f64| (depth_mm.clamp(front_mm, back_mm) - depth_mm).abs();
-        let identified = (process.spans().enumerate())
-            .filter(|(_, (layer, ..))| Some(layer.material) == material)
-            .min_by(|(_, a), (_, b)| distance_mm(a.1, a.2).total_cmp(&distance_mm(b.1, b.2)));
-        identified
-            .map(|(index, (layer, ..))| (index, layer.material))
-            .or(process.layer_at(process.within_travel(depth_mm)))
+        let identified = material.and_then(|material| {
+            (process.spans().enumerate())
+                .filter(|(_, (layer, ..))| layer.material == material)
+                .min_by(|(_, a), (_, b)| distance_mm(a.1, a.2).total_cmp(&distance_mm(b.1, b.2)))
+                .map(|(index, _)| (index, material))
+        });
+        identified.or_else(|| process.nearest_layer(depth_mm))
     }
 
     fn after(self, seconds: f64) -> Self {
