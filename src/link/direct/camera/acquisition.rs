@@ -16,7 +16,7 @@ const PACKETS_PER_PAUSE: u32 = 32;
 /// Optional in the standard, so a refusal is no fault.
 const SIZE_LOCK: &str = "TLParamsLocked";
 
-/// Stops the camera when dropped.
+/// Stops the camera when dropped. telegenic's own guard takes no hook for the [`Gatherer`].
 pub struct Acquisition<'a> {
     pub camera: &'a mut GenICamera,
     stream: StreamChannel,
