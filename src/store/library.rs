@@ -13,8 +13,8 @@ use super::writer::SharedSegment;
 use super::{Answer, AtPath, Query, Result, Source, StoreError, catalogue, envelope, lock, split};
 use crate::record::{EventKind, SessionInfo};
 
-/// Enough to compare two sessions, or to seek across a boundary.
-const CACHED_SEGMENTS: usize = 2;
+/// Enough to compare two sessions, each across a boundary.
+const CACHED_SEGMENTS: usize = 4;
 const MAX_NAME_CHARS: usize = 200;
 const MAX_NOTE_CHARS: usize = 2000;
 

@@ -10,7 +10,7 @@ use super::{Chunk, Result, lock};
 use crate::signal::Span;
 
 /// Bounds the memory that sled takes, and the time to open a segment for a seek.
-const SEGMENT_BYTES: usize = 2 << 20;
+const SEGMENT_BYTES: usize = 1 << 20;
 /// Bounds the index of a segment that fills slowly.
 const SEGMENT_S: f64 = 3600.0;
 
