@@ -27,6 +27,7 @@ mod report;
 mod service;
 mod signal;
 mod sim;
+mod small_map;
 mod store;
 #[cfg(test)]
 mod tests;

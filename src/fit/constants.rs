@@ -1,7 +1,6 @@
 //! Least squares over those of a model's constants that the data can tell apart.
 
-use levenberg_marquardt::{LeastSquaresProblem, LevenbergMarquardt};
-use nalgebra::{DMatrix, DVector, Dyn, Owned};
+use rmpfit::{MPConfig, MPFitter, MPPar, MPResult, MPSide};
 
 use super::course::Course;
 use super::{group, mean, rounded};
@@ -14,6 +13,8 @@ use crate::signal::{Role, Settings};
 const SCATTER: f64 = 0.03;
 /// Beyond this many holes, more at the same settings say little: their errors are not independent.
 const USEFUL_REPEATS: usize = 9;
+/// The share of a constant's `step` over which a slope is taken.
+const NUDGE: f64 = 1e-4;
 
 pub(super) struct Constant {
     pub name: &'static str,
@@ -73,22 +74,24 @@ impl Problem {
             group(cases.iter().copied(), is_alike).iter().map(|alike| condition(alike)).collect();
         let mut problem = Self { process: process.clone(), free: Vec::new(), predict, conditions };
         let residuals = problem.residuals_of(process);
-        let mut explained: Vec<DVector<f64>> = Vec::new();
+        let mut explained: Vec<Vec<f64>> = Vec::new();
         let varies = |role| {
             let mut values = cases.iter().filter_map(|case| case.settings.get(role));
             values.next().is_some_and(|first| values.any(|value| !is_near(value, first)))
         };
         for constant in candidates.iter().filter(|constant| constant.varied.is_none_or(varies)) {
             let step = constant.step.max(0.3 * *(constant.field)(&mut problem.process));
-            let own = (explained.iter())
-                .fold(problem.slopes(constant, &residuals), |own, other| {
-                    &own - other * other.dot(&own)
-                });
+            let mut own = problem.slopes(constant, &residuals);
+            for other in &explained {
+                let share = dot(&own, other);
+                own.iter_mut().zip(other).for_each(|(own, other)| *own -= share * other);
+            }
+            let length = dot(&own, &own).sqrt();
             // The first constant sets the level, which any measurement determines.
             if explained.len() < most
-                && own.norm() * step > if explained.is_empty() { 0.0 } else { SCATTER }
+                && length * step > if explained.is_empty() { 0.0 } else { SCATTER }
             {
-                explained.push(own.normalize());
+                explained.push(own.iter().map(|slope| slope / length).collect());
                 problem.free.push(constant);
             }
         }
@@ -98,7 +101,7 @@ impl Problem {
     /// A constant that comes out beyond its bounds is held there while the others are refitted.
     pub fn solve(mut self) -> Process {
         while !self.free.is_empty() {
-            (self, _) = LevenbergMarquardt::new().with_tol(1e-9).with_patience(10).minimize(self);
+            self.minimise();
             let count = self.free.len();
             self.free.retain(|constant| {
                 let (value, [low, high]) = ((constant.field)(&mut self.process), constant.bounds);
@@ -113,18 +116,41 @@ impl Problem {
         self.process
     }
 
-    fn residuals_of(&self, process: &Process) -> DVector<f64> {
+    /// A search that breaks off leaves the values that it tried last, for the bounds to deal with.
+    fn minimise(&mut self) {
+        let start = self.free.iter().map(|constant| *(constant.field)(&mut self.process));
+        let mut values: Vec<f64> = start.collect();
+        let nudge =
+            |it: &&Constant| MPPar { step: NUDGE * it.step, side: MPSide::Right, ..MPPar::new() };
+        let mut search = Search { nudges: self.free.iter().map(nudge).collect(), problem: self };
+        if search.mpfit(&mut values).is_ok() {
+            self.set(&values);
+        }
+    }
+
+    fn set(&mut self, values: &[f64]) {
+        for (constant, value) in self.free.iter().zip(values) {
+            *(constant.field)(&mut self.process) = *value;
+        }
+    }
+
+    fn residuals_of(&self, process: &Process) -> Vec<f64> {
         let residual = |(case, weight): &(Case, f64)| {
             weight * ((self.predict)(process, case) / case.measured - 1.0)
         };
-        DVector::from_iterator(self.conditions.len(), self.conditions.iter().map(residual))
+        self.conditions.iter().map(residual).collect()
     }
 
-    fn slopes(&self, constant: &Constant, residuals: &DVector<f64>) -> DVector<f64> {
-        let (mut nudged, nudge) = (self.process.clone(), 1e-4 * constant.step);
+    fn slopes(&self, constant: &Constant, residuals: &[f64]) -> Vec<f64> {
+        let (mut nudged, nudge) = (self.process.clone(), NUDGE * constant.step);
         *(constant.field)(&mut nudged) += nudge;
-        (self.residuals_of(&nudged) - residuals) / nudge
+        let moved = self.residuals_of(&nudged).into_iter().zip(residuals);
+        moved.map(|(after, before)| (after - before) / nudge).collect()
     }
+}
+
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
 fn condition(cases: &[Case]) -> (Case, f64) {
@@ -141,33 +167,28 @@ fn condition(cases: &[Case]) -> (Case, f64) {
     (case, (cases.len().min(USEFUL_REPEATS) as f64).sqrt())
 }
 
-impl LeastSquaresProblem<f64, Dyn, Dyn> for Problem {
-    type ResidualStorage = Owned<f64, Dyn>;
-    type JacobianStorage = Owned<f64, Dyn, Dyn>;
-    type ParameterStorage = Owned<f64, Dyn>;
+/// Levenberg and Marquardt's method, over a problem's free constants.
+struct Search<'a> {
+    problem: &'a mut Problem,
+    nudges: Vec<MPPar>,
+}
 
-    fn set_params(&mut self, values: &DVector<f64>) {
-        for (constant, value) in self.free.iter().zip(values) {
-            *(constant.field)(&mut self.process) = *value;
-        }
+impl MPFitter for Search<'_> {
+    fn eval(&mut self, values: &[f64], residuals: &mut [f64]) -> MPResult<()> {
+        self.problem.set(values);
+        residuals.copy_from_slice(&self.problem.residuals_of(&self.problem.process));
+        Ok(())
     }
 
-    fn params(&self) -> DVector<f64> {
-        let mut process = self.process.clone();
-        DVector::from_iterator(
-            self.free.len(),
-            self.free.iter().map(|constant| *(constant.field)(&mut process)),
-        )
+    fn number_of_points(&self) -> usize {
+        self.problem.conditions.len()
     }
 
-    fn residuals(&self) -> Option<DVector<f64>> {
-        Some(self.residuals_of(&self.process))
+    fn config(&self) -> &MPConfig {
+        &const { MPConfig { ftol: 1e-9, xtol: 1e-9, gtol: 1e-9, max_iter: 50, ..MPConfig::new() } }
     }
 
-    fn jacobian(&self) -> Option<DMatrix<f64>> {
-        let residuals = self.residuals_of(&self.process);
-        let columns: Vec<_> =
-            self.free.iter().map(|constant| self.slopes(constant, &residuals)).collect();
-        Some(DMatrix::from_columns(&columns))
+    fn parameters(&self) -> &[MPPar] {
+        &self.nudges
     }
 }

@@ -3,11 +3,9 @@
 use std::io::{BufReader, Read};
 
 use mcap::records::Record;
-use mcap::sans_io::decompressor::{DecompressResult, Decompressor};
 use mcap::sans_io::linear_reader::{LinearReadEvent, LinearReader, LinearReaderOptions};
-use mcap::{McapError, McapResult};
-use zstd::stream::raw::{Decoder, Operation};
 
+use super::mcap_unpack::{Lz4, Zstd};
 use super::{FileError, Input, Result, limits};
 
 pub struct McapRecords {
@@ -21,7 +19,8 @@ impl McapRecords {
         let options = LinearReaderOptions::default().with_prevalidate_chunk_crcs(true);
         let mut reader =
             LinearReader::new_with_options(options.with_record_length_limit(limits::RECORD_BYTES));
-        reader.add_decompressor(Zstd(Decoder::new()?)).map_err(FileError::damaged)?;
+        reader.add_decompressor(Zstd::new()?).map_err(FileError::damaged)?;
+        reader.add_decompressor(Lz4::new()).map_err(FileError::damaged)?;
         Ok(Self { input: BufReader::new(input.clone()), reader, is_at_end: false })
     }
 
@@ -45,28 +44,5 @@ impl McapRecords {
                 }
             }
         }
-    }
-}
-
-/// The library's own would have all of zstd's obsolete formats and its dictionary trainer built.
-struct Zstd(Decoder<'static>);
-
-impl Decompressor for Zstd {
-    fn name(&self) -> &'static str {
-        "zstd"
-    }
-
-    fn next_read_size(&self) -> usize {
-        0
-    }
-
-    fn decompress(&mut self, packed: &[u8], plain: &mut [u8]) -> McapResult<DecompressResult> {
-        let done = self.0.run_on_buffers(packed, plain);
-        let done = done.map_err(|error| McapError::DecompressionError(error.to_string()))?;
-        Ok(DecompressResult { consumed: done.bytes_read, wrote: done.bytes_written })
-    }
-
-    fn reset(&mut self) -> McapResult<()> {
-        Ok(self.0.reinit()?)
     }
 }

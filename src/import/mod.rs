@@ -16,6 +16,7 @@ mod input;
 mod limits;
 mod mcap;
 mod mcap_records;
+mod mcap_unpack;
 mod names;
 mod one_pass;
 mod options;

@@ -17,7 +17,16 @@ const REMEMBERED_POSITIONS: usize = 512;
 const SMOOTHING_S: f64 = 0.005;
 const DRIFT_S: f64 = 5.0;
 
-type Point = nalgebra::Vector3<f64>;
+/// Three coordinates and a zero.
+type Point = wide::f64x4;
+
+fn dot(a: Point, b: Point) -> f64 {
+    (a * b).reduce_add()
+}
+
+fn length(of: Point) -> f64 {
+    dot(of, of).sqrt()
+}
 
 pub fn channels_of(cell: &Cell) -> impl Iterator<Item = Role> {
     let mut fields = cell.devices.iter().flat_map(|device| &device.fields);
@@ -116,8 +125,8 @@ enum Contact {
 
 impl Depth {
     fn new(settings: DepthFromPosition) -> Self {
-        let position =
-            Point::from_fn(|axis, _| if axis < settings.position.len() { f64::NAN } else { 0.0 });
+        let unheard = |axis| if axis < settings.position.len() { f64::NAN } else { 0.0 };
+        let position = Point::new(std::array::from_fn(unheard));
         Self { settings, position, trail: VecDeque::new(), thrust: None, contact: Contact::Clear }
     }
 
@@ -139,10 +148,10 @@ impl Depth {
         }
         moves.sort_by_key(|(time, ..)| *time);
         for together in moves.chunk_by(|a, b| a.0 == b.0) {
-            together.iter().for_each(|(_, axis, mm)| self.position[*axis] = *mm);
+            together.iter().for_each(|(_, axis, mm)| self.position.as_array_mut()[*axis] = *mm);
             let time = together[0].0.max(self.trail.back().map_or(Timestamp::ZERO, |last| last.0));
             // Without thrust there is no telling whether the tool has touched.
-            if self.position.sum().is_finite() && self.thrust.is_some() {
+            if self.position.reduce_add().is_finite() && self.thrust.is_some() {
                 depth.push(time, self.advance(time));
             }
         }
@@ -174,8 +183,8 @@ impl Depth {
         }
         let Contact::Cutting { origin, axis } = self.contact else { return CLEAR_MM };
         let travel = self.position - origin;
-        let depth = travel.dot(&axis);
-        if depth <= CLEAR_MM || (travel - axis * depth).norm() > OFF_AXIS_MM {
+        let depth = dot(travel, axis);
+        if depth <= CLEAR_MM || length(travel - axis * depth) > OFF_AXIS_MM {
             self.contact = Contact::Clear;
             return CLEAR_MM;
         }
@@ -189,7 +198,7 @@ impl Depth {
         let share = ((touched - from_time) / (to_time - from_time).max(1e-9)).clamp(0.0, 1.0);
         let origin = from + (to - from) * share;
         let mut approaches = self.trail.range(..next).rev().map(|(_, earlier)| origin - earlier);
-        let approach = approaches.find(|approach| approach.norm() >= APPROACH_MM)?;
-        Some(Contact::Cutting { origin, axis: approach.normalize() })
+        let approach = approaches.find(|approach| length(*approach) >= APPROACH_MM)?;
+        Some(Contact::Cutting { origin, axis: approach / length(approach) })
     }
 }

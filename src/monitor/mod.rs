@@ -21,7 +21,6 @@ mod tests;
 mod tool_life;
 mod view;
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
@@ -46,6 +45,7 @@ use crate::signal::{
     Block, ChannelInfo, Material, Role, SeparationState, Setpoint, Settings, Statistics, Timestamp,
     is_code,
 };
+use crate::small_map::SmallMap;
 use identity::Identity;
 use in_force::InForce;
 use stages::Stages;
@@ -64,7 +64,7 @@ pub struct Monitor {
     /// A checkpoint of other rules holds other state.
     rules: u32,
     stages: Stages,
-    links: BTreeMap<String, LinkState>,
+    links: SmallMap<String, LinkState>,
     /// As last given out.
     advice: Advice,
     simulated: bool,
@@ -85,7 +85,7 @@ impl Monitor {
             next_profile: None,
             rules: Hole::RULES,
             stages: Stages::default(),
-            links: BTreeMap::new(),
+            links: SmallMap::new(),
             advice: Advice::default(),
             simulated: false,
             identity: Identity::default(),
@@ -227,7 +227,7 @@ impl Monitor {
         self.stages.planner.target(&self.profile.0, anywhere, setpoint)
     }
 
-    pub fn targets(&self) -> BTreeMap<Setpoint, Target> {
+    pub fn targets(&self) -> SmallMap<Setpoint, Target> {
         Setpoint::ALL.into_iter().map(|setpoint| (setpoint, self.target(setpoint))).collect()
     }
 

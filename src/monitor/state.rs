@@ -1,7 +1,5 @@
 //! What the monitor knows at one moment.
 
-use std::collections::BTreeMap;
-
 use serde::{Deserialize, Serialize};
 
 use super::model::Forecast;
@@ -12,6 +10,7 @@ use crate::record::{Advice, Alarm, CutLayer, HolesLeft, LinkState};
 use crate::signal::{
     Extent, Material, Phase, Role, SeparationState, Setpoint, Settings, Timestamp,
 };
+use crate::small_map::SmallMap;
 
 /// One slot of the charts. `None` is a gap.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
@@ -44,7 +43,7 @@ pub struct State {
     pub tool_holes: u32,
     pub holes_left: Option<HolesLeft>,
     pub readings: Vec<Reading>,
-    pub links: BTreeMap<String, LinkState>,
+    pub links: SmallMap<String, LinkState>,
     /// The idle level that is subtracted from thrust.
     pub tare_n: Option<f64>,
     pub holes_done: u32,
@@ -59,7 +58,7 @@ pub struct State {
     pub assumed: Vec<Role>,
     pub separation: SeparationState,
     pub contact_ratio: Option<f64>,
-    pub targets: BTreeMap<Setpoint, Target>,
+    pub targets: SmallMap<Setpoint, Target>,
     /// Every alarm that is not cleared, the most urgent first.
     pub alarms: Vec<Alarm>,
     pub advice: Advice,

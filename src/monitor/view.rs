@@ -1,12 +1,13 @@
 //! The recent past as a dashboard draws it, built from updates. Live and replay share it.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::VecDeque;
 
 use serde::{Deserialize, Serialize};
 
 use super::{State, TracePoint};
 use crate::record::{Event, EventKind, Hole};
 use crate::signal::{Extent, Frame, Timestamp};
+use crate::small_map::SmallMap;
 
 /// Five minutes.
 const TRACE_POINTS: usize = 30_000;
@@ -35,7 +36,7 @@ pub struct View {
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Sweep {
     pub time: Timestamp,
-    pub extents: BTreeMap<String, Extent>,
+    pub extents: SmallMap<String, Extent>,
 }
 
 impl View {

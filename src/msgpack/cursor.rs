@@ -45,11 +45,13 @@ impl<'de> Cursor<'de> {
     }
 
     /// Whether the next token is nil. Any other stays.
+    #[inline(never)]
     pub fn take_nil(&mut self) -> Result<bool, Problem> {
         self.peeked = Some(self.next()?).filter(|token| !matches!(token, Token::Nil));
         Ok(self.peeked.is_none())
     }
 
+    #[inline(never)]
     pub fn take_emptiness(&mut self) -> Result<(), Problem> {
         match self.next()? {
             Token::Nil | Token::List(0) | Token::Map(0) => Ok(()),
@@ -58,6 +60,7 @@ impl<'de> Cursor<'de> {
     }
 
     /// Moves to the name of an enum's variant. True if content follows it.
+    #[inline(never)]
     pub fn enter_variant(&mut self) -> Result<bool, Problem> {
         match self.next()? {
             name @ Token::Text(_) => {
@@ -108,6 +111,7 @@ impl<'de> Cursor<'de> {
     }
 
     /// Leaves the lists and maps that are deeper.
+    #[inline(never)]
     pub fn leave_to(&mut self, depth: usize) -> Result<(), Problem> {
         (depth..self.open.len()).try_for_each(|_| self.leave())
     }
@@ -122,6 +126,7 @@ impl<'de> Cursor<'de> {
         self.skip(u64::from(length - begun) * values_each)
     }
 
+    #[inline(never)]
     pub fn skip(&mut self, mut values: u64) -> Result<(), Problem> {
         while values > 0 {
             let inner = match self.next()? {

@@ -1,8 +1,9 @@
-//! MessagePack with field names: how values are stored, sent to clients, and taken from a parsed
-//! TOML table to their types.
+//! MessagePack with field names: how values are stored, sent to clients, and taken from parsed TOML
+//! or JSON to their types.
 //!
-//! `rmp-serde` writes it. Its reader, like `toml`'s, is compiled to try every kind of value on every
-//! type, which is slow to build. [`Reader`] tries only the kind that the type asks for.
+//! `rmp-serde` writes it. Its reader is compiled to try every kind of value on every type, and so
+//! is each other format's, which is slow to build. [`Reader`] tries only the kind that the type asks
+//! for.
 
 mod cursor;
 mod reader;
@@ -40,9 +41,14 @@ pub enum Surplus {
     Skipped,
 }
 
+impl Error {
+    fn of_whole(problem: impl fmt::Display) -> Self {
+        Self { key: String::new(), problem: problem.to_string() }
+    }
+}
+
 pub fn append(bytes: &mut Vec<u8>, value: &dyn Serialize) -> Result<(), Error> {
-    rmp_serde::encode::write_named(bytes, value)
-        .map_err(|error| Error { key: String::new(), problem: error.to_string() })
+    rmp_serde::encode::write_named(bytes, value).map_err(Error::of_whole)
 }
 
 pub fn write(value: &dyn Serialize) -> Result<Vec<u8>, Error> {
@@ -57,4 +63,9 @@ pub fn read<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, Error> {
 /// A tree of plain values as the type that it describes.
 pub fn convert<T: DeserializeOwned>(tree: &dyn Serialize, surplus: Surplus) -> Result<T, Error> {
     Reader::new(&write(tree)?, surplus).read()
+}
+
+pub fn from_json<T: DeserializeOwned>(text: &[u8]) -> Result<T, Error> {
+    let tree: serde_json::Value = serde_json::from_slice(text).map_err(Error::of_whole)?;
+    convert(&tree, Surplus::Refused)
 }

@@ -25,6 +25,7 @@ impl<'de> Reader<'de> {
     }
 
     /// After a failure the cursor is still where it happened.
+    #[inline(never)]
     fn placed(&self, problem: &Problem) -> Error {
         Error { key: self.0.dotted_key(), problem: problem.to_string() }
     }

@@ -1,12 +1,12 @@
 //! The summary of one hole, or of one pass when milling or grinding.
 
-use std::collections::BTreeMap;
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
 use super::{Check, CheckResult};
 use crate::signal::{CheckName, Material, Role, SeparationState, Settings, Span};
+use crate::small_map::SmallMap;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Hole {
@@ -31,8 +31,8 @@ pub struct Hole {
     /// The most holes, and depth in each material, that the profile allows one tool.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub tool_limit_holes: Option<u32>,
-    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
-    pub tool_limit_mm: BTreeMap<Material, f64>,
+    #[serde(default, skip_serializing_if = "SmallMap::is_empty")]
+    pub tool_limit_mm: SmallMap<Material, f64>,
     pub profile: String,
     /// The [`super::revision`] of its profile; if that changed during the hole, each, joined by `+`.
     #[serde(default)]
@@ -112,7 +112,7 @@ impl Hole {
             z: None,
             tool_kind: None,
             tool_limit_holes: None,
-            tool_limit_mm: BTreeMap::new(),
+            tool_limit_mm: SmallMap::new(),
             profile_revision: None,
             temperature_limit_c: 150.0,
             thrust_limit_n: None,

@@ -1,12 +1,11 @@
 //! The report's tables.
 
-use std::collections::BTreeMap;
-
 use super::html::{PART_ROWS, aside, escape, figure, table};
 use super::{Report, severity};
 use crate::order::OrderBy;
 use crate::record::{Alarm, ChannelSummary, Event, EventKind, Hole, Outcome, Verdict, is_person};
 use crate::signal::{Role, Timestamp};
+use crate::small_map::SmallMap;
 
 const MOST_FAULTY: usize = 15;
 const KEY: &str =
@@ -44,7 +43,7 @@ impl Report<'_> {
     }
 
     pub(super) fn alarm_counts(&self) -> String {
-        let mut by_name: BTreeMap<&str, Vec<&Alarm>> = BTreeMap::new();
+        let mut by_name: SmallMap<&str, Vec<&Alarm>> = SmallMap::new();
         for event in self.events {
             if let EventKind::Alarm(alarm) = &event.kind {
                 by_name.entry(&alarm.name).or_default().push(alarm);

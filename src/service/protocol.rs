@@ -1,6 +1,5 @@
 //! What the service and its clients say to each other over the Unix socket.
 
-use std::collections::BTreeMap;
 use std::time::Duration;
 
 use nix::time::ClockId;
@@ -11,6 +10,7 @@ use crate::link::{LinkStatus, TrafficLine};
 use crate::monitor::View;
 use crate::record::{Command, DiskState, Timing};
 use crate::signal::Setpoint;
+use crate::small_map::SmallMap;
 use crate::store::{Answer, Query};
 
 /// A request as it travels. It may wait in the socket while the service is held up.
@@ -139,7 +139,7 @@ pub struct ServiceStatus {
     pub last_verdict: Option<crate::record::Verdict>,
     pub controller: Option<Controller>,
     /// Only those that the cell can command.
-    pub setpoints: BTreeMap<Setpoint, SetpointStatus>,
+    pub setpoints: SmallMap<Setpoint, SetpointStatus>,
     /// The TOML of the profile that a revert would drop, or else go back to.
     #[serde(default)]
     pub revertible: Option<String>,

@@ -2,6 +2,7 @@
 
 use super::frames::FramePicker;
 use crate::monitor::Monitor;
+use crate::pipe;
 use crate::record::{Batch, DiskState, Event, EventKind, SessionInfo, Standing};
 use crate::signal::Timestamp;
 use crate::store::{
@@ -128,7 +129,7 @@ impl Recording {
                 }
             };
         if keep_days.or(keep_records_days).is_some() {
-            std::thread::spawn(move || {
+            pipe::spawn(move || {
                 keep_records_days
                     .inspect(|days| apply(*days, "session", Library::delete_ended_before));
                 keep_days

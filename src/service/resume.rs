@@ -10,6 +10,8 @@ use tokio::sync::oneshot;
 use super::Options;
 use crate::config::document::Document;
 use crate::config::profile::Profile;
+use crate::msgpack::{self, Surplus};
+use crate::pipe;
 use crate::record::{Event, EventKind, Standing, revision};
 use crate::signal::Timestamp;
 use crate::store::{self, StoreError};
@@ -135,7 +137,8 @@ fn read(path: &Path, remarks: &mut Vec<String>) -> store::Result<Option<Saved>> 
     if let Some(found) = version.filter(|found| *found > VERSION.into()) {
         return Err(StoreError::Newer { path: path.to_owned(), found: found as u32 });
     }
-    let saved = parsed.and_then(|json| Saved::deserialize(json).map_err(|it| it.to_string()));
+    let saved = parsed
+        .and_then(|json| msgpack::convert(&json, Surplus::Refused).map_err(|it| it.to_string()));
     let remark = |why| {
         let path = path.display();
         format!("NOTHING, as {path} cannot be read ({why}); check the profile, part and tool")
@@ -156,7 +159,7 @@ pub struct Saver(Sender<Work>);
 impl Saver {
     pub fn start(data_dir: &Path) -> Self {
         let (path, (queue, work)) = (data_dir.join(FILE_NAME), mpsc::channel());
-        std::thread::spawn(move || write_all(&path, &work));
+        pipe::spawn(move || write_all(&path, &work));
         Self(queue)
     }
 

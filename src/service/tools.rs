@@ -4,6 +4,7 @@ use std::sync::mpsc;
 
 use crate::ledger::tool::{lives_beside, tools};
 use crate::monitor::Monitor;
+use crate::pipe;
 use crate::record::{Event, EventKind, Search, ToolHistory};
 use crate::signal::{Span, Timestamp};
 use crate::store::{self, Archive};
@@ -68,7 +69,7 @@ impl ToolPast {
                 ..Search::default()
             };
             self.answer = Some(answer);
-            std::thread::spawn(move || match tool_histories(&archive, &named, kind, &before) {
+            pipe::spawn(move || match tool_histories(&archive, &named, kind, &before) {
                 Ok(histories) => drop(sender.send(histories)),
                 Err(error) => tracing::error!("the tool's earlier holes are not counted: {error}"),
             });

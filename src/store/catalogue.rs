@@ -1,7 +1,7 @@
 //! The index of all sessions' holes, in sled. It holds nothing that the sessions do not, and each
 //! search first brings it into line with them.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{HashMap, HashSet};
 use std::fs::{self, File};
 use std::os::unix::fs::{DirBuilderExt, MetadataExt};
 use std::path::Path;
@@ -18,6 +18,7 @@ use super::{AtPath, Library, Result, damaged, envelope};
 use crate::order::OrderBy;
 use crate::record::{Event, Search};
 use crate::signal::Timestamp;
+use crate::small_map::SmallMap;
 
 /// A release that indexes otherwise takes another name, and so starts afresh.
 const FOLDER: &str = "index-1";
@@ -111,7 +112,7 @@ fn open(config: &sled::Config) -> Result<sled::Db> {
 
 impl Catalogue<'_> {
     fn mend(&mut self) -> Result<()> {
-        let mut stamps = BTreeMap::new();
+        let mut stamps = HashMap::new();
         for held in self.db.scan_prefix([Space::Stamp as u8]) {
             let (key, stamp) = held.map_err(damaged)?;
             stamps.extend(names_of(&key).next().map(|id| (id.to_owned(), stamp)));
@@ -202,7 +203,7 @@ impl Catalogue<'_> {
     }
 
     /// The segments, by session, that hold a hole of the name asked for. `None` if none is asked for.
-    fn posted(&self, search: &Search) -> Result<Option<BTreeMap<String, BTreeSet<u32>>>> {
+    fn posted(&self, search: &Search) -> Result<Option<SmallMap<String, Vec<u32>>>> {
         let names = [
             (Space::Part, &search.part),
             (Space::Tool, &search.tool),
@@ -213,14 +214,14 @@ impl Catalogue<'_> {
         else {
             return Ok(None);
         };
-        let mut posted: BTreeMap<String, BTreeSet<u32>> = BTreeMap::new();
+        let mut posted: SmallMap<String, Vec<u32>> = SmallMap::new();
         for key in self.db.scan_prefix(start).keys() {
             let key = key.map_err(damaged)?;
             let mut names = names_of(&key);
             if let Some((segment, id)) =
                 names.next().and_then(|it| it.parse().ok()).zip(names.next())
             {
-                posted.entry(id.to_owned()).or_default().insert(segment);
+                posted.entry(id.to_owned()).or_default().push(segment);
             }
         }
         Ok(Some(posted))
@@ -267,7 +268,7 @@ impl Catalogue<'_> {
     }
 }
 
-fn postings(listing: &Listing, id: &str, segment: &str) -> BTreeSet<Vec<u8>> {
+fn postings(listing: &Listing, id: &str, segment: &str) -> HashSet<Vec<u8>> {
     let names = listing.holes.iter().map(|hole| &hole.job).flat_map(|job| {
         [(Space::Part, &job.part), (Space::Tool, &job.tool), (Space::ToolKind, &job.tool_kind)]
     });

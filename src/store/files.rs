@@ -9,6 +9,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::{AtPath, Result, StoreError, VERSION, damaged};
+use crate::msgpack;
 
 /// Before the umask.
 pub const ANYONE: u32 = 0o666;
@@ -21,11 +22,11 @@ pub struct Versioned {
 pub fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T> {
     let bytes = fs::read(path).at(path)?;
     refuse_newer(path, &bytes)?;
-    serde_json::from_slice(&bytes).map_err(|error| damaged(format!("{}: {error}", path.display())))
+    msgpack::from_json(&bytes).map_err(|error| damaged(format!("{}: {error}", path.display())))
 }
 
 pub fn refuse_newer(path: &Path, json: &[u8]) -> Result<()> {
-    match serde_json::from_slice(json) {
+    match msgpack::from_json(json) {
         Ok(Versioned { version }) if version > VERSION => {
             Err(StoreError::Newer { path: path.to_owned(), found: version })
         }

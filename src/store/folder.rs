@@ -12,6 +12,7 @@ use super::files::{
 };
 use super::index::{Index, Table};
 use super::{AtPath, Result, StoreError, VERSION};
+use crate::order::OrderBy;
 use crate::record::{Event, SessionInfo};
 use crate::signal::Timestamp;
 
@@ -166,7 +167,7 @@ impl SessionFolder {
     pub fn segments(&self) -> Result<Vec<u32>> {
         let mut numbers: Vec<u32> =
             names_in(&self.0)?.iter().filter_map(|name| name.parse().ok()).collect();
-        numbers.sort_unstable();
+        numbers.order_by(Ord::cmp);
         Ok(numbers)
     }
 

@@ -1,6 +1,5 @@
 //! What is in a segment, kept beside it so that listing, seeking and zooming out read no samples.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
@@ -9,6 +8,7 @@ use super::segment::Segment;
 use super::{Chunk, Result, envelope};
 use crate::record::{Event, EventKind, SessionInfo, Verdict};
 use crate::signal::{Extent, Span, Statistics, Timestamp};
+use crate::small_map::SmallMap;
 
 const BUCKETS_S: [f64; 3] = [0.5, 4.0, 32.0];
 
@@ -60,7 +60,7 @@ pub struct Entry {
 }
 
 /// Each channel's range over successive short spans.
-pub type Overview = BTreeMap<String, Vec<(Span, Extent)>>;
+pub type Overview = SmallMap<String, Vec<(Span, Extent)>>;
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Summary {

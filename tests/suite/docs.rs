@@ -69,7 +69,7 @@ fn assert_layered(folder: &str, prefix: &str) {
         let top = std::fs::read_to_string(format!("{module}/mod.rs")).unwrap_or_default();
         let source = source_of(Path::new(&path)) + &top.replace("\nuse super::", prefix);
         for rest in source.split(prefix).skip(1) {
-            let used = rest.split(|c: char| !c.is_alphabetic()).next().unwrap();
+            let used = rest.split(|c: char| !c.is_alphabetic() && c != '_').next().unwrap();
             let is_earlier = rows[..index].iter().any(|(earlier, _)| *earlier == used);
             let is_allowed = is_earlier && allowed.contains(&format!("`{used}`"));
             assert!(used == *part || is_allowed, "{folder}{part} uses {used}");

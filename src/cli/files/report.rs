@@ -1,6 +1,6 @@
 //! `drillscope report`
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::HashMap;
 use std::io::Write;
 use std::sync::Arc;
 
@@ -12,6 +12,7 @@ use super::{RecordingArgs, Scope};
 use crate::cli::{Context, Misuse};
 use crate::ledger::part::Part;
 use crate::monitor::TracePoint;
+use crate::order::OrderBy;
 use crate::record::{Event, Hole, Search, SessionInfo, Standing};
 use crate::replay;
 use crate::report::{self, Detail, Point};
@@ -125,8 +126,10 @@ impl Report {
 /// Describes several sessions as one.
 fn joined(sessions: &[Arc<SessionInfo>], span: Span, holes: usize) -> SessionInfo {
     let listed = |of: fn(&SessionInfo) -> &String| {
-        let distinct: BTreeSet<_> = sessions.iter().map(|it| of(it).as_str()).collect();
-        Vec::from_iter(distinct).join(", ")
+        let mut distinct: Vec<_> = sessions.iter().map(|it| of(it).as_str()).collect();
+        distinct.order_by(Ord::cmp);
+        distinct.dedup();
+        distinct.join(", ")
     };
     let mut info = SessionInfo {
         id: listed(|it| &it.id),

@@ -1,6 +1,5 @@
 //! A device as a cell file spells it.
 
-use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use serde::Deserialize;
@@ -16,6 +15,7 @@ use super::protocol::Protocol;
 use super::transport::Parity;
 use super::value::{Name, Pattern, Seconds, json_path};
 use crate::signal::{ChannelInfo, Setpoint};
+use crate::small_map::SmallMap;
 
 /// Sparkplug and OPC UA send a value only when it changes. It holds until the link is down.
 const UNTIL_DEATH_S: f64 = 1e8;
@@ -73,15 +73,15 @@ pub struct DeviceFile {
     pub frame: Option<FrameFile>,
     pub time: Option<FieldFile>,
     #[serde(default)]
-    pub channel: BTreeMap<String, FieldFile>,
+    pub channel: SmallMap<String, FieldFile>,
     #[serde(default)]
-    pub flag: BTreeMap<String, FieldFile>,
+    pub flag: SmallMap<String, FieldFile>,
     #[serde(default)]
-    pub setpoint: BTreeMap<Setpoint, SetpointFile>,
+    pub setpoint: SmallMap<Setpoint, SetpointFile>,
     #[serde(default)]
-    pub advice: BTreeMap<AdviceField, AdviceAddress>,
+    pub advice: SmallMap<AdviceField, AdviceAddress>,
     #[serde(default)]
-    pub amplitude_table: BTreeMap<String, AmplitudeTable>,
+    pub amplitude_table: SmallMap<String, AmplitudeTable>,
 }
 
 impl DeviceFile {
@@ -132,7 +132,7 @@ pub struct FieldFile {
     pub byte_order: ByteOrder,
     pub word_order: Option<ByteOrder>,
     pub bits: Option<[u8; 2]>,
-    pub map: BTreeMap<String, f64>,
+    pub map: SmallMap<String, f64>,
     pub unit: Option<String>,
     pub scale: Option<f64>,
     pub offset: f64,
@@ -201,5 +201,5 @@ pub struct CameraFile {
     pub distance_m: Option<f64>,
     pub correct_every_s: Option<Seconds>,
     pub packet_bytes: Option<u16>,
-    pub features: BTreeMap<String, Feature>,
+    pub features: SmallMap<String, Feature>,
 }

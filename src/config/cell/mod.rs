@@ -21,7 +21,7 @@ mod tests;
 mod transport;
 mod value;
 
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use serde::Deserialize;
@@ -145,7 +145,7 @@ impl Cell {
     }
 
     fn check_devices_together(&self, root: &Place) -> Result<(), ConfigError> {
-        let (mut channels, mut setpoints) = (BTreeSet::new(), BTreeSet::new());
+        let mut channels = HashSet::new();
         for (index, device) in self.devices.iter().enumerate() {
             let place = root.within(format_args!("device.{index}"));
             for earlier in &self.devices[..index] {
@@ -164,11 +164,9 @@ impl Cell {
             }
             for setpoint in device.writers.keys() {
                 let taken = "an earlier device takes this set-point; remove one of the two";
-                place.require(
-                    setpoints.insert(setpoint),
-                    &format!("setpoint.{setpoint}"),
-                    taken,
-                )?;
+                let is_free =
+                    self.devices[..index].iter().all(|it| !it.writers.contains_key(setpoint));
+                place.require(is_free, &format!("setpoint.{setpoint}"), taken)?;
             }
         }
         Ok(())

@@ -41,8 +41,9 @@ fn check_size(input: Input) -> Result<()> {
             limits::RECORD_BYTES >> 20
         )));
     }
-    let mut container =
-        cfb::CompoundFile::open(BufReader::new(input)).map_err(FileError::damaged)?;
+    // By reference, as the workbook's reader opens it, so that it is compiled once.
+    let mut reader = BufReader::new(input);
+    let mut container = cfb::CompoundFile::open(&mut reader).map_err(FileError::damaged)?;
     let name = ["Workbook", "Book"].into_iter().find(|name| container.is_stream(name)).ok_or_else(
         || {
             FileError::new(

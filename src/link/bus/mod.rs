@@ -17,6 +17,7 @@ use super::station::Site;
 use super::{Write, WriteReport, lock};
 use crate::codec::command::Encoded;
 use crate::config::cell::{Device, Transport};
+use crate::pipe;
 use talker::Talker;
 use wire::{Lost, Wire};
 
@@ -67,7 +68,7 @@ impl Bus {
             jobs: waiting,
             wire: None,
         };
-        let thread = std::thread::spawn(move || {
+        let thread = pipe::spawn(move || {
             match tokio::runtime::Builder::new_current_thread().enable_all().build() {
                 Ok(runtime) => {
                     runtime.block_on(master.run_until(stopped));

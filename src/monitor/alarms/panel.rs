@@ -1,7 +1,6 @@
 //! The states of the alarms: delays, suppression, acknowledging and shelving.
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
@@ -9,10 +8,11 @@ use super::catalogue::{caused_by, definition, explained_by, remedy};
 use crate::order::OrderBy;
 use crate::record::{Alarm, AlarmKind, AlarmState, Event, EventKind};
 use crate::signal::Timestamp;
+use crate::small_map::SmallMap;
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Panel {
-    points: BTreeMap<AlarmKind, Point>,
+    points: SmallMap<AlarmKind, Point>,
     /// The number of the hole being drilled.
     pub hole: Option<u32>,
     #[serde(skip)]

@@ -4,7 +4,6 @@ mod control;
 mod lasting;
 mod requests;
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -27,6 +26,7 @@ use crate::link::{self, Clock, Inbox, Links};
 use crate::monitor::{self, Digest, Monitor, Output, View};
 use crate::record::{Action, Advice, Batch, Event, EventKind, SERVICE, Timing, Verdict};
 use crate::signal::{Setpoint, Timestamp, printable};
+use crate::small_map::SmallMap;
 use control::Waiter;
 use lasting::Lasting;
 
@@ -57,7 +57,7 @@ pub struct Core {
     view: View,
     updates: broadcast::Sender<Encoded>,
     controller: Option<Peer>,
-    waiters: BTreeMap<u64, Waiter>,
+    waiters: SmallMap<u64, Waiter>,
     /// The profile and layer that the links and the robot were last told of.
     announced: (Arc<Profile>, Option<usize>),
     previous_profile: Option<Arc<Profile>>,
@@ -110,7 +110,7 @@ impl Core {
             view: View::default(),
             updates: broadcast::Sender::new(WATCH_BACKLOG),
             controller: None,
-            waiters: BTreeMap::new(),
+            waiters: SmallMap::new(),
             announced: (Arc::clone(&profile), None),
             previous_profile,
             lasting: Lasting::new(saver, saved),

@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use super::input::{Input, News};
+use crate::pipe;
 use crate::record::{Outcome, Timing};
 use crate::service::protocol::{Reply, Request};
 use crate::service::{Client, ClientError};
@@ -24,7 +25,7 @@ impl Connection {
     /// Reports on `inputs`, and goes on reattaching, until their receiver is dropped.
     pub fn open(data_dir: &Path, inputs: SyncSender<Input>) -> Self {
         let watched = data_dir.to_owned();
-        std::thread::spawn(move || {
+        pipe::spawn(move || {
             while watch(&watched, &inputs).is_ok() {
                 std::thread::sleep(RETRY);
             }

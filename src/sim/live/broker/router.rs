@@ -2,7 +2,7 @@
 //!
 //! Messages are taken at any QoS and handed on at QoS 0. No session outlasts its connection.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use bytes::{Bytes, BytesMut};
@@ -12,6 +12,7 @@ use rumqttc::{
 };
 use tokio::sync::Notify;
 
+use crate::small_map::SmallMap;
 use crate::topic::covers;
 
 /// A client that is this far behind loses what comes next, and holds up nobody.
@@ -22,9 +23,9 @@ pub struct ClientKey(u64);
 
 #[derive(Default)]
 pub struct Router {
-    clients: BTreeMap<ClientKey, Client>,
+    clients: SmallMap<ClientKey, Client>,
     joined: u64,
-    retained: BTreeMap<String, Bytes>,
+    retained: SmallMap<String, Bytes>,
 }
 
 struct Client {
@@ -108,7 +109,7 @@ impl Router {
 }
 
 impl Client {
-    fn subscribe(&mut self, request: Subscribe, retained: &BTreeMap<String, Bytes>) {
+    fn subscribe(&mut self, request: Subscribe, retained: &SmallMap<String, Bytes>) {
         let asked = request.filters.into_iter().map(|filter| filter.path);
         let answer = |filter: String| match valid_filter(&filter) {
             true => (SubscribeReasonCode::Success(QoS::AtMostOnce), Some(filter)),
