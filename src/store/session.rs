@@ -51,14 +51,14 @@ impl Session {
     }
 
     /// The notes and bookmarks added afterwards, which are in no batch.
-    pub fn notes(&self) -> Result<Vec<Event>> {
-        Ok(self.archive.outline(&self.info().id)?.notes)
+    pub fn notes(&self) -> Vec<Event> {
+        self.outline.notes.clone()
     }
 
-    /// In order of time, with the notes.
+    /// In order of time, with the notes, even those added since it was opened.
     pub fn events(&self) -> Result<Vec<Event>> {
         let mut events = self.recorded_events(Span::ALL)?;
-        events.extend(self.notes()?);
+        events.extend(self.archive.outline(&self.info().id)?.notes);
         events.order_by_key(|event| event.time);
         Ok(events)
     }

@@ -194,7 +194,7 @@ fn a_split_keeps_every_sample_note_and_standing_event() {
     let second = archive.open(&halves[1].id).unwrap();
     assert_eq!(second.info().channels[0].statistics.count, 2500);
     assert_eq!(read_all(&second)[0].events[0].kind, EventKind::Part { id: "P2".into() });
-    assert_eq!(second.notes().unwrap(), [note]);
+    assert_eq!(second.notes(), [note]);
 }
 
 #[test]

@@ -137,7 +137,7 @@ impl Export {
             );
             vec![Excerpt::of(span, &session.events_and_damage(span)?)]
         } else {
-            return Ok(Box::new(export::with_events(session.batches(span), session.notes()?)));
+            return Ok(Box::new(export::with_events(session.batches(span), session.notes())));
         };
         Ok(Box::new(excerpts.into_iter().flat_map(|excerpt| {
             let batches = session.batches(excerpt.span);

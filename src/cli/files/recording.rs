@@ -102,7 +102,7 @@ fn read<T>(
     }
     let session = stored(recording, context)?;
     let info = session.info();
-    let batches = with_events(session.batches_of(select(info), Span::ALL), session.notes()?);
+    let batches = with_events(session.batches_of(select(info), Span::ALL), session.notes());
     let batches = with_progress(batches, info.span, "finding holes").map(|it| Ok(it?));
     Ok((info.clone(), work(info, Box::new(batches))?))
 }

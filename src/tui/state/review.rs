@@ -30,7 +30,7 @@ impl Review {
         let feed = Feed::empty().map_err(|error| StoreError::Refused(error.to_string()))?;
         let is_read =
             session.info().holes <= MOST_HOLES_READ_AT_ONCE || session.flagged().is_none();
-        let events = if is_read { session.events()? } else { session.notes()? };
+        let events = if is_read { session.events()? } else { session.notes() };
         let (record, events) = Record::of(session.clone(), archive, events)?;
         let transport = Transport::new(session, feed)?;
         Ok(Self {

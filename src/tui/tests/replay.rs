@@ -122,7 +122,7 @@ fn notes_and_bookmarks_are_stored_and_found_again() {
     let mut rig = rig();
     rig.keys("g \"8\" Enter n \"burr\" Enter → b Home");
     assert_eq!(rig.keys("k").shows(": burr").position_s(), 8.0);
-    let notes = rig.archive().open("last").unwrap().notes().unwrap();
+    let notes = rig.archive().open("last").unwrap().notes();
     assert!(
         matches!(&notes[..], [note, _] if matches!(&note.kind, EventKind::Note { text, .. } if text == "burr"))
     );
