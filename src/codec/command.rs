@@ -70,6 +70,9 @@ impl Decoder {
             Target::Key(name) if self.device.protocol == Protocol::Sparkplug => {
                 self.sparkplug.number_type_of(name)?
             }
+            Target::Key(name) if self.device.protocol == Protocol::Opcua => {
+                *self.node_types.get(name)?
+            }
             Target::Key(_) => return Some(for_json(value)),
             Target::Text { decimals, digits, .. } => {
                 return fitted(value, *decimals, *digits)?.parse().ok();

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, LazyLock};
 
-use super::{Decoder, Framer, kuka, modbus, netft, read_frame, rsi};
+use super::{Decoder, Framer, kuka, modbus, netft, rsi};
 use crate::config::cell::{Cell, Device, parse_hex};
 use crate::config::document::Document;
 use crate::signal::Timestamp;
@@ -151,7 +151,7 @@ fn sparkplug(bytes: &[u8]) {
 fn thermal(name: &str, bytes: &[u8]) {
     let Some((device, mut decoder)) = decoder(name) else { return };
     let Some((_, layout)) = &device.frame else { return };
-    if let Ok(frame) = read_frame(layout, bytes, Timestamp::ZERO, &mut decoder.reading) {
+    if let Ok(frame) = decoder.read_frame(layout, bytes, Timestamp::ZERO) {
         assert_eq!(frame.counts.len(), usize::from(frame.width * frame.height));
         assert!(
             frame.hot_spot.is_some_and(|spot| spot.celsius.is_finite() && spot.x < frame.width)

@@ -3,6 +3,7 @@
 mod binary;
 pub mod command;
 mod counter;
+mod dead_pixels;
 mod framer;
 #[cfg(any(test, fuzzing))]
 pub mod fuzzing;
@@ -21,15 +22,15 @@ mod tests;
 mod text;
 mod thermal;
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 pub use binary::{check_reply, sealed};
 pub use framer::Framer;
 pub use reading::{Column, Reading, Sighting};
 pub use sparkplug::{News, Sparkplug};
-pub use thermal::{read_frame, read_raw_frame};
 
-use crate::config::cell::{Device, Field, Protocol};
+use crate::config::cell::{Device, Field, NumberType, Protocol};
 
 /// Above a 1280×1024 frame of floats.
 pub const MAX_PAYLOAD_BYTES: usize = 8 << 20;
@@ -55,6 +56,9 @@ pub struct Decoder {
     device: Arc<Device>,
     pub reading: Reading,
     pub sparkplug: Sparkplug,
+    pub dead_pixels: dead_pixels::DeadPixels,
+    /// Of the OPC UA nodes that take set-points, as the server has declared them.
+    pub node_types: HashMap<String, NumberType>,
     clock: counter::Counter,
 }
 
@@ -63,6 +67,8 @@ impl Decoder {
         Self {
             reading: Reading::for_fields(&device.fields),
             sparkplug: Sparkplug::default(),
+            dead_pixels: dead_pixels::DeadPixels::default(),
+            node_types: HashMap::new(),
             clock: counter::Counter::default(),
             device,
         }

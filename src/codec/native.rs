@@ -155,7 +155,7 @@ impl<'de> Visitor<'de> for &mut Entry<'_, '_> {
                     .time(scalar::time_from_count(value, self.message.device.time.as_ref()));
             }
             Key::Step => reading.step_s = Some(value).filter(|step_s| !step_s.is_nan()),
-            Key::Simulated => reading.simulated = value > 0.0,
+            Key::Simulated => reading.simulated = Some(value > 0.0),
             Key::Label(name) if !value.is_nan() => reading.tag(*name, &value.to_string()),
             Key::Time | Key::Label(_) | Key::Ignored => {}
         }

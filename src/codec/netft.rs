@@ -11,8 +11,10 @@ pub const STOP: [u8; 8] = [0x12, 0x34, 0, 0, 0, 0, 0, 0];
 
 const RECORD_BYTES: usize = 36;
 const AXES: [&str; 6] = ["Fx", "Fy", "Fz", "Tx", "Ty", "Tz"];
-/// Besides zero, the one status that is no error.
-const THRESHOLD_LATCHED: u32 = 0x8001_0000;
+/// Besides zero, the statuses that are no error: a Net F/T's latched threshold, and an Axia's.
+const LATCHED: [u32; 2] = [0x8001_0000, 0x0001_0000];
+/// An Ethernet Axia's, with or without that latch.
+const AXIA_OVERLOADS: [u32; 2] = [0xC000_0000, 0x8800_0000];
 const SATURATED: u32 = 1 << 17;
 const USUAL_SAMPLE_RATE_HZ: f64 = 7000.0;
 /// A record this far behind is from a stream that has started again.
@@ -106,10 +108,24 @@ impl Stream {
 
 fn fault(status: u32) -> Option<String> {
     match status {
-        0 | THRESHOLD_LATCHED => None,
-        _ if status & SATURATED != 0 => {
+        _ if status == 0 || LATCHED.contains(&status) => None,
+        _ if status & SATURATED != 0 || AXIA_OVERLOADS.contains(&(status & !LATCHED[1])) => {
             Some(format!("the sensor is saturated (status {status:#010X}); lower the load"))
         }
         _ => Some(format!("the sensor reports the error {status:#010X}; see its web page")),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::fault;
+
+    #[test]
+    fn an_axias_latched_monitor_is_no_error_and_its_overloads_are_named() {
+        assert_eq!([0, 0x0001_0000, 0x8001_0000].map(fault), [None, None, None]);
+        for status in [0xC000_0000, 0x8800_0000, 0xC001_0000, 0x8002_0000] {
+            assert!(fault(status).unwrap().contains("lower the load"), "{status:#X}");
+        }
+        assert!(fault(0x8000_0002).unwrap().contains("see its web page"));
     }
 }

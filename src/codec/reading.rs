@@ -51,7 +51,7 @@ pub struct Reading {
     pub step_s: Option<f64>,
     /// In the order of [`Tag::ALL`]; empty if the message has none.
     pub tags: [String; 3],
-    pub simulated: bool,
+    pub simulated: Option<bool>,
     /// Why some of the message was left out.
     pub problem: Option<String>,
     /// Why the device itself disowns some of the values.
@@ -77,7 +77,7 @@ impl Reading {
             times.shrink_to(Column::KEPT_CAPACITY);
         }
         self.tags.iter_mut().for_each(String::clear);
-        (self.start, self.step_s, self.simulated, self.problem) = (None, None, false, None);
+        (self.start, self.step_s, self.simulated, self.problem) = (None, None, None, None);
         self.disowned = None;
     }
 

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use base64::prelude::{BASE64_STANDARD_NO_PAD, Engine};
 use serde_json::Value;
 
-use super::{Reading, Unreadable, check_size, hot_spot, json, malformed};
+use super::hot_spot::Ranking;
+use super::{Decoder, Unreadable, check_size, json, malformed};
 use crate::config::cell::{ByteOrder, FrameLayout, NumberType, Radiometry};
 use crate::signal::{Conversion, Frame, HotSpot, Role, Timestamp};
 
@@ -27,56 +28,63 @@ const USUAL_SIZES: [[u16; 2]; 12] = [
 const ABSOLUTE_ZERO_C: f64 = -273.15;
 /// No scene is this many degrees hot, nor this few hundredths of a kelvin cold.
 const LEAST_COUNT: f64 = 10_000.0;
+/// The order of a frame's bytes is judged on about this many of its rows,
+const JUDGED_ROWS: usize = 16;
+/// and is wrong if this share of their pixels is far smoother the other way round.
+const SWAPPED_SHARE: f64 = 0.02;
 
-/// The frame, with its hot spot and other statistics added to `reading`.
-pub fn read_frame(
-    layout: &FrameLayout,
-    payload: &[u8],
-    time: Timestamp,
-    reading: &mut Reading,
-) -> Result<Frame, Unreadable> {
-    reading.clear();
-    check_size(payload)?;
-    surveyed(layout, pixels(layout, payload)?, time, reading)
-}
-
-/// The same, for a camera's own pixels, whose form need not be guessed.
-pub fn read_raw_frame(
-    layout: &FrameLayout,
-    pixels: &[u8],
-    time: Timestamp,
-    reading: &mut Reading,
-) -> Result<Frame, Unreadable> {
-    reading.clear();
-    surveyed(layout, from_raw(layout, pixels)?, time, reading)
-}
-
-fn surveyed(
-    layout: &FrameLayout,
-    ([width, height], counts, radiometry): Pixels,
-    time: Timestamp,
-    reading: &mut Reading,
-) -> Result<Frame, Unreadable> {
-    let Conversion { scale, offset } = radiometry.to_celsius;
-    let counts = Arc::new(counts);
-    let mut frame = Frame { time, width, height, counts, scale, offset, hot_spot: None };
-    let region = layout.region([width, height]).map_err(malformed)?;
-    let survey = hot_spot::survey(&frame, region, layout.ignore_dead_pixels);
-    let celsius = frame.celsius(survey.hot_count);
-    frame.hot_spot = Some(HotSpot { x: survey.x as u16, y: survey.y as u16, celsius });
-    let is_saturated = celsius + scale / 2.0 >= radiometry.saturation_c;
-    for (name, unit, value) in [
-        (Role::Temperature.name(), "°C", celsius),
-        (Role::ImagerSaturated.name(), "", u8::from(is_saturated).into()),
-        ("ir_mean", "°C", survey.mean_count * scale + offset),
-        ("ir_max_pixel", "°C", frame.celsius(survey.top_count)),
-    ] {
-        if let Some(slot) = reading.find(name).or_else(|| reading.add(name)) {
-            reading.columns[slot].unit = Some(unit);
-            reading.push(slot, value);
-        }
+impl Decoder {
+    /// The frame, with its hot spot and other statistics in the reading.
+    pub fn read_frame(
+        &mut self,
+        layout: &FrameLayout,
+        payload: &[u8],
+        time: Timestamp,
+    ) -> Result<Frame, Unreadable> {
+        self.reading.clear();
+        check_size(payload)?;
+        self.survey(layout, pixels(layout, payload)?, time)
     }
-    Ok(frame)
+
+    /// The same, for a camera's own pixels, whose form need not be guessed.
+    pub fn read_raw_frame(
+        &mut self,
+        layout: &FrameLayout,
+        pixels: &[u8],
+        time: Timestamp,
+    ) -> Result<Frame, Unreadable> {
+        self.reading.clear();
+        self.survey(layout, from_raw(layout, pixels)?, time)
+    }
+
+    fn survey(
+        &mut self,
+        layout: &FrameLayout,
+        ([width, height], counts, radiometry): Pixels,
+        time: Timestamp,
+    ) -> Result<Frame, Unreadable> {
+        let Conversion { scale, offset } = radiometry.to_celsius;
+        let counts = Arc::new(counts);
+        let frame = Frame { time, width, height, counts, scale, offset, hot_spot: None };
+        let mut ranking = Ranking::new(&frame, layout.region([width, height]).map_err(malformed)?);
+        let mean_c = ranking.mean_count * scale + offset;
+        let hottest = ranking.next().ok_or_else(|| malformed("it has no pixels"))?;
+        let spot = self.dead_pixels.hot_spot(&frame, layout, hottest, ranking);
+        let ([x, y], celsius) = (spot.place.map(|it| it as u16), frame.celsius(spot.count));
+        let is_saturated = celsius + scale / 2.0 >= radiometry.saturation_c;
+        for (name, unit, value) in [
+            (Role::Temperature.name(), "°C", celsius),
+            (Role::ImagerSaturated.name(), "", u8::from(is_saturated).into()),
+            ("ir_mean", "°C", mean_c),
+            ("ir_max_pixel", "°C", frame.celsius(hottest.count)),
+        ] {
+            if let Some(slot) = self.reading.find(name).or_else(|| self.reading.add(name)) {
+                self.reading.columns[slot].unit = Some(unit);
+                self.reading.push(slot, value);
+            }
+        }
+        Ok(Frame { hot_spot: Some(HotSpot { x, y, celsius }), ..frame })
+    }
 }
 
 /// The size, the counts, and what makes them °C.
@@ -164,7 +172,7 @@ fn from_raw(layout: &FrameLayout, payload: &[u8]) -> Result<Pixels, Unreadable> 
     let size = size_of(layout, payload.len(), "bytes", |count| layout.header_bytes + count * step)?;
     let image = &payload[layout.header_bytes..][..area(size) * step];
     let pairs = image.as_chunks().0.iter().copied();
-    let counts = match (pixel.kind, pixel.byte_order) {
+    let mut counts: Vec<u16> = match (pixel.kind, pixel.byte_order) {
         (NumberType::U16, ByteOrder::Little) => pairs.map(u16::from_le_bytes).collect(),
         (NumberType::U16, ByteOrder::Big) => pairs.map(u16::from_be_bytes).collect(),
         _ => {
@@ -172,7 +180,32 @@ fn from_raw(layout: &FrameLayout, payload: &[u8]) -> Result<Pixels, Unreadable> 
             return quantised(layout.radiometry, size, &values);
         }
     };
+    if is_byte_swapped(&counts, size) {
+        return Err(malformed("its pixels' bytes are swapped; give the other `frame.byte_order`"));
+    }
+    if layout.count_mask != u16::MAX {
+        counts.iter_mut().for_each(|count| *count &= layout.count_mask);
+    }
     Ok((size, counts, layout.radiometry))
+}
+
+/// Neighbours in a picture differ in their low bytes. Swapped, they leap by multiples of 256, and
+/// yet may land on plausible temperatures.
+fn is_byte_swapped(counts: &[u16], [width, height]: [u16; 2]) -> bool {
+    let bend = |three: [u16; 3]| {
+        let [before, here, after] = three.map(i32::from);
+        (before - 2 * here + after).abs()
+    };
+    let is_far_rougher = |one: i32, other: i32| usize::from(one >= 256 && one > 16 * other);
+    let rows = counts.chunks(width.into()).step_by(usize::from(height).div_ceil(JUDGED_ROWS));
+    let (mut pixels, mut for_swapping, mut against) = (0, 0, 0);
+    for &three in rows.flat_map(<[u16]>::array_windows) {
+        let (as_read, swapped) = (bend(three), bend(three.map(u16::swap_bytes)));
+        pixels += 1;
+        for_swapping += is_far_rougher(as_read, swapped);
+        against += is_far_rougher(swapped, as_read);
+    }
+    for_swapping as f64 > SWAPPED_SHARE * f64::from(pixels) && for_swapping > 4 * against
 }
 
 /// In steps of 0.01 K, or coarser where the hottest pixel needs it. A pixel that is no

@@ -202,10 +202,7 @@ pub fn check(
             return Err(document.error_at(key, "give a share under 1, such as 0.1 for 10 %"));
         }
     }
-    let is_essential = |name: &&CheckName| {
-        matches!(name, CheckName::Temperature | CheckName::Thrust | CheckName::Seen)
-    };
-    if let Some(name) = limits.waive.iter().find(is_essential) {
+    if let Some(name) = limits.waive.iter().find(|name| !name.can_be_waived()) {
         let problem = format!("no hole is ok without `{name}`; take it out of the list");
         return Err(document.error_at("limits.waive", problem));
     }

@@ -1,7 +1,7 @@
 //! Parts of a session, cut so that they make sense alone.
 
 use crate::order::OrderBy;
-use crate::record::{Batch, Event, EventKind, Hole, Standing};
+use crate::record::{Batch, Event, EventKind, HeldValues, Hole, Standing};
 use crate::signal::Span;
 
 /// Idling on either side of a hole: its tare before, and its hottest moment after.
@@ -54,14 +54,18 @@ impl Excerpt {
         Self { span, events: standing.repeated_at(span.start).chain(inside).collect() }
     }
 
+    /// It opens with those of the `held` values that still stand.
     pub fn cut<E>(
         self,
+        held: HeldValues,
         batches: impl Iterator<Item = Result<Batch, E>>,
     ) -> impl Iterator<Item = Result<Batch, E>> {
         let Self { span, events } = self;
-        let cut = move |mut batch: Batch| {
+        let mut held = Some(held);
+        let mut cut = move |mut batch: Batch| {
             batch.blocks =
                 batch.blocks.iter().map(|it| it.within(span)).filter(|it| !it.is_empty()).collect();
+            held.take().into_iter().for_each(|held| held.repeat_in(&mut batch, span.start));
             batch.frames.retain(|frame| span.contains(frame.time));
             // Damage is found while reading, so it is among no session's events.
             batch.events.retain(
@@ -69,7 +73,7 @@ impl Excerpt {
             );
             Batch { at: batch.at.clamp(span.start, span.end), ..batch }
         };
-        with_events(batches.map(move |batch| batch.map(cut)), events)
+        with_events(batches.map(move |batch| batch.map(&mut cut)), events)
     }
 }
 

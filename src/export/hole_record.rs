@@ -48,6 +48,7 @@ pub struct HoleRecord<'a> {
     x: Option<f64>,
     y: Option<f64>,
     z: Option<f64>,
+    advice_ignored: bool,
 }
 
 impl<'a> HoleRecord<'a> {
@@ -92,6 +93,7 @@ impl<'a> HoleRecord<'a> {
             x: hole.x,
             y: hole.y,
             z: hole.z,
+            advice_ignored: hole.advice_ignored,
         }
     }
 }
@@ -156,6 +158,7 @@ pub const COLUMNS: &[(&str, Kind)] = &[
     ("x", Kind::Number),
     ("y", Kind::Number),
     ("z", Kind::Number),
+    ("advice_ignored", Kind::Flag),
 ];
 
 /// A value in one cell: a list of words joined by semicolons, anything deeper as JSON.

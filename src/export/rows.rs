@@ -49,7 +49,7 @@ pub fn for_each_group(
             for block in batch.blocks {
                 let held = waiting.iter_mut().find(|it| it[0].channel.name == block.channel.name);
                 if let Some(held) = held {
-                    held.push(block);
+                    held.push(block.without_codes());
                 }
             }
             if added >= GROUP_SAMPLES

@@ -2,7 +2,7 @@
 
 use super::Warnings;
 use crate::record::{Batch, EventKind};
-use crate::signal::{Statistics, Timestamp, is_code};
+use crate::signal::{Timestamp, is_code};
 
 /// A run of codes is marked once in this time.
 const MARK_EVERY_S: f64 = 0.1;
@@ -10,12 +10,10 @@ const MARK_EVERY_S: f64 = 0.1;
 /// `warnings` hears of each channel that had any.
 pub fn leave_out(piece: &mut Batch, warnings: &mut Warnings) {
     for block in &mut piece.blocks {
-        let is_code = |value: &f64| is_code(block.channel.role, *value);
-        // A code lies beyond the measurements around it.
-        let extent = Statistics::of(&block.values).map(|all| [all.extent.min, all.extent.max]);
-        if !extent.iter().flatten().any(is_code) {
+        if !block.has_codes() {
             continue;
         }
+        let is_code = |value: &f64| is_code(block.channel.role, *value);
         let (codes, kept): (Vec<_>, Vec<_>) = block.samples().partition(|(_, it)| is_code(it));
         (block.times, block.values) = kept.into_iter().unzip();
         let name = &block.channel.name;

@@ -15,7 +15,7 @@ use crate::import::mcap_records::McapRecords;
 use crate::import::{FileError, Input, Opened, Reader, Result, Timing, Warnings, limits};
 use crate::msgpack;
 use crate::record::{Batch, SessionInfo};
-use crate::signal::{Channel, Frame, Timestamp};
+use crate::signal::{Channel, Frame, OVER_RANGE, Timestamp};
 use crate::store::Chunk;
 
 const MOST_PACKED_NUMBERS: usize = 1 << 23;
@@ -115,9 +115,10 @@ impl Reader for Messages {
                         Timestamp((header.log_time as i64).saturating_sub(self.time_shift_ns));
                     bytes += data.len();
                     match self.topics.get(&header.channel_id) {
-                        Some(Topic::Samples(channel)) => batch
-                            .block_mut(channel)
-                            .push(time, parse_directly::<Sample>(&data)?.value),
+                        Some(Topic::Samples(channel)) => batch.block_mut(channel).push(
+                            time,
+                            parse_directly::<Sample>(&data)?.value.unwrap_or(OVER_RANGE),
+                        ),
                         Some(Topic::Events) => batch.events.push(parse(data)?),
                         Some(Topic::Frames) => {
                             batch.frames.push(frame(parse_directly(&data)?, time)?)

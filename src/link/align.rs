@@ -43,7 +43,7 @@ impl Line {
     }
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct Aligner {
     line: Line,
     /// The device's latest time, and when it arrived.
@@ -82,6 +82,16 @@ impl Aligner {
 
     pub fn device_time(&self, ours: Timestamp) -> Timestamp {
         ours.plus_secs(-self.offset_s().unwrap_or(0.0))
+    }
+
+    /// This map for another source, if its first message shows the same clock.
+    pub fn shared_by(&self, span: Span, arrival: Timestamp) -> Option<Self> {
+        let fits = self.latest.is_some() && (self.line.ours(span.end) - arrival).abs() < LATE_S;
+        fits.then(|| Self {
+            line: self.line,
+            latest: Some((span.start, arrival)),
+            ..Self::default()
+        })
     }
 
     /// Takes in a message that covers `span`. Its channels had reached `reached` before it.

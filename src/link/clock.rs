@@ -19,6 +19,10 @@ impl Clock {
         Self { started: Instant::now(), calendar_at_start: Timestamp::now() }
     }
 
+    pub fn started(&self) -> Timestamp {
+        self.calendar_at_start
+    }
+
     /// In whole microseconds.
     pub fn now(&self) -> Timestamp {
         Timestamp(self.calendar_at_start.0 + self.started.elapsed().as_micros() as i64 * 1000)

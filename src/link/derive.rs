@@ -59,10 +59,6 @@ fn named<'a>(batch: &'a Batch, name: &str) -> Option<&'a Block> {
     batch.blocks.iter().find(|block| block.channel.name == name)
 }
 
-fn measurements(block: &Block) -> impl Iterator<Item = (Timestamp, f64)> {
-    block.samples().filter(|(_, value)| !is_code(block.channel.role, *value))
-}
-
 fn derived_from(source: &Channel, role: Role) -> Block {
     let (device, stale_after_s) = (source.device.clone(), source.stale_after_s);
     Block::new(ChannelInfo {
@@ -133,7 +129,7 @@ impl Depth {
     fn derive(&mut self, batch: &Batch) -> Option<Block> {
         named(batch, Role::Thrust.name())
             .into_iter()
-            .flat_map(measurements)
+            .flat_map(Block::measurements)
             .for_each(|it| self.feel(it));
         let axes: Vec<_> = self.settings.position.iter().map(|name| named(batch, name)).collect();
         let mut depth = derived_from(&axes.iter().flatten().next()?.channel, Role::Depth);

@@ -30,6 +30,9 @@ pub struct Health {
     status: LinkStatus,
     /// The device's `control_start` was not sent, for want of control.
     pub is_ungreeted: bool,
+    /// The cell file does not list it, and nothing that it sends bears on a hole. Its silence and
+    /// its losses are then no events, since they would hold the robot.
+    pub is_guest: bool,
     symptom: Symptom,
     /// When it counts as down unless it is heard first, and why.
     deadline: Option<(Timestamp, &'static str)>,
@@ -75,6 +78,7 @@ impl Health {
             traffic: Traffic::new(is_binary),
             status,
             is_ungreeted: false,
+            is_guest: false,
             symptom: Symptom::Nothing,
             deadline: None,
             connected: None,
@@ -98,6 +102,12 @@ impl Health {
 
     pub fn is_up(&self) -> bool {
         self.status.state == LinkState::Up
+    }
+
+    /// For a guest that turns out to be part of the cell.
+    pub fn admit(&mut self, now: Timestamp) {
+        (self.is_guest, self.status.state) = (false, LinkState::Connecting);
+        self.enter(LinkState::Up, String::new(), now);
     }
 
     pub fn was_ever_heard(&self) -> bool {
@@ -218,7 +228,7 @@ impl Health {
         let lost = (lost > 0).then_some((loss, Some(lost)));
         for (cause, samples) in unreadable.into_iter().chain(set_aside).chain(lost) {
             let source = self.device.name.clone();
-            self.inbox.event(EventKind::Gap { source, cause, samples }.at(now));
+            self.record(EventKind::Gap { source, cause, samples }, now);
             self.reported = now;
         }
     }
@@ -226,9 +236,15 @@ impl Health {
     fn enter(&mut self, state: LinkState, detail: String, now: Timestamp) {
         if self.status.state != state {
             let device = self.device.name.clone();
-            self.inbox.event(EventKind::Link { device, state, detail: detail.clone() }.at(now));
+            self.record(EventKind::Link { device, state, detail: detail.clone() }, now);
         }
         (self.status.state, self.status.detail) = (state, detail);
+    }
+
+    fn record(&self, event: EventKind, now: Timestamp) {
+        if !self.is_guest {
+            self.inbox.event(event.at(now));
+        }
     }
 
     fn silence_advice(&self) -> String {

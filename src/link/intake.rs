@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use super::align::{Aligner, Finding};
 use super::inbox::Tray;
+use super::label::Claim;
 use super::outlet::{Names, Outlet, Placing};
 use crate::codec::Reading;
-use crate::config::cell::{AmplitudeTable, Device, Field, MAX_CHANNELS};
+use crate::config::cell::{AmplitudeTable, Device, Field, MAX_CHANNELS, Protocol};
 use crate::record::EventKind;
 use crate::signal::{Span, Tag, Timestamp};
 
@@ -20,23 +21,28 @@ pub struct Intake {
     names: Names,
     /// One for each column of the device's readings.
     outlets: Vec<Outlet>,
-    pub aligner: Aligner,
+    /// The device's one clock; or one for each field, where values come from several sources.
+    clocks: Vec<Aligner>,
+    latest_clock: usize,
     pub table: Option<AmplitudeTable>,
     tags: [String; 3],
-    simulated: bool,
+    pub claim: Claim,
     clock_reported: Timestamp,
 }
 
 impl Intake {
     pub fn new(device: Arc<Device>, names: Names) -> Self {
+        let has_sources = matches!(device.protocol, Protocol::Opcua | Protocol::Sparkplug);
+        let clocks = if has_sources { device.fields.len().max(1) } else { 1 };
         Self {
             outlets: device.fields.iter().map(|field| Outlet::declared(&device, field)).collect(),
             table: device.amplitude_table("default").cloned(),
             device,
             names,
-            aligner: Aligner::default(),
+            clocks: vec![Aligner::default(); clocks],
+            latest_clock: 0,
             tags: Default::default(),
-            simulated: false,
+            claim: Claim::default(),
             clock_reported: Timestamp::ZERO,
         }
     }
@@ -45,9 +51,22 @@ impl Intake {
         self.table = self.device.amplitude_table(name).cloned();
     }
 
+    /// Of the clock that was heard last.
+    pub fn aligner(&self) -> &Aligner {
+        &self.clocks[self.latest_clock]
+    }
+
+    pub fn gives_role(&self) -> bool {
+        self.outlets.iter().flat_map(|outlet| &outlet.channel).any(|channel| channel.role.is_some())
+    }
+
+    pub fn names_holes(&self) -> bool {
+        self.tags.iter().any(|tag| !tag.is_empty())
+    }
+
     /// For a new connection to a device that may have restarted its clock.
     pub fn forget_clock(&mut self) {
-        self.aligner = Aligner::default();
+        self.clocks.fill(Aligner::default());
         self.outlets.iter_mut().for_each(|outlet| outlet.reached = None);
     }
 
@@ -58,13 +77,15 @@ impl Intake {
         }
         reading.take_numbered_tags(&self.device.fields);
         self.announce(reading, now, tray);
-        let placing = self.place(reading, now, tray);
+        let as_one =
+            (self.clocks.len() == 1).then(|| self.place(reading, &reading.filled, 0, now, tray));
         // A field that depends on another of the same message goes after it.
         reading
             .filled
             .sort_by_key(|slot| self.device.fields.get(*slot).and_then(|it| it.zero_unless));
         let mut set_aside = 0;
         for &slot in &reading.filled {
+            let placing = as_one.unwrap_or_else(|| self.place(reading, &[slot], slot, now, tray));
             let field = self.device.fields.get(slot);
             if field.is_some_and(|field| field.flag.is_some()) {
                 continue;
@@ -86,9 +107,7 @@ impl Intake {
     }
 
     fn announce(&mut self, reading: &Reading, now: Timestamp, tray: &mut Tray) {
-        if reading.simulated && !std::mem::replace(&mut self.simulated, true) {
-            tray.event(EventKind::Simulated.at(now));
-        }
+        self.claim.note(reading.simulated, now);
         for ((tag, text), latest) in Tag::ALL.into_iter().zip(&reading.tags).zip(&mut self.tags) {
             if !text.is_empty() && text != latest {
                 latest.clone_from(text);
@@ -97,9 +116,17 @@ impl Intake {
         }
     }
 
-    fn place(&mut self, reading: &Reading, arrival: Timestamp, tray: &mut Tray) -> Placing {
+    /// For the columns in `slots`, which are all on that `clock`.
+    fn place(
+        &mut self,
+        reading: &Reading,
+        slots: &[usize],
+        clock: usize,
+        arrival: Timestamp,
+        tray: &mut Tray,
+    ) -> Placing {
         let (mut stated, mut reached, mut is_unchanged) = (None, None, true);
-        for &slot in &reading.filled {
+        for &slot in slots {
             let outlet = &mut self.outlets[slot];
             stated = stated.max(std::mem::replace(&mut outlet.stated, reading.start));
             reached = reached.max(outlet.reached);
@@ -111,25 +138,37 @@ impl Intake {
             // A bridge that stamps each batch as it sends it makes them overlap by its jitter.
             start if span_s > 0.0 && start > stated && start <= reached => next(),
             None if step_s > 0.0 => {
-                let on_arrival = self.aligner.device_time(arrival).plus_secs(-span_s.min(1.0));
+                let on_arrival =
+                    self.clocks[clock].device_time(arrival).plus_secs(-span_s.min(1.0));
                 next().filter(|next| on_arrival - *next < FOLLOW_ON_S).or(Some(on_arrival))
             }
             start => start,
         };
         let spaced = start.map(|start| Span::new(start, start.plus_secs(span_s)));
-        let spans = reading.filled_columns().filter_map(|column| {
+        let spans = slots.iter().map(|slot| &reading.columns[*slot]).filter_map(|column| {
             column.times.iter().copied().map(Span::instant).reduce(Span::union).or(spaced)
         });
-        let span = spans.reduce(Span::union);
-        if let Some(finding) = span.and_then(|span| self.aligner.observe(span, reached, arrival)) {
-            self.follow(finding, arrival, tray);
+        if let Some(span) = spans.reduce(Span::union) {
+            self.latest_clock = clock;
+            // Sources that share a clock keep their timing against one another.
+            if self.clocks[clock].offset_s().is_none()
+                && let Some(shared) = self.clocks.iter().find_map(|it| it.shared_by(span, arrival))
+            {
+                self.clocks[clock] = shared;
+            }
+            if let Some(finding) = self.clocks[clock].observe(span, reached, arrival) {
+                self.follow(finding, arrival, tray);
+            }
         }
-        Placing { arrival, start, step_ns: step_s * 1e9, line: self.aligner.line(), is_unchanged }
+        let line = self.clocks[clock].line();
+        Placing { arrival, start, step_ns: step_s * 1e9, line, is_unchanged }
     }
 
+    /// Of the clock that was heard last.
     fn follow(&mut self, finding: Finding, now: Timestamp, tray: &mut Tray) {
-        if let Finding::Jump(_) = finding {
-            self.outlets.iter_mut().for_each(|outlet| outlet.reached = None);
+        let is_on_it = |slot: usize| self.clocks.len() == 1 || slot == self.latest_clock;
+        for (slot, outlet) in self.outlets.iter_mut().enumerate() {
+            outlet.reached.take_if(|_| matches!(finding, Finding::Jump(_)) && is_on_it(slot));
         }
         let (Finding::Jump(step_s) | Finding::Shift(step_s)) = finding;
         if now - self.clock_reported > CLOCK_EVENT_EVERY_S {

@@ -8,6 +8,7 @@ mod direct;
 mod health;
 mod inbox;
 mod intake;
+mod label;
 mod mqtt;
 mod notice;
 mod outlet;
@@ -27,7 +28,7 @@ pub use clock::Clock;
 #[cfg(feature = "opcua")]
 pub use direct::opcua::browse;
 pub use inbox::Inbox;
-pub use mqtt::{Heard, overhear};
+pub use mqtt::{Heard, is_advised_already, overhear};
 pub use status::*;
 
 use crate::codec::Sighting;
@@ -145,6 +146,20 @@ impl Links {
         Some((0..device.fields.len()).map(|slot| decoder.reading.sighting(slot)).collect())
     }
 
+    /// As the devices say that are up, and give a channel with a role.
+    pub fn are_simulated(&self) -> Option<bool> {
+        let stations = self.site.stations();
+        let claims = stations.iter().map(|station| lock(station)).filter_map(|station| {
+            (station.health.is_up() && station.intake.gives_role()).then_some(station.intake.claim)
+        });
+        label::Claim::of_cell(claims)
+    }
+
+    /// Whether an older service was found on the cell's topics. From then on nothing is sent.
+    pub fn is_displaced(&self) -> bool {
+        self.site.is_displaced.load(Ordering::Relaxed)
+    }
+
     /// Chooses the amplitude tables.
     pub fn select_tool(&self, name: &str) {
         for station in self.site.stations() {
@@ -154,7 +169,7 @@ impl Links {
 
     /// Hands the advice to each PLC that the cell file maps it to, where control is allowed.
     pub fn advise(&self, advice: Advice, heartbeat: u64, expires: Timestamp) {
-        if self.site.mode == Mode::Control {
+        if self.site.mode == Mode::Control && !self.is_displaced() {
             self.site.notice.send_replace(Some(Notice { advice, heartbeat, expires }));
         }
     }

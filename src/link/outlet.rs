@@ -56,8 +56,6 @@ pub struct Outlet {
     number: Option<u64>,
     /// None after a blank.
     pub value: Option<f64>,
-    /// Its values stand so long that a blank must end one, where others just go stale.
-    is_held: bool,
     /// Gathered and not yet emitted.
     samples: Vec<(Timestamp, f64)>,
 }
@@ -72,8 +70,7 @@ impl Outlet {
         } else {
             (ChannelInfo { unit, derived, ..info(&field.name) }, None)
         };
-        let is_held = field.stale_after_s > ChannelInfo::DEFAULT_STALE_AFTER_S;
-        Self { channel: Some(channel.into()), raw_channel, is_held, ..Self::default() }
+        Self { channel: Some(channel.into()), raw_channel, ..Self::default() }
     }
 
     /// For a column that the cell file does not name.
@@ -84,6 +81,10 @@ impl Outlet {
                 .into()
         });
         Self { channel, ..Self::default() }
+    }
+
+    fn is_held(&self) -> bool {
+        self.channel.as_ref().is_some_and(|channel| channel.is_held())
     }
 
     pub fn has_seen(&self, column: &Column) -> bool {
@@ -100,6 +101,8 @@ impl Outlet {
         let Placing { arrival, start, step_ns, line, is_unchanged } = placing;
         (self.number, self.arrived) = (column.values.last().map(|it| it.to_bits()), arrival);
         let repeated = self.reached.filter(|_| is_unchanged);
+        let is_change =
+            step_ns == 0.0 && self.channel.as_ref().is_some_and(|it| it.reports_changes());
         let mut set_aside = 0;
         for (index, &number) in column.values.iter().enumerate() {
             let value = convert(number);
@@ -108,6 +111,10 @@ impl Outlet {
             match column.times.get(index).copied().or(spaced) {
                 _ if value.is_nan() && step_ns > 0.0 => {}
                 None => self.add(arrival, value),
+                // A change is never sent again, and its order of arrival outranks a clock's word.
+                time if time < self.reached && is_change => {
+                    self.add(arrival, value);
+                }
                 time if time < self.reached || time == repeated => set_aside += 1,
                 Some(time) => {
                     self.reached = Some(time);
@@ -120,7 +127,8 @@ impl Outlet {
 
     /// Gives a held value again, if its last number now means something else.
     pub fn restate(&mut self, now: Timestamp, convert: impl Fn(f64) -> f64) {
-        let value = self.number.filter(|_| self.is_held).map(|bits| convert(f64::from_bits(bits)));
+        let value =
+            self.number.filter(|_| self.is_held()).map(|bits| convert(f64::from_bits(bits)));
         let is_fresh =
             self.channel.as_ref().is_some_and(|it| now - self.arrived <= it.stale_after_s);
         if let Some(value) = value.filter(|value| is_fresh && Some(*value) != self.value) {
@@ -132,7 +140,7 @@ impl Outlet {
     #[inline]
     pub fn add(&mut self, time: Timestamp, value: f64) {
         let before = std::mem::replace(&mut self.value, value.is_finite().then_some(value));
-        if value.is_nan() && !(self.is_held && before.is_some()) {
+        if value.is_nan() && !(self.is_held() && before.is_some()) {
             return;
         }
         self.stamped = self.stamped.max(time);

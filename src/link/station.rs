@@ -12,7 +12,7 @@ use super::outlet::Names;
 use super::traffic::looks_binary;
 use super::{Clock, Inbox, LinkStatus, Mode, Write, WriteReport, derive, lock};
 use crate::codec::command::{Encoded, Envelope};
-use crate::codec::{Decoder, Unreadable, read_frame};
+use crate::codec::{Decoder, Unreadable};
 use crate::config::cell::{Cell, Device, MAX_DEVICES, Protocol, Transport};
 use crate::record::{EventKind, SERVICE};
 use crate::signal::{Frame, Setpoint, Timestamp};
@@ -28,6 +28,7 @@ pub struct Site {
     pub clock: Clock,
     pub inbox: Inbox,
     pub is_in_hole: AtomicBool,
+    pub is_displaced: AtomicBool,
     broker: String,
     names: Names,
     stations: Mutex<Vec<Shared>>,
@@ -57,17 +58,31 @@ impl Site {
             .map_or_else(|why| format!("not confirmed ({why})"), |()| "confirmed".to_owned());
         let text = format!("advice to {device}, {outcome}: {}", notice.advice);
         if std::mem::replace(last_recorded, text.clone()) != text {
-            self.inbox
-                .event(EventKind::Note { text, user: SERVICE.to_owned() }.at(self.clock.now()));
+            self.note(text);
         }
+    }
+
+    /// Into the log and the record.
+    pub fn note(&self, text: String) {
+        self.inbox.event(EventKind::Note { text, user: SERVICE.to_owned() }.at(self.clock.now()));
     }
 
     pub fn new(mode: Mode, cell: &Cell, clock: Clock, inbox: Inbox) -> Arc<Self> {
         let broker = cell.broker.as_ref().map(ToString::to_string).unwrap_or_default();
-        let (is_in_hole, names, stations, reports) = Default::default();
+        let (is_in_hole, is_displaced, names, stations, reports) = Default::default();
         let notice = watch::Sender::new(None);
-        let site =
-            Self { notice, mode, clock, inbox, is_in_hole, broker, names, stations, reports };
+        let site = Self {
+            notice,
+            mode,
+            clock,
+            inbox,
+            is_in_hole,
+            is_displaced,
+            broker,
+            names,
+            stations,
+            reports,
+        };
         for device in &cell.devices {
             site.add(device.clone());
         }
@@ -124,7 +139,7 @@ pub struct Station {
 
 impl Station {
     pub fn status(&self, now: Timestamp) -> LinkStatus {
-        LinkStatus { clock_offset_s: self.intake.aligner.offset_s(), ..self.health.status(now) }
+        LinkStatus { clock_offset_s: self.intake.aligner().offset_s(), ..self.health.status(now) }
     }
 
     /// Decodes a message and passes its samples on, or counts it as unreadable.
@@ -141,7 +156,7 @@ impl Station {
 
     pub fn receive_frame(&mut self, payload: &[u8], now: Timestamp) {
         let Some((_, layout)) = &self.device.frame else { return };
-        match read_frame(layout, payload, now, &mut self.decoder.reading) {
+        match self.decoder.read_frame(layout, payload, now) {
             Ok(frame) => self.deliver_frame(frame),
             Err(why) => self.reject(&why, payload),
         }
@@ -150,6 +165,9 @@ impl Station {
     /// Passes on a frame, and its statistics that the decoder holds.
     pub fn deliver_frame(&mut self, frame: Frame) {
         self.deliver(frame.time);
+        if let Some(news) = self.decoder.dead_pixels.news.take() {
+            self.health.note(Symptom::Nothing, &news);
+        }
         self.inbox.add(|tray| tray.frame(frame));
     }
 
@@ -159,6 +177,9 @@ impl Station {
         let reading = &mut self.decoder.reading;
         reading.apply_flags(&self.device.fields);
         let set_aside = self.inbox.add(|tray| self.intake.deliver(reading, now, tray));
+        if self.health.is_guest && (self.intake.gives_role() || self.intake.names_holes()) {
+            self.health.admit(now);
+        }
         if set_aside > 0 {
             self.health.count_set_aside(set_aside);
         }
@@ -192,8 +213,8 @@ impl Station {
         let value = if writer.scaling.needs_table { self.to_generator(value)? } else { value };
         // A device that counts from its own start has only the host's calendar to go by.
         let on_device = |time: Timestamp| {
-            let by_device =
-                self.intake.aligner.offset_s().map(|_| self.intake.aligner.device_time(time));
+            let aligner = self.intake.aligner();
+            let by_device = aligner.offset_s().map(|_| aligner.device_time(time));
             let by_host = Timestamp::now().plus_secs(time - now);
             by_device.filter(|time| time.is_calendar()).unwrap_or(by_host)
         };

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Monitor, Sweep, TracePoint, View};
 use crate::config::profile::Profile;
 use crate::record::Batch;
-use crate::signal::{Frame, Statistics, Timestamp};
+use crate::signal::{Frame, Timestamp};
 
 pub const SWEEP_S: f64 = 0.1;
 /// More than any terminal shows.
@@ -26,7 +26,7 @@ impl Digest {
     /// Holes and alarms are those of the batch, so that a replay shows what was recorded.
     pub fn add(&mut self, batch: &Batch, trace: Vec<TracePoint>) {
         for block in &batch.blocks {
-            let Some(found) = Statistics::of(&block.values) else { continue };
+            let Some(found) = block.statistics() else { continue };
             match self.sweep.extents.get_mut(&block.channel.name) {
                 Some(held) => *held = held.union(found.extent),
                 None => drop(self.sweep.extents.insert(block.channel.name.clone(), found.extent)),

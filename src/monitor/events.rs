@@ -5,7 +5,7 @@ use super::in_force::InForce;
 use crate::config::edit;
 use crate::config::profile::Profile;
 use crate::record::{AlarmKind, Batch, DiskState, Event, EventKind, LinkState, Timing};
-use crate::signal::{Role, Timestamp};
+use crate::signal::Timestamp;
 
 /// The event that tells a monitor, now and in every replay, of a profile.
 pub fn applied(profile: &Profile, timing: Timing, user: &str) -> EventKind {
@@ -14,6 +14,7 @@ pub fn applied(profile: &Profile, timing: Timing, user: &str) -> EventKind {
 
 /// The same, with what it changes.
 pub fn applied_over(before: &Profile, profile: &Profile, timing: Timing, user: &str) -> EventKind {
+    let before = if before.stand_in { profile } else { before };
     let changes = edit::diff(&before.document.text, &profile.document.text);
     EventKind::Profile {
         name: profile.name.clone(),
@@ -27,18 +28,7 @@ pub fn applied_over(before: &Profile, profile: &Profile, timing: Timing, user: &
 
 impl Monitor {
     pub(super) fn take_events(&mut self, batch: &Batch) {
-        let mut has_worsened = None;
-        for event in &batch.events {
-            match &event.kind {
-                EventKind::Link { device, state, .. } => {
-                    *has_worsened.get_or_insert(false) |= self.take_link(device, *state)
-                }
-                _ => self.take_event(event),
-            }
-        }
-        if let Some(has_worsened) = has_worsened {
-            self.judge_links(batch.at, has_worsened);
-        }
+        batch.events.iter().for_each(|event| self.take_event(event));
     }
 
     fn take_event(&mut self, event: &Event) {
@@ -52,16 +42,23 @@ impl Monitor {
             }
             EventKind::Acknowledge { alarm, .. } => alarms.acknowledge(alarm.as_deref(), time),
             EventKind::Shelve { alarm, seconds, .. } => alarms.shelve(alarm, time, *seconds),
-            EventKind::Gap { source, .. } => self.stages.log.note_gap(time, source),
-            EventKind::Disk { state: DiskState::Ok, .. } => {
-                alarms.end(AlarmKind::DiskSpace, time, false)
+            EventKind::Link { device, state, .. } => self.take_link(device, *state),
+            EventKind::Gap { source, .. } => {
+                self.stages.log.note_gap(time, source);
+                self.readiness.note_loss(time, source);
             }
-            EventKind::Disk { .. } => {
-                alarms.raise(AlarmKind::DiskSpace, time, event.kind.to_string())
+            EventKind::Disk { state, .. } => {
+                self.is_recording = *state != DiskState::Full;
+                match state {
+                    DiskState::Ok => alarms.end(AlarmKind::DiskSpace, time, false),
+                    _ => alarms.raise(AlarmKind::DiskSpace, time, event.kind.to_string()),
+                }
             }
+            EventKind::Service { state } => self.stages.service = Some(*state),
             EventKind::Advice(advice) if event.carried_over => self.stages.advisor.resume(advice),
             EventKind::HoldCleared { .. } => self.stages.advisor.clear(),
-            EventKind::Simulated => self.simulated = true,
+            EventKind::Simulated => self.take_label(true, time),
+            EventKind::Measured => self.take_label(false, time),
             EventKind::Part { id } => self.identity.part = Some(id.clone()),
             EventKind::HoleId { id } => self.identity.hole_id = Some(id.clone()),
             EventKind::Tool { id } if self.identity.tool.as_ref() != Some(id) => {
@@ -75,7 +72,6 @@ impl Monitor {
             EventKind::ToolHistory(earlier) => self.take_tool_history(earlier, time),
             EventKind::Tool { .. }
             | EventKind::Disposition(_)
-            | EventKind::Link { .. }
             | EventKind::Command(_)
             | EventKind::Control { .. }
             | EventKind::Clock { .. }
@@ -102,40 +98,20 @@ impl Monitor {
         }
     }
 
-    /// True if a device has fallen silent.
-    fn take_link(&mut self, device: &str, state: LinkState) -> bool {
+    fn take_link(&mut self, device: &str, state: LinkState) {
         if state == LinkState::Down {
             self.stages.signals.cut_off(device);
             self.identity.cut_off(device);
         }
-        let before = self.links.insert(device.to_owned(), state);
-        is_silent(state) && !before.is_some_and(is_silent)
+        self.links.insert(device.to_owned(), state);
+        let lost = self.links.iter().filter(|(_, state)| state.is_lost());
+        self.stages.lost_links = lost.map(|(name, _)| name.clone()).collect();
     }
 
-    /// A lost broker silences several devices, and is one alarm.
-    fn judge_links(&mut self, time: Timestamp, has_worsened: bool) {
-        let silent = self.links.iter().filter(|(_, state)| is_silent(**state));
-        let names: Vec<&str> = silent.map(|(name, _)| name.as_str()).collect();
-        self.stages.device_silent = !names.is_empty();
-        let finders = self.stages.signals.devices_of(&[Role::Thrust, Role::ForceX, Role::Depth]);
-        let is_blind = finders.map(|device| names.contains(&device)).reduce(|a, b| a && b);
-        match is_blind {
-            Some(true) if has_worsened => self.stages.advisor.lose_sight(self.holes_begun().max(1)),
-            Some(true) => {}
-            Some(false) | None => self.stages.advisor.regain_sight(),
-        }
-        let (alarms, message) =
-            (&mut self.stages.alarms, format!("no data from {}", names.join(", ")));
-        if names.is_empty() {
-            alarms.end(AlarmKind::DeviceSilent, time, false);
-        } else if has_worsened && !alarms.is_sounding(AlarmKind::DeviceSilent) {
-            alarms.raise(AlarmKind::DeviceSilent, time, message);
-        } else {
-            alarms.reword(AlarmKind::DeviceSilent, message);
+    /// Simulated holes wear no real tool, nor real ones a simulated tool.
+    fn take_label(&mut self, simulated: bool, time: Timestamp) {
+        if std::mem::replace(&mut self.simulated, simulated) != simulated {
+            self.start_tool_history(time);
         }
     }
-}
-
-fn is_silent(state: LinkState) -> bool {
-    matches!(state, LinkState::Silent | LinkState::Down)
 }

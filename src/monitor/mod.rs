@@ -4,6 +4,7 @@
 //! Each slot passes `signals`, `phase` and `model`, and then `checks`, `alarms` and `plan`. No stage
 //! uses one that comes after it.
 
+mod advising;
 mod alarms;
 mod checks;
 mod digest;
@@ -13,6 +14,7 @@ mod in_force;
 mod model;
 mod phase;
 mod plan;
+mod readiness;
 mod signals;
 mod stages;
 mod state;
@@ -30,6 +32,7 @@ pub use events::{applied, applied_over};
 #[cfg(test)]
 pub use model::{Forecast, ForecastPoint};
 pub use plan::{Target, TargetSource};
+pub use readiness::{Obstacle, Requirement};
 #[cfg(test)]
 pub use signals::Reading;
 pub use signals::{Doubt, SLOT_S};
@@ -42,12 +45,13 @@ use crate::record::{
     Advice, Batch, Event, EventKind, Hole, HolesLeft, LinkState, ToolHistory, revision,
 };
 use crate::signal::{
-    Block, ChannelInfo, Material, Role, SeparationState, Setpoint, Settings, Statistics, Timestamp,
-    is_code,
+    Block, ChannelInfo, Material, Role, SeparationState, Setpoint, Settings, Statistics, is_code,
 };
 use crate::small_map::SmallMap;
+use advising::Silence;
 use identity::Identity;
 use in_force::InForce;
+use readiness::Readiness;
 use stages::Stages;
 
 #[derive(Debug, Default, PartialEq)]
@@ -65,6 +69,10 @@ pub struct Monitor {
     rules: u32,
     stages: Stages,
     links: SmallMap<String, LinkState>,
+    is_recording: bool,
+    readiness: Readiness,
+    /// As `device_silent` last told of it.
+    silence: Silence,
     /// As last given out.
     advice: Advice,
     simulated: bool,
@@ -86,6 +94,9 @@ impl Monitor {
             rules: Hole::RULES,
             stages: Stages::default(),
             links: SmallMap::new(),
+            is_recording: true,
+            readiness: Readiness::default(),
+            silence: Silence::default(),
             advice: Advice::default(),
             simulated: false,
             identity: Identity::default(),
@@ -144,27 +155,8 @@ impl Monitor {
         self.stages.model.identifier.add_batch(process, batch, zeros_n);
         let mut output = self.run_slots(false);
         blocks().for_each(|block| self.check_limit(block));
-        output.events.extend(self.stages.alarms.take_changes());
         self.advise(batch.at, &mut output.events);
         output
-    }
-
-    pub fn advice(&self) -> Advice {
-        self.stages.advisor.advice(self.stages.holes_done + 1)
-    }
-
-    /// Adds the advice to a batch's findings, if they have changed it.
-    fn advise(&mut self, now: Timestamp, findings: &mut Vec<Event>) {
-        for event in findings.iter() {
-            if let EventKind::Alarm(alarm) = &event.kind {
-                self.stages.advisor.hear(alarm, alarm.hole.unwrap_or(self.stages.holes_done));
-            }
-        }
-        let advice = self.advice();
-        if advice != (Advice { hole: advice.hole, ..self.advice.clone() }) {
-            self.advice = advice.clone();
-            findings.push(EventKind::Advice(advice).at(now));
-        }
     }
 
     /// Takes in what is still waiting, and closes an open hole.
@@ -172,6 +164,10 @@ impl Monitor {
         let mut output = self.run_slots(true);
         let hole = self.stages.finish(&self.profile.0);
         output.events.extend(hole.map(|hole| self.hole_event(hole)));
+        // A hole that the service's end cuts short may call for a hold that outlasts it.
+        if self.stages.service.is_some() {
+            self.advise(self.stages.signals.now(), &mut output.events);
+        }
         output
     }
 
@@ -216,19 +212,18 @@ impl Monitor {
         self.stages.position(&self.profile.0).layer(&self.profile.0)
     }
 
-    pub fn target(&self, setpoint: Setpoint) -> Target {
+    pub fn target(&self, setpoint: Setpoint) -> Option<Target> {
         let profile = &self.profile.0;
         self.stages.planner.target(profile, self.stages.position(profile), setpoint)
     }
 
     /// The target under which any part of a hole can be cut, for when nobody follows the tool.
-    pub fn cutting_target(&self, setpoint: Setpoint) -> Target {
-        let anywhere = plan::Position { is_unsure: true, ..plan::Position::default() };
-        self.stages.planner.target(&self.profile.0, anywhere, setpoint)
+    pub fn cutting_target(&self, setpoint: Setpoint) -> Option<Target> {
+        self.stages.planner.target(&self.profile.0, plan::Position::ANYWHERE, setpoint)
     }
 
     pub fn targets(&self) -> SmallMap<Setpoint, Target> {
-        Setpoint::ALL.into_iter().map(|setpoint| (setpoint, self.target(setpoint))).collect()
+        Setpoint::ALL.into_iter().filter_map(|it| Some((it, self.target(it)?))).collect()
     }
 
     /// A role's newest value, unless that is stale.
@@ -261,7 +256,7 @@ impl Monitor {
             holes_done: stages.holes_done,
             hole: stages.hole_so_far(profile),
             phase: place.phase,
-            holds_cutting_values: position.is_unsure,
+            holds_cutting_values: position.is_unsure && !profile.stand_in,
             zone: position.zone(profile),
             settings: Some(point.settings),
             assumed: point.assumed().collect(),
@@ -270,6 +265,7 @@ impl Monitor {
             targets: self.targets(),
             alarms: stages.alarms.shown(),
             advice: self.advice(),
+            readiness: self.readiness().cloned().collect(),
         }
     }
 

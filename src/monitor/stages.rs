@@ -6,12 +6,12 @@ use super::alarms::{self, Panel};
 use super::checks::{self, Log, Testimony};
 use super::model::{Model, Moment};
 use super::phase::{Course, Follower};
-use super::plan::{Advisor, Planner, Position};
+use super::plan::{Advisor, Compliance, Planner, Position};
 use super::signals::{Sample, Signals};
 use super::state::{HoleSoFar, TracePoint};
 use crate::config::profile::Profile;
-use crate::record::{AlarmKind, CheckResult, Hole};
-use crate::signal::{CheckName, Phase, Role};
+use crate::record::{AlarmKind, CheckResult, Hole, ServiceState};
+use crate::signal::{CheckName, Phase, Role, Timestamp};
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Stages {
@@ -22,10 +22,14 @@ pub struct Stages {
     pub alarms: Panel,
     pub planner: Planner,
     pub advisor: Advisor,
+    pub compliance: Compliance,
+    /// `None` for a file, whose robot nobody advises.
+    pub service: Option<ServiceState>,
     /// The feed that the robot had in this hole before any override, over the recipe's.
     programmed: Option<f64>,
     pub holes_done: u32,
-    pub device_silent: bool,
+    /// The devices that are silent or down.
+    pub lost_links: Vec<String>,
     /// The slot last taken in.
     sample: Sample,
 }
@@ -48,6 +52,9 @@ impl Stages {
         let step = self.follower.step(profile, &sample);
         let hole = step.ended.map(|course| self.judge(profile, &course));
         self.alarms.hole = step.place.is_hole.then_some(self.holes_done + 1);
+        if let Some(touched) = step.place.touched.filter(|_| step.place.is_hole) {
+            self.check_compliance(touched);
+        }
         let position = self.position(profile);
         let planned = self.planner.settings(profile, position);
         let due = self.planner.least_settings(profile, position);
@@ -60,7 +67,7 @@ impl Stages {
         let undecided_since = self.follower.undecided_since();
         self.log.forget_before(undecided_since.unwrap_or(sample.time));
         if undecided_since.is_some() {
-            self.log.add(profile, &moment, self.device_silent);
+            self.log.add(profile, &moment, !self.lost_links.is_empty());
         }
         alarms::judge_slot(&mut self.alarms, profile, &moment, self.model.forecast());
         if let Some((peak_n, limit_n)) = step.unwatched_peak_n.zip(profile.limits.thrust_n) {
@@ -77,9 +84,13 @@ impl Stages {
     }
 
     fn judge(&mut self, profile: &Profile, course: &Course) -> Hole {
+        self.check_compliance(course.span.start);
         self.holes_done += 1;
-        let testimony = Testimony::new(profile, course, &self.log);
-        let hole = checks::summarise(&testimony, self.holes_done, &self.model);
+        let testimony = Testimony::new(profile, course, &self.log, self.service.is_some());
+        let hole = Hole {
+            advice_ignored: self.compliance.was_ignored(self.holes_done),
+            ..checks::summarise(&testimony, self.holes_done, &self.model)
+        };
         self.model.learn(&hole);
         if !profile.stand_in {
             self.advisor.review(profile, &hole, self.model.baseline.wear);
@@ -95,6 +106,18 @@ impl Stages {
             self.planner.guard_hole(profile, hole.span.end, peak_c);
         }
         hole
+    }
+
+    fn check_compliance(&mut self, touched: Timestamp) {
+        let number = self.holes_done + 1;
+        let message = match self.compliance.note_hole(number, touched) {
+            None => return,
+            Some(1) => format!("hole {number} was begun under a hold"),
+            Some(count) => {
+                format!("{count} holes were begun under a hold, the last being {number}")
+            }
+        };
+        self.alarms.keep_raised(AlarmKind::AdviceIgnored, self.sample.time, message);
     }
 
     fn look_ahead(&mut self, profile: &Profile, moment: &Moment) {

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::model::Forecast;
 use super::plan::Target;
+use super::readiness::{Obstacle, Requirement, Subject};
 use super::signals::Reading;
 use crate::config::schedule::Zone;
 use crate::record::{Advice, Alarm, CutLayer, HolesLeft, LinkState};
@@ -58,13 +59,33 @@ pub struct State {
     pub assumed: Vec<Role>,
     pub separation: SeparationState,
     pub contact_ratio: Option<f64>,
+    /// Without a chosen profile, only those that are set by hand.
     pub targets: SmallMap<Setpoint, Target>,
     /// Every alarm that is not cleared, the most urgent first.
     pub alarms: Vec<Alarm>,
     pub advice: Advice,
+    /// Empty for a file.
+    pub readiness: Vec<Requirement>,
 }
 
 impl State {
+    /// Why the cell is not ready, row by row.
+    pub fn obstacles(&self) -> impl Iterator<Item = (Subject, &Obstacle)> {
+        self.readiness.iter().filter_map(|row| Some((row.name, row.cause.as_ref()?)))
+    }
+
+    /// Why an operator cannot clear the hold now.
+    pub fn refusal_to_clear(&self) -> Option<String> {
+        let each = self.obstacles().map(|(_, cause)| format!("{cause}: {}", cause.remedy()));
+        match each.collect::<Vec<_>>().join("; ") {
+            causes if !causes.is_empty() => {
+                Some(format!("the hold cannot be cleared while the cell is not ready; {causes}"))
+            }
+            _ if self.advice.stops() => None,
+            _ => Some("there is no hold to clear; the advice is to go".to_owned()),
+        }
+    }
+
     pub fn reading(&self, role: Role) -> Option<&Reading> {
         self.readings.iter().find(|reading| reading.channel.role == Some(role))
     }

@@ -51,9 +51,6 @@ impl Monitor {
         if left.low == 0 {
             self.stages.advisor.tool_is_spent(self.stages.holes_done, &message);
         }
-        match alarms.is_present(AlarmKind::ToolLife) {
-            true => alarms.reword(AlarmKind::ToolLife, message),
-            false => alarms.raise(AlarmKind::ToolLife, time, message),
-        }
+        alarms.keep_raised(AlarmKind::ToolLife, time, message);
     }
 }

@@ -64,6 +64,10 @@ impl View {
         recent
     }
 
+    pub fn chosen_profile_text(self) -> Option<String> {
+        self.profile_text.filter(|_| !self.state.stand_in)
+    }
+
     pub fn add_event(&mut self, event: Event) {
         match event.kind {
             EventKind::Hole(hole) => self.holes.push_back(*hole),

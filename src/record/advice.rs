@@ -12,6 +12,9 @@ pub struct Advice {
     pub feed_override: f64,
     /// Finish this hole, and start no other while this stands.
     pub hold: bool,
+    /// The hold is only for the cell's readiness, so it needs no operator and outlasts no restart.
+    #[serde(default)]
+    pub lifts_itself: bool,
     /// Before the next hole.
     pub change_tool: bool,
     pub reason: String,
@@ -34,10 +37,22 @@ impl Default for Advice {
             action: Action::Go,
             feed_override: 1.0,
             hold: false,
+            lifts_itself: false,
             change_tool: false,
             reason: "nothing stands against it".to_owned(),
             hole: 1,
         }
+    }
+}
+
+impl Advice {
+    /// Whether the robot should start no hole.
+    pub fn stops(&self) -> bool {
+        self.hold || self.change_tool
+    }
+
+    pub fn awaits_operator(&self) -> bool {
+        (self.hold && !self.lifts_itself) || self.change_tool
     }
 }
 
@@ -49,6 +64,7 @@ impl fmt::Display for Advice {
             Action::FeedOverride => {
                 write!(f, "feed at {:.0} %: {reason}", 100.0 * self.feed_override)
             }
+            Action::Hold if self.lifts_itself || *hole == 0 => write!(f, "hold: {reason}"),
             Action::Hold => write!(f, "hold after hole {hole}: {reason}"),
             Action::ChangeTool => write!(f, "change the tool: {reason}"),
         }

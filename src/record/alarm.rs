@@ -42,6 +42,7 @@ pub enum AlarmKind {
     ImagerSaturated,
     DeviceSilent,
     DiskSpace,
+    AdviceIgnored,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -87,6 +88,7 @@ impl AlarmKind {
             Self::DeviceSilent => "device silent",
             Self::Chatter => "chatter",
             Self::DiskSpace => "disk nearly full",
+            Self::AdviceIgnored => "robot ignores the hold",
         }
     }
 

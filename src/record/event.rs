@@ -120,11 +120,17 @@ pub enum EventKind {
     /// What other sessions hold of the tool that has just been put in.
     ToolHistory(Box<ToolHistory>),
     Disposition(Disposition),
+    /// The data is a live cell's, whose robot is being advised.
+    Service {
+        state: ServiceState,
+    },
+    /// The data from here on is no longer simulated.
+    Measured,
 }
 
 impl EventKind {
     /// Every `kind`, as it is stored.
-    pub const NAMES: [&str; 22] = [
+    pub const NAMES: [&str; 24] = [
         "profile",
         "hold",
         "command",
@@ -147,6 +153,8 @@ impl EventKind {
         "hole_id",
         "tool_history",
         "disposition",
+        "service",
+        "measured",
     ];
 
     pub fn tagged(tag: Tag, id: String) -> Self {
@@ -202,6 +210,31 @@ pub enum DiskState {
     Full,
 }
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum ServiceState {
+    Advising,
+    /// An older service has the cell's topics, so this one only records.
+    Displaced,
+    Stopping,
+}
+
+impl fmt::Display for ServiceState {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Advising => "the service is advising the robot",
+            Self::Displaced => "another service has this cell's name, so this one sends nothing",
+            Self::Stopping => "the service is stopping",
+        })
+    }
+}
+
+impl LinkState {
+    pub fn is_lost(self) -> bool {
+        matches!(self, Self::Silent | Self::Down)
+    }
+}
+
 impl fmt::Display for LinkState {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.serialize(f)
@@ -222,7 +255,7 @@ impl Event {
     /// Worded as what holds, and not as what somebody did.
     pub fn as_state(&self) -> String {
         match &self.kind {
-            EventKind::Profile { name, text, timing, .. } => {
+            EventKind::Profile { name, text, timing, stand_in: false, .. } => {
                 format!("profile {name}, revision {}{}", revision(text), timing.suffix())
             }
             EventKind::Tool { id } => format!("tool {id}"),
@@ -246,6 +279,7 @@ impl Timing {
 impl fmt::Display for EventKind {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
+            Self::Profile { stand_in: true, .. } => write!(f, "no profile is chosen"),
             Self::Profile { name, text, timing, user, changes, .. } => {
                 let (revision, when) = (revision(text), timing.suffix());
                 write!(f, "{user} applied profile {name}, revision {revision}{when}")?;
@@ -278,6 +312,8 @@ impl fmt::Display for EventKind {
                 write!(f, "{free_mib} MiB free on the disk; recording is {recording}")
             }
             Self::Simulated => write!(f, "the data is simulated"),
+            Self::Measured => write!(f, "the data is no longer simulated"),
+            Self::Service { state } => state.fmt(f),
             Self::Part { id } => write!(f, "part {id}"),
             Self::Tool { id } => write!(f, "tool changed to {id}"),
             Self::HoleId { id } => write!(f, "at hole {id}"),

@@ -82,6 +82,9 @@ pub struct Hole {
     /// The version of the rules that gave the verdict.
     #[serde(default = "first_rules")]
     pub rules: u32,
+    /// It was begun while the robot was advised to start none. That does not alter its verdict.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub advice_ignored: bool,
 }
 
 fn first_rules() -> u32 {
@@ -121,6 +124,7 @@ impl Hole {
             chatter_hz: None,
             checks: Vec::new(),
             rules: Self::RULES,
+            advice_ignored: false,
             pecks: 1,
             cutting_s: 4.0,
             predicted_thrust_n: None,
@@ -138,7 +142,7 @@ impl Hole {
 
 impl Hole {
     /// The version of today's rules. It rises whenever the same samples could get another verdict.
-    pub const RULES: u32 = 2;
+    pub const RULES: u32 = 3;
 
     /// Reasons are stored as text, so those that are read back are worded here and stay so.
     pub const IMAGER_SATURATED: &str = "the imager was saturated";
@@ -182,7 +186,7 @@ impl Hole {
         self.checks.iter().find(|check| check.name == name).map(|check| check.result)
     }
 
-    /// The reasons in one line, each with the depth at which it arose.
+    /// The reasons in one line, each with the depth at which it arose, and its mark if it has one.
     pub fn why(&self) -> String {
         let place = |reason: &String| {
             let check = self.checks.iter().find(|check| check.reason.as_ref() == Some(reason));
@@ -192,7 +196,8 @@ impl Hole {
                 None => reason.clone(),
             }
         };
-        self.reasons.iter().map(place).collect::<Vec<_>>().join("; ")
+        let mark = self.advice_ignored.then(|| "drilled under a hold".to_owned());
+        self.reasons.iter().map(place).chain(mark).collect::<Vec<_>>().join("; ")
     }
 }
 

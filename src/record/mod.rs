@@ -8,6 +8,7 @@ mod check;
 mod command;
 mod entry;
 mod event;
+mod held;
 mod hole;
 mod part;
 mod search;
@@ -21,7 +22,10 @@ pub use batch::Batch;
 pub use check::{Check, CheckResult};
 pub use command::{Command, Outcome};
 pub use entry::{Entry, Job};
-pub use event::{DiskState, Event, EventKind, LinkState, SERVICE, Timing, is_person, revision};
+pub use event::{
+    DiskState, Event, EventKind, LinkState, SERVICE, ServiceState, Timing, is_person, revision,
+};
+pub use held::HeldValues;
 pub use hole::{CutLayer, Hole, Verdict};
 pub use part::{Decision, Disposition, Plan, PlannedHole};
 pub use search::{FoundHole, Search};

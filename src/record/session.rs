@@ -33,9 +33,14 @@ impl SessionInfo {
 
     /// Adds a block to its channel's summary.
     pub fn count(&mut self, block: &Block) {
-        if let Some(statistics) = Statistics::of(&block.values) {
+        if let Some(statistics) = block.statistics() {
             self.add(&block.channel, statistics);
         }
+    }
+
+    /// Earlier releases summed a blank's code as if it were a measurement.
+    pub fn counts_codes(&self) -> bool {
+        self.channels.iter().any(|it| it.statistics.extent.ends_in_code(it.channel.role))
     }
 
     pub fn add(&mut self, channel: &Channel, statistics: Statistics) {

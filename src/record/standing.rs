@@ -23,7 +23,8 @@ impl Standing {
             EventKind::Shelve { alarm, .. } => format!("shelving {alarm}"),
             EventKind::Link { device, .. } => format!("link {device}"),
             EventKind::Disk { .. } => "disk".to_owned(),
-            EventKind::Simulated => "simulated".to_owned(),
+            EventKind::Simulated | EventKind::Measured => "simulated".to_owned(),
+            EventKind::Service { .. } => "service".to_owned(),
             EventKind::Part { .. } => "part".to_owned(),
             EventKind::Tool { .. } => "tool".to_owned(),
             EventKind::HoleId { .. } => "hole id".to_owned(),
@@ -54,8 +55,8 @@ impl Standing {
         self.events().filter_map(move |event| {
             let mut kind = event.kind.clone();
             match &mut kind {
-                EventKind::Hold { value: None, .. } => return None,
-                EventKind::Advice(advice) if !(advice.hold || advice.change_tool) => return None,
+                EventKind::Hold { value: None, .. } | EventKind::Measured => return None,
+                EventKind::Advice(advice) if !advice.awaits_operator() => return None,
                 EventKind::Shelve { seconds, .. } => {
                     *seconds -= (time - event.time).max(0.0);
                     if *seconds <= 0.0 {

@@ -68,7 +68,7 @@ impl Client {
         self.request(&Request::Status).and_then(update)
     }
 
-    /// Returns once the recording is on the disk: only then does the service close the connection.
+    /// Returns once the service has ended, and closed the connection.
     pub fn stop_service(mut self) -> Result<(), ClientError> {
         self.request(&Request::Stop)?;
         self.stream.set_read_timeout(None).map_err(ClientError::Lost)?;

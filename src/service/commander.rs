@@ -115,11 +115,15 @@ impl Commander {
     pub fn follow(
         &mut self,
         setpoint: Setpoint,
-        target: &Target,
+        target: Option<&Target>,
         (now, read_back): (Timestamp, Option<f64>),
         as_read: impl Fn(f64) -> f64,
     ) -> Option<f64> {
         let Control { limits, pending, following, .. } = self.controls.get_mut(&setpoint)?;
+        let Some(target) = target else {
+            following.let_go();
+            return None;
+        };
         following.observe(target, read_back.is_some(), now);
         pending.is_none().then(|| following.next_step(limits, target, read_back, as_read))?
     }
@@ -184,7 +188,7 @@ impl Commander {
                 |role| batch.blocks.iter().find(|block| block.channel.role == Some(role));
             control.echoes |= block_of(setpoint.echo_role()).is_some();
             let role = if control.echoes { setpoint.echo_role() } else { setpoint.role() };
-            let sample = block_of(role).and_then(|block| block.last());
+            let sample = block_of(role).and_then(|block| block.measurements().next_back());
             if link_has_returned(batch, &control.limits.device) {
                 control.following.align_soon(batch.at);
             }

@@ -34,13 +34,12 @@ pub use client::{Client, ClientError, archive};
 pub use log::start_log;
 pub use profiles::{profiles, save_profile};
 pub use recording::Keeping;
-pub use resume::Resuming;
 pub use tools::tool_histories;
 
 use self::core::Core;
 use crate::config::cell::Cell;
 use crate::config::profile::Profile;
-use crate::link::Clock;
+use crate::link::{self, Clock};
 use crate::record::SessionInfo;
 use crate::store::{DiskPolicy, Library, StoreError};
 use recording::Recording;
@@ -56,6 +55,13 @@ pub enum ServiceError {
     AlreadyRunning(PathBuf),
     #[error("cannot start the service on {}: {cause}; check the folder's permissions", data_dir.display())]
     Io { data_dir: PathBuf, cause: io::Error },
+    #[error(
+        "another service is advising cell {cell} on {broker}, so this one does not start; stop that \
+         one, or give this cell another `name`"
+    )]
+    NameTaken { cell: String, broker: String },
+    #[error("the service has stopped, but {0}; make room on the disk, and check the last holes")]
+    Unsaved(String),
     #[error(transparent)]
     Store(#[from] StoreError),
 }
@@ -63,8 +69,13 @@ pub enum ServiceError {
 pub struct Options {
     pub data_dir: PathBuf,
     pub cell: Cell,
-    pub profile: Profile,
-    pub resuming: Resuming,
+    /// Named for this run. It wins over the one that was left in force, unless that run started
+    /// with it too.
+    pub profile: Option<Profile>,
+    /// Named by the cell file, which wins likewise if the run names none.
+    pub cell_profile: Option<Profile>,
+    /// Whether anything is taken over from the run before.
+    pub resumes: bool,
     pub allow_control: bool,
     pub access: Access,
     pub keeping: Keeping,
@@ -75,8 +86,16 @@ impl Options {
     pub fn new(data_dir: PathBuf, cell: Cell, profile: Profile) -> Self {
         let keeping =
             Keeping { disk: DiskPolicy::default(), keep_days: None, keep_records_days: None };
-        let (resuming, access) = (Resuming::Never, Access::default());
-        Self { data_dir, cell, profile, resuming, allow_control: false, access, keeping }
+        Self {
+            data_dir,
+            cell,
+            profile: Some(profile),
+            cell_profile: None,
+            resumes: false,
+            allow_control: false,
+            access: Access::default(),
+            keeping,
+        }
     }
 }
 
@@ -97,7 +116,11 @@ impl Drop for Service {
 pub fn start(options: Options) -> Result<Service, ServiceError> {
     let prepared = Prepared::new(options)?;
     let (stop, stopped) = oneshot::channel();
-    let thread = std::thread::spawn(move || prepared.run(async { drop(stopped.await) }));
+    let thread = std::thread::spawn(move || {
+        if let Err(error) = prepared.run(async { drop(stopped.await) }) {
+            tracing::error!("{error}");
+        }
+    });
     Ok(Service { stop: Some(stop), thread: Some(thread) })
 }
 
@@ -117,8 +140,7 @@ pub fn serve(options: Options) -> Result<(), ServiceError> {
             _ = terminate.recv() => {}
             _ = interrupt.recv() => {}
         }
-    });
-    Ok(())
+    })
 }
 
 /// Blocks while a service holds the data folder, so that the next can start.
@@ -148,6 +170,12 @@ impl Prepared {
         lock.try_lock().map_err(|_| ServiceError::AlreadyRunning(data_dir.clone()))?;
         let runtime =
             tokio::runtime::Builder::new_current_thread().enable_all().build().map_err(failed)?;
+        if let Some(broker) = &options.cell.broker
+            && runtime.block_on(link::is_advised_already(broker))
+        {
+            let (cell, broker) = (options.cell.name.clone(), broker.to_string());
+            return Err(ServiceError::NameTaken { cell, broker });
+        }
         let listener = runtime.block_on(async { bind(data_dir) }).map_err(failed)?;
         let info = SessionInfo {
             source: options.cell.name.clone(),
@@ -161,7 +189,7 @@ impl Prepared {
         Ok(Self { options, runtime, listener, library, clock, beginning, recording, _lock: lock })
     }
 
-    fn run(self, stop: impl Future<Output = ()> + Send + 'static) {
+    fn run(self, stop: impl Future<Output = ()> + Send + 'static) -> Result<(), ServiceError> {
         let Options { data_dir, cell, .. } = &self.options;
         tracing::info!(
             "recording cell {} as session {} in {}",
@@ -178,9 +206,10 @@ impl Prepared {
             // As a task it is woken from the queue. Waking the blocking future takes system calls.
             tokio::spawn(core.run(queued, stop)).await
         });
-        ended.unwrap_or_else(|failure| std::panic::resume_unwind(failure.into_panic()));
+        let saved = ended.unwrap_or_else(|failure| std::panic::resume_unwind(failure.into_panic()));
         let _ = wire::with_socket_path(data_dir, fs::remove_file);
         self.runtime.shutdown_background();
+        saved
     }
 }
 

@@ -87,6 +87,7 @@ pub enum Request {
     /// Ends the session being recorded and starts the next.
     NewSession,
     Store(Query),
+    /// Answered once all is on the disk, or with what is not.
     Stop,
 }
 

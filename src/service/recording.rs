@@ -3,13 +3,15 @@
 use super::frames::FramePicker;
 use crate::monitor::Monitor;
 use crate::pipe;
-use crate::record::{Batch, DiskState, Event, EventKind, SessionInfo, Standing};
-use crate::signal::Timestamp;
+use crate::record::{Batch, DiskState, Event, EventKind, HeldValues, SessionInfo, Standing};
+use crate::signal::{Timestamp, counted};
 use crate::store::{
     self, Archive, CHECKPOINT_EVERY_S, DiskPolicy, Library, Recorder, UnfinishedHoles,
 };
 
 const DAY_S: f64 = 86_400.0;
+/// Devices that keep changing their word, or a disk that takes no session, get one try in this time.
+const RELABEL_EVERY_S: f64 = 1.0;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Keeping {
@@ -29,6 +31,8 @@ pub struct Recording {
     checkpointed: Option<Timestamp>,
     frames: FramePicker,
     standing: Standing,
+    held_values: HeldValues,
+    has_holes: bool,
     disk: DiskState,
 }
 
@@ -48,6 +52,8 @@ impl Recording {
             checkpointed: None,
             frames: FramePicker::default(),
             standing: Standing::default(),
+            held_values: HeldValues::default(),
+            has_holes: false,
             disk: DiskState::Ok,
         };
         recording.apply_retention(now);
@@ -78,6 +84,13 @@ impl Recording {
             .then_some(EventKind::Disk { state: health.disk, free_mib: health.free_mib })
     }
 
+    /// If it is the session's first, which a constant value would otherwise never reach.
+    pub fn open_with_held_values(&self, batch: &mut Batch) {
+        if self.checkpointed.is_none() {
+            self.held_values.repeat_in(batch, batch.at);
+        }
+    }
+
     /// To be called before the monitor sees the batch of `now`.
     pub fn checkpoint_if_due(&mut self, monitor: &Monitor, now: Timestamp) {
         if self
@@ -91,6 +104,8 @@ impl Recording {
 
     pub fn push(&mut self, mut batch: Batch, monitor: &Monitor) {
         batch.events.iter().for_each(|event| self.standing.note(event));
+        self.held_values.note(&batch);
+        self.has_holes |= batch.events.iter().any(|event| event.kind.as_hole().is_some());
         self.frames.thin(&mut batch, monitor.is_in_hole());
         self.recorder.push(batch, || unfinished_holes(monitor));
     }
@@ -109,9 +124,29 @@ impl Recording {
         // On failure, the next attempt is in a day rather than at once.
         self.started = now;
         self.recorder.begin_next(&self.library, self.info.clone())?;
-        self.checkpointed = None;
+        (self.checkpointed, self.has_holes) = (None, false);
         self.apply_retention(now);
         Ok(self.standing.repeated_at(now).collect())
+    }
+
+    /// Gives the events that label what follows, or none if that must wait. The holes so far keep
+    /// their label, by keeping the session.
+    pub fn relabel(
+        &mut self,
+        simulated: bool,
+        is_in_hole: bool,
+        now: Timestamp,
+    ) -> store::Result<Vec<Event>> {
+        if simulated && !self.has_holes {
+            return Ok(vec![EventKind::Simulated.at(now)]);
+        }
+        if is_in_hole || self.seconds(now) < RELABEL_EVERY_S {
+            return Ok(Vec::new());
+        }
+        let mut events = self.begin_next(now)?;
+        events.retain(|event| event.kind != EventKind::Simulated);
+        events.push(if simulated { EventKind::Simulated } else { EventKind::Measured }.at(now));
+        Ok(events)
     }
 
     fn apply_retention(&self, now: Timestamp) {
@@ -142,8 +177,12 @@ impl Recording {
         Archive::new(self.library.clone())
     }
 
-    pub fn finish(self) {
-        self.recorder.finish();
+    /// The error says what could not be saved.
+    pub fn finish(self) -> Result<(), String> {
+        match self.recorder.finish().unsaved_holes {
+            0 => Ok(()),
+            holes => Err(format!("the record of {} is lost", counted(holes, "hole"))),
+        }
     }
 }
 

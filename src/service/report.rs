@@ -5,7 +5,7 @@ use serde_json::{Map, Value, json};
 
 use super::protocol::ServiceStatus;
 use crate::config::profile::Profile;
-use crate::monitor::State;
+use crate::monitor::{Obstacle, Requirement, State};
 use crate::record::{Advice, Alarm, AlarmState, Hole, Priority, revision};
 use crate::signal::Timestamp;
 
@@ -31,8 +31,8 @@ pub fn status(state: &State, profile_text: &str, service: &ServiceStatus) -> Val
         "recorded_s": service.recorded_s,
         "disk": service.disk,
         "dropped": service.dropped,
-        "profile": state.profile,
-        "profile_revision": revision(profile_text),
+        "profile": (!state.stand_in).then_some(&state.profile),
+        "profile_revision": (!state.stand_in).then(|| revision(profile_text)),
         "next_profile": state.next_profile,
         "part": state.part,
         "tool": state.tool,
@@ -45,6 +45,7 @@ pub fn status(state: &State, profile_text: &str, service: &ServiceStatus) -> Val
         "phase": state.phase,
         "holds_cutting_values": state.holds_cutting_values,
         "advice": state.advice,
+        "readiness": state.readiness.iter().map(ReadinessFields::from).collect::<Vec<_>>(),
         "zone": state.zone,
         "separation": state.separation,
         "contact_ratio": state.contact_ratio,
@@ -115,10 +116,29 @@ struct Stamped<'a, T> {
 }
 
 #[derive(Serialize)]
-struct AdviceFields<'a> {
+pub struct Notice<'a> {
     #[serde(flatten)]
-    advice: &'a Advice,
-    heartbeat: u64,
+    pub advice: &'a Advice,
+    pub heartbeat: u64,
+    pub profile: Option<&'a str>,
+    pub readiness: Vec<ReadinessFields<'a>>,
+    /// In Unix seconds. It tells which of two services is the newcomer.
+    pub service_started: f64,
+}
+
+#[derive(Serialize)]
+pub struct ReadinessFields<'a> {
+    #[serde(flatten)]
+    row: &'a Requirement,
+    reason: Option<String>,
+    remedy: Option<String>,
+}
+
+impl<'a> From<&'a Requirement> for ReadinessFields<'a> {
+    fn from(row: &'a Requirement) -> Self {
+        let cause = row.cause.as_ref();
+        Self { row, reason: cause.map(Obstacle::to_string), remedy: cause.map(Obstacle::remedy) }
+    }
 }
 
 impl<'a> Origin<'a> {
@@ -126,15 +146,12 @@ impl<'a> Origin<'a> {
         self.stamp(time, AlarmFields::of(alarm))
     }
 
-    pub fn advice(self, time: Timestamp, advice: &'a Advice, heartbeat: u64) -> impl Serialize {
-        self.stamp(time, AdviceFields { advice, heartbeat })
-    }
-
     /// `start_s` and `end_s` are Unix seconds.
     pub fn hole(self, time: Timestamp, hole: &Hole) -> impl Serialize {
         let mut fields = json!(hole);
         if let Some(fields) = fields.as_object_mut() {
             fields.shift_remove("span");
+            fields.insert("advice_ignored".to_owned(), hole.advice_ignored.into());
             fields.insert("start_s".to_owned(), hole.span.start.as_secs().into());
             fields.insert("end_s".to_owned(), hole.span.end.as_secs().into());
         }
@@ -174,7 +191,7 @@ impl<'a> Origin<'a> {
         self.stamp(time, fields)
     }
 
-    fn stamp<T>(self, time: Timestamp, fields: T) -> Stamped<'a, T> {
+    pub fn stamp<T: Serialize>(self, time: Timestamp, fields: T) -> impl Serialize {
         Stamped { fields, t: time.as_secs(), origin: self }
     }
 }

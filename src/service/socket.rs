@@ -18,8 +18,8 @@ use crate::config::library;
 use crate::record::EventKind;
 use crate::store::{Library, Query, Source};
 
-/// A dashboard uses three.
 const SAVING_PATIENCE: std::time::Duration = std::time::Duration::from_secs(1);
+/// A dashboard uses three.
 const MAX_CONNECTIONS: usize = 512;
 /// So that watchers cannot take the operators' places.
 const MAX_WATCHING_CONNECTIONS: usize = 384;

@@ -23,6 +23,7 @@ impl Rig {
         let dir = tempfile::tempdir().unwrap();
         let options = live::Options {
             name: "test".into(),
+            profile: DEFAULT.into(),
             broker: None,
             folder: dir.path().join("simulator"),
         };

@@ -5,8 +5,8 @@ use std::sync::mpsc;
 use crate::ledger::tool::{lives_beside, tools};
 use crate::monitor::Monitor;
 use crate::pipe;
-use crate::record::{Event, EventKind, Search, ToolHistory};
-use crate::signal::{Span, Timestamp};
+use crate::record::{Event, EventKind, FoundHole, Search, ToolHistory};
+use crate::signal::Timestamp;
 use crate::store::{self, Archive};
 
 /// Earlier tools of the same kind are looked for among about this many holes.
@@ -18,6 +18,16 @@ pub fn tool_histories(
     named: &[String],
     kind: Option<String>,
     among: &Search,
+) -> store::Result<Vec<ToolHistory>> {
+    histories_of(archive, named, kind, among, |_| true)
+}
+
+fn histories_of(
+    archive: &Archive,
+    named: &[String],
+    kind: Option<String>,
+    among: &Search,
+    counts: impl Fn(&&FoundHole) -> bool,
 ) -> store::Result<Vec<ToolHistory>> {
     let mut others = Vec::new();
     if kind.is_some() {
@@ -31,7 +41,7 @@ pub fn tool_histories(
         let (tool, earlier_lives) = (Some(name.clone()), lives_beside(name, &others));
         let own = archive.search(&Search { tool: tool.clone(), ..among.clone() })?;
         let mut history = ToolHistory { tool, earlier_lives, ..ToolHistory::default() };
-        own.holes.iter().for_each(|hole| history.add(hole));
+        own.holes.iter().filter(&counts).for_each(|hole| history.add(hole));
         Ok(history)
     };
     named.iter().map(history).collect()
@@ -52,24 +62,26 @@ impl ToolPast {
 
     pub fn note(&mut self, events: &[Event]) {
         for event in events {
-            if let EventKind::Tool { id } = &event.kind {
-                self.has_changed |= self.tool.replace(id.clone()).as_ref() != Some(id);
-            }
+            self.has_changed |= match &event.kind {
+                EventKind::Tool { id } => self.tool.replace(id.clone()).as_ref() != Some(id),
+                EventKind::Simulated | EventKind::Measured => !event.carried_over,
+                _ => false,
+            };
         }
     }
 
     /// The search runs on a thread of its own, and a later call gives its answer.
-    pub fn poll(&mut self, monitor: &Monitor, now: Timestamp) -> Option<EventKind> {
+    pub fn poll(&mut self, monitor: &Monitor, session: &str, now: Timestamp) -> Option<EventKind> {
         if let Some(tool) = self.tool.as_ref().filter(|_| std::mem::take(&mut self.has_changed)) {
             let (archive, (sender, answer)) = (self.archive.clone(), mpsc::channel());
             let (named, kind) = ([tool.clone()], monitor.profile().tool_kind());
-            let before = Search {
-                within: Some(Span::new(Span::ALL.start, now)),
-                simulated: Some(monitor.is_simulated()),
-                ..Search::default()
-            };
+            let alike = Search { simulated: Some(monitor.is_simulated()), ..Search::default() };
+            // The monitor counts those from now on. Only within a session does time tell which they
+            // are, since the clock may have been set back after another.
+            let session = session.to_owned();
+            let is_past = move |it: &&FoundHole| it.session.id != session || it.span.start < now;
             self.answer = Some(answer);
-            pipe::spawn(move || match tool_histories(&archive, &named, kind, &before) {
+            pipe::spawn(move || match histories_of(&archive, &named, kind, &alike, is_past) {
                 Ok(histories) => drop(sender.send(histories)),
                 Err(error) => tracing::error!("the tool's earlier holes are not counted: {error}"),
             });

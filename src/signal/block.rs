@@ -3,11 +3,12 @@
 use std::borrow::Borrow;
 use std::ops::Range;
 
-use super::code::OVER_RANGE;
-use super::{Channel, Series, Span, Timestamp};
+use super::code::{OVER_RANGE, is_code};
+use super::{Channel, Series, Span, Statistics, Timestamp};
 
 /// `times` and `values` have one length. Every value is finite: a missing one is left out, and an
-/// infinite one is held as an instrument's code for it, since that is evidence of an overload.
+/// infinite one is held as an instrument's code for it, since that is evidence of an overload. The
+/// same code ends a held value. Whatever shows or sums a block takes its [`Self::measurements`].
 #[derive(Debug, Clone, PartialEq)]
 pub struct Block {
     pub channel: Channel,
@@ -100,6 +101,33 @@ impl Block {
 
     pub fn samples(&self) -> impl DoubleEndedIterator<Item = (Timestamp, f64)> + '_ {
         self.times.iter().copied().zip(self.values.iter().copied())
+    }
+
+    /// The samples that are no code.
+    pub fn measurements(&self) -> impl DoubleEndedIterator<Item = (Timestamp, f64)> + '_ {
+        self.samples().filter(|(_, value)| !is_code(self.channel.role, *value))
+    }
+
+    /// Of its measurements.
+    pub fn statistics(&self) -> Option<Statistics> {
+        let all = Statistics::of(&self.values)?;
+        if !all.extent.ends_in_code(self.channel.role) {
+            return Some(all);
+        }
+        Statistics::of(&Vec::from_iter(self.measurements().map(|(_, value)| value)))
+    }
+
+    pub fn has_codes(&self) -> bool {
+        Statistics::of(&self.values).is_some_and(|all| all.extent.ends_in_code(self.channel.role))
+    }
+
+    #[must_use]
+    pub fn without_codes(self) -> Self {
+        if !self.has_codes() {
+            return self;
+        }
+        let (times, values) = self.measurements().unzip();
+        Self { channel: self.channel, times, values }
     }
 
     pub fn last(&self) -> Option<(Timestamp, f64)> {

@@ -94,6 +94,18 @@ pub struct ChannelInfo {
 
 impl ChannelInfo {
     pub const DEFAULT_STALE_AFTER_S: f64 = 2.0;
+    /// For a protocol that sends a value only when it changes, and tells when its source is lost.
+    pub const UNTIL_LOST_S: f64 = 1e8;
+
+    /// Whether its values stand so long that a blank must end one, where others just go stale.
+    pub fn is_held(&self) -> bool {
+        self.stale_after_s > Self::DEFAULT_STALE_AFTER_S
+    }
+
+    /// Whether silence means that the value has not changed.
+    pub fn reports_changes(&self) -> bool {
+        self.stale_after_s >= Self::UNTIL_LOST_S
+    }
 
     /// A measured channel, with the role and unit that its name implies.
     pub fn named(name: &str) -> Self {

@@ -52,6 +52,10 @@ impl CheckName {
         }
     }
 
+    pub fn can_be_waived(self) -> bool {
+        !matches!(self, Self::Temperature | Self::Thrust | Self::Seen)
+    }
+
     /// Whether a failure says nothing of the same hole drilled with other settings.
     pub fn follows_settings(self) -> bool {
         use CheckName::*;

@@ -1,6 +1,6 @@
 //! The numbers that loggers and sensors write in place of a measurement.
 
-use super::Role;
+use super::{Extent, Role};
 
 /// Infinity as SCPI instruments write it, which is also how a block holds it.
 pub const OVER_RANGE: f64 = 9.9e37;
@@ -27,6 +27,13 @@ pub fn is_code(role: Option<Role>, value: f64) -> bool {
             Some(Speed | Feed | Frequency) => value < 0.0 && is_listed(),
             _ => false,
         }
+}
+
+impl Extent {
+    /// Whether any of its samples is a code, which lies beyond the measurements around it.
+    pub fn ends_in_code(self, role: Option<Role>) -> bool {
+        is_code(role, self.min) || is_code(role, self.max)
+    }
 }
 
 #[cfg(test)]

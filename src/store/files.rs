@@ -49,6 +49,12 @@ pub fn sync_folder(dir: &Path) -> Result<()> {
     File::open(dir).and_then(|folder| folder.sync_all()).at(dir)
 }
 
+/// Takes the disk's blocks for an empty file, so that writing within them needs no free space.
+pub fn allocate(file: &File, bytes: u64) -> std::io::Result<()> {
+    let taken = nix::fcntl::posix_fallocate(file, 0, bytes as _);
+    taken.map_err(Into::into).and_then(|()| file.sync_all()).inspect_err(|_| drop(file.set_len(0)))
+}
+
 /// Unlike an index, these files cannot be made again.
 pub fn write_json(path: &Path, value: &impl Serialize) -> Result<()> {
     write_json_with_mode(path, value, ANYONE)

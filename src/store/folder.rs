@@ -64,6 +64,14 @@ impl StoreFolder {
         }
     }
 
+    /// The label of a session that is made now. It is the newest even if the clock was set back.
+    pub fn label_for(&self, info: SessionInfo) -> Result<Label> {
+        let labels = self.sessions()?.into_iter().filter_map(|folder| folder.label().ok());
+        let after_all = labels.map(|label| Timestamp(label.created.0.saturating_add(1)));
+        let label = Label::new(info);
+        Ok(Label { created: after_all.fold(label.created, Timestamp::max), ..label })
+    }
+
     /// A folder that is no session until [`Self::admit`] renames it, and goes if dropped.
     pub fn stage(&self) -> Result<(tempfile::TempDir, File)> {
         self.prepare_for_writing()?;
@@ -189,6 +197,11 @@ impl SessionFolder {
 
     pub fn segment_dir(&self, segment: u32) -> PathBuf {
         self.0.join(format!("{segment:06}"))
+    }
+
+    /// The room that is kept for a full disk, which passes from session to session.
+    pub fn spare_dir(&self) -> PathBuf {
+        self.0.with_file_name(".spare")
     }
 
     pub fn table_path(&self, segment: u32, table: Table) -> PathBuf {

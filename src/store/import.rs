@@ -40,7 +40,8 @@ impl Import {
 
     /// Gives the new session's id. Of `info`, only what describes the source is kept.
     pub fn finish(self, info: SessionInfo) -> Result<String> {
-        self.finish_with(&Label::new(info))
+        let label = self.store.label_for(info)?;
+        self.finish_with(&label)
     }
 
     pub(super) fn finish_with(mut self, label: &Label) -> Result<String> {

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::segment::Segment;
 use super::{Chunk, Result, envelope};
 use crate::record::{Event, EventKind, SessionInfo, Verdict};
-use crate::signal::{Extent, Span, Statistics, Timestamp};
+use crate::signal::{Extent, Span, Timestamp};
 use crate::small_map::SmallMap;
 
 const BUCKETS_S: [f64; 3] = [0.5, 4.0, 32.0];
@@ -32,6 +32,9 @@ impl Table {
         Self::Overview(2),
         Self::Summary,
     ];
+
+    pub const OF_SAMPLES: [Self; 4] =
+        [Self::Overview(0), Self::Overview(1), Self::Overview(2), Self::Summary];
 
     /// The coarsest overview whose buckets are no longer than this.
     pub fn overview_within(seconds: f64) -> Option<Self> {
@@ -116,7 +119,7 @@ impl Index {
         summary.span = summary.span.union(span);
         for batch in &chunk.batches {
             for (block, span) in batch.spans() {
-                let Some(statistics) = Statistics::of(&block.values) else { continue };
+                let Some(statistics) = block.statistics() else { continue };
                 summary.add(&block.channel, statistics);
                 let bucket = (span, statistics.extent);
                 for (overview, bucket_s) in self.overviews.iter_mut().zip(BUCKETS_S) {
@@ -132,6 +135,13 @@ impl Index {
         }
         let events = first_event..self.events.len();
         self.contents.push(Entry { span, has_checkpoint: chunk.checkpoint.is_some(), events });
+    }
+
+    /// Takes from `stored` all but what is worked out from samples: it outlives damage to a chunk.
+    pub fn with_counts_of(self, stored: Summary) -> Self {
+        let channels = self.summary.map(|own| own.info.channels).unwrap_or_default();
+        let summary = Some(Summary { info: SessionInfo { channels, ..stored.info }, ..stored });
+        Self { summary, ..self }
     }
 
     pub fn table(&self, table: Table) -> Result<Vec<u8>> {

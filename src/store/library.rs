@@ -6,8 +6,9 @@ use std::sync::{Arc, Mutex};
 
 use serde_bytes::ByteBuf;
 
+use super::files::{ANYONE, write_atomically};
 use super::folder::{Label, SessionFolder, StoreFolder};
-use super::index::{Index, Table};
+use super::index::{Index, Summary, Table};
 use super::segment::Segment;
 use super::writer::SharedSegment;
 use super::{Answer, AtPath, Query, Result, Source, StoreError, catalogue, envelope, lock, split};
@@ -166,9 +167,17 @@ impl Library {
         {
             return open.index.table(table);
         }
-        let stored = std::fs::read(folder.table_path(number, table)).ok();
-        if let Some(bytes) = stored.filter(|bytes| envelope::checked(bytes).is_ok()) {
-            return Ok(bytes);
+        let stored = |table| {
+            let bytes = std::fs::read(folder.table_path(number, table)).ok();
+            bytes.filter(|bytes| envelope::checked(bytes).is_ok())
+        };
+        if let Some(bytes) = stored(table) {
+            let summary = Table::OF_SAMPLES.contains(&table).then(|| stored(Table::Summary));
+            let summary = summary.flatten().and_then(|it| envelope::open::<Summary>(&it).ok());
+            return match summary.filter(|summary| summary.info.counts_codes()) {
+                Some(summary) => recount(folder, number, summary)?.table(table),
+                None => Ok(bytes),
+            };
         }
         let index = Index::rebuild(&Segment::unopened(&folder.segment_dir(number)));
         // Keeping it only saves time, so a reader without write access loses nothing.
@@ -230,6 +239,16 @@ impl Library {
         lock(&self.cache).clear();
         folder.remove()
     }
+}
+
+fn recount(folder: &SessionFolder, number: u32, stored: Summary) -> Result<Index> {
+    let index = Index::rebuild(&Segment::unopened(&folder.segment_dir(number)));
+    let index = index.with_counts_of(stored);
+    let keep =
+        |table| write_atomically(&folder.table_path(number, table), &index.table(table)?, ANYONE);
+    // As above, keeping it only saves time.
+    let _ = folder.share().and_then(|_share| Table::OF_SAMPLES.into_iter().try_for_each(keep));
+    Ok(index)
 }
 
 fn check_length(what: &str, text: &str, most: usize) -> Result<()> {

@@ -23,6 +23,7 @@ mod recorder;
 mod retention;
 mod segment;
 mod session;
+mod spare;
 mod split;
 #[cfg(test)]
 mod tests;
@@ -33,7 +34,7 @@ use std::path::{Path, PathBuf};
 
 pub use archive::{Answer, Archive, Query, Source};
 pub use chunk::{Chunk, Selection};
-pub use files::write_json_with_mode;
+pub use files::{allocate, write_json_with_mode};
 pub use import::Import;
 pub use library::Library;
 pub use recorder::{DiskPolicy, Recorder, UnfinishedHoles};

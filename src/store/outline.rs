@@ -86,6 +86,7 @@ impl Library {
         let path = folder.0.join(SUM_FILE);
         let kept: Option<(Vec<_>, Outline)> =
             fs::read(&path).ok().and_then(|it| envelope::open(&it).ok());
+        let kept = kept.filter(|(_, sum)| !sum.info.counts_codes());
         if let Some((_, sum)) = kept.filter(|(then, _)| Some(then) == stamps.as_ref()) {
             return Ok(sum);
         }

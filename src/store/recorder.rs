@@ -4,8 +4,10 @@ use std::path::Path;
 use std::sync::mpsc::{self, Receiver, Sender, SyncSender, TrySendError};
 use std::sync::{Arc, Mutex};
 use std::thread::JoinHandle;
+use std::time::{Duration, Instant};
 
-use super::folder::{Label, SessionFolder};
+use super::folder::SessionFolder;
+use super::spare::SPARE_MIB;
 use super::writer::Writer;
 use super::{AtPath, Chunk, Library, RECORDING, Result, lock};
 use crate::record::{Batch, DiskState, Event, EventKind, SessionInfo};
@@ -15,10 +17,10 @@ use crate::signal::Timestamp;
 const CHUNK_S: f64 = 0.4;
 const CHUNK_SAMPLES: usize = 1 << 20;
 const QUEUED_CHUNKS: usize = 32;
-/// Hole summaries, commands and the like wait in memory while samples cannot be written.
+/// Hole summaries, commands and the like wait in memory while not even they can be written.
 const HELD_EVENTS: usize = 20_000;
-/// At the end of a session they are written into the reserve, if this much of it is left.
-const ROOM_FOR_EVENTS_MIB: u64 = 8;
+/// After a write has failed. Each attempt begins a segment.
+const RETRY_AFTER: Duration = Duration::from_secs(2);
 const DISK_FAULT: &str = "the disk was full or failed";
 
 #[derive(Debug, Clone, Copy)]
@@ -50,6 +52,8 @@ pub struct Health {
     pub disk: DiskState,
     pub free_mib: u64,
     pub dropped: u64,
+    /// Holes that are only in memory.
+    pub unsaved_holes: usize,
 }
 
 /// What is owed to the recording for chunks that could not be written.
@@ -70,17 +74,24 @@ impl Debt {
         self.events.extend(chunk.batches.into_iter().flat_map(|batch| batch.events).take(room));
     }
 
+    /// Turns the samples that are owed into a gap.
+    fn count_loss(&mut self, cause: &str) {
+        let lost = Some(std::mem::take(&mut self.samples)).filter(|samples| *samples > 0);
+        let (source, cause) = (RECORDING.to_owned(), cause.to_owned());
+        let gap =
+            lost.and(self.until).map(|at| EventKind::Gap { source, cause, samples: lost }.at(at));
+        self.events.extend(gap);
+    }
+
     fn repay(&mut self, chunk: &mut Chunk, cause: &str) {
-        let Self { mut events, samples, until } = std::mem::take(self);
+        self.count_loss(cause);
+        let Self { events, until, .. } = std::mem::take(self);
         if chunk.batches.is_empty() {
             chunk.batches.extend(until.map(Batch::at));
         }
-        let Some(first) = chunk.batches.first_mut() else { return };
-        if samples > 0 {
-            let (source, cause) = (RECORDING.to_owned(), cause.to_owned());
-            events.push(EventKind::Gap { source, cause, samples: Some(samples) }.at(first.at));
+        if let Some(first) = chunk.batches.first_mut() {
+            first.events.splice(..0, events);
         }
-        first.events.splice(..0, events);
     }
 }
 
@@ -95,7 +106,7 @@ enum Work {
 
 fn new_session(library: &Library, info: SessionInfo) -> Result<Writer> {
     let (staged, claim) = library.store.stage()?;
-    SessionFolder(staged.path().to_owned()).write_label(&Label::new(info))?;
+    SessionFolder(staged.path().to_owned()).write_label(&library.store.label_for(info)?)?;
     Ok(Writer::new(library.store.admit(staged)?, claim, Arc::clone(&library.open)))
 }
 
@@ -115,15 +126,17 @@ impl Recorder {
         let id = writer.folder.id();
         let (queue, chunks) = mpsc::sync_channel(QUEUED_CHUNKS);
         let free_mib = free_mib(&writer.folder.0);
+        keep_spare_ready(&writer, free_mib);
         let health = Arc::new(Mutex::new(Health {
             disk: policy.state(DiskState::Ok, free_mib),
             free_mib,
             dropped: 0,
+            unsaved_holes: 0,
         }));
         let shared = Arc::clone(&health);
         let thread = std::thread::Builder::new()
             .name("recorder".to_owned())
-            .spawn(move || write_all(writer, &chunks, policy, &shared))
+            .spawn(move || Scribe::new(writer, policy, shared).write_all(&chunks))
             .at(&library.store.0)?;
         Ok(Self {
             id,
@@ -163,8 +176,9 @@ impl Recorder {
     ) {
         let age_s = self.chunk.batches.first().map_or(0.0, |first| batch.at - first.at);
         self.chunk_samples += batch.sample_count();
+        let ends_hole = batch.events.iter().any(|event| event.kind.as_hole().is_some());
         self.chunk.batches.push(batch);
-        if age_s >= CHUNK_S || self.chunk_samples >= CHUNK_SAMPLES {
+        if ends_hole || age_s >= CHUNK_S || self.chunk_samples >= CHUNK_SAMPLES {
             self.hand_over(unfinished_holes());
         }
     }
@@ -186,6 +200,7 @@ impl Recorder {
         ) = self.queue.try_send(work)
         {
             self.debt.incur(chunk, &self.health);
+            lock(&self.health).disk = DiskState::Full;
         }
     }
 
@@ -196,7 +211,7 @@ impl Recorder {
         chunk
     }
 
-    /// Returns once everything is on the disk.
+    /// Returns once everything is on the disk that can be.
     pub fn finish(mut self) -> Health {
         let chunk = self.take_chunk();
         let _ = self.queue.send(Work::Write(chunk, None));
@@ -206,56 +221,86 @@ impl Recorder {
     }
 }
 
-fn write_all(
-    mut writer: Writer,
-    chunks: &Receiver<Work>,
+/// The recorder's thread.
+struct Scribe {
+    writer: Writer,
     policy: DiskPolicy,
-    health: &Mutex<Health>,
-) {
-    let mut debt = Debt::default();
-    let mut disk = DiskState::Ok;
-    for work in chunks {
-        let mut chunk = match work {
-            Work::Write(chunk, judge) => {
-                Chunk { unfinished_holes: judge.map_or_else(Vec::new, |judge| judge()), ..chunk }
-            }
-            Work::MoveTo(next, _moving) => {
-                close(std::mem::replace(&mut writer, next), &mut debt);
-                continue;
-            }
-        };
-        let free_mib = free_mib(&writer.folder.0);
-        disk = policy.state(disk, free_mib);
-        let written = if disk == DiskState::Full {
-            writer.seal()
-        } else {
-            debt.repay(&mut chunk, DISK_FAULT);
-            writer.write(&chunk).and_then(|()| writer.sync())
-        };
-        if let Err(error) = written {
-            tracing::error!("cannot record: {error}");
-            writer.abandon_segment();
-            disk = DiskState::Full;
-        }
-        if disk == DiskState::Full {
-            debt.incur(chunk, health);
-        }
-        let mut health = lock(health);
-        (health.disk, health.free_mib) = (disk, free_mib);
-    }
-    close(writer, &mut debt);
+    health: Arc<Mutex<Health>>,
+    debt: Debt,
+    disk: DiskState,
+    failed: Option<Instant>,
 }
 
-fn close(mut writer: Writer, debt: &mut Debt) {
-    let mut last = Chunk::default();
-    if free_mib(&writer.folder.0) >= ROOM_FOR_EVENTS_MIB {
-        debt.repay(&mut last, DISK_FAULT);
+impl Scribe {
+    fn new(writer: Writer, policy: DiskPolicy, health: Arc<Mutex<Health>>) -> Self {
+        Self { writer, policy, health, debt: Debt::default(), disk: DiskState::Ok, failed: None }
     }
-    if let Err(error) =
-        writer.write(&last).and_then(|()| writer.sync()).and_then(|()| writer.seal())
-    {
-        writer.abandon_segment();
-        tracing::error!("cannot close the recording: {error}");
+
+    fn write_all(mut self, chunks: &Receiver<Work>) {
+        for work in chunks {
+            match work {
+                Work::Write(chunk, judge) => {
+                    let unfinished_holes = judge.map_or_else(Vec::new, |judge| judge());
+                    self.write(Chunk { unfinished_holes, ..chunk });
+                }
+                Work::MoveTo(next, _moving) => {
+                    self.close();
+                    self.writer = next;
+                }
+            }
+        }
+        self.close();
+    }
+
+    fn write(&mut self, mut chunk: Chunk) {
+        let free_mib = free_mib(&self.writer.folder.0);
+        keep_spare_ready(&self.writer, free_mib);
+        let is_resting = self.failed.is_some_and(|failed| failed.elapsed() < RETRY_AFTER);
+        self.disk =
+            if is_resting { DiskState::Full } else { self.policy.state(self.disk, free_mib) };
+        if self.disk != DiskState::Full {
+            self.debt.repay(&mut chunk, DISK_FAULT);
+            if let Err(error) = self.writer.write(&chunk).and_then(|()| self.writer.sync()) {
+                tracing::error!("cannot record: {error}");
+                self.writer.abandon_segment();
+                (self.disk, self.failed) = (DiskState::Full, Some(Instant::now()));
+            }
+        }
+        if self.disk == DiskState::Full {
+            let unfinished_holes = std::mem::take(&mut chunk.unfinished_holes);
+            self.debt.incur(chunk, &self.health);
+            self.save_events(unfinished_holes);
+        }
+        let mut health = lock(&self.health);
+        (health.disk, health.free_mib) = (self.disk, free_mib);
+        health.unsaved_holes = self.debt.events.iter().filter_map(|it| it.kind.as_hole()).count();
+    }
+
+    fn save_events(&mut self, unfinished_holes: Vec<Event>) {
+        let Some(at) = self.debt.until else { return };
+        let batch = Batch { events: std::mem::take(&mut self.debt.events), ..Batch::at(at) };
+        let mut chunk = Chunk { unfinished_holes, ..Chunk::of(batch) };
+        if self.writer.write_to_spare(&chunk).is_err() {
+            // The next attempt is in fresh room, if the disk has any.
+            self.writer.seal().ok();
+            self.debt.events = chunk.batches.remove(0).events;
+        }
+    }
+
+    fn close(&mut self) {
+        self.debt.count_loss(DISK_FAULT);
+        self.save_events(Vec::new());
+        // Readers make up for an index that is missing.
+        if let Err(error) = self.writer.seal() {
+            tracing::warn!("cannot index the recording: {error}");
+        }
+    }
+}
+
+fn keep_spare_ready(writer: &Writer, free_mib: u64) {
+    if free_mib > SPARE_MIB {
+        // Whoever needs the room and lacks it says so.
+        writer.keep_spare_ready().ok();
     }
 }
 

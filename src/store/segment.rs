@@ -19,6 +19,7 @@ pub(super) const MARK: &[u8; 4] = b"\xd5DSB";
 const HEADER_BYTES: usize = 18;
 const PAYLOAD_BYTES: usize = 4096 - HEADER_BYTES;
 const BLOCKS_PER_TREE: usize = 9;
+pub(super) const LOG_FILE: &str = "db";
 /// The best place for a copy, since sled syncs whatever it opens.
 const IN_MEMORY: &str = "/dev/shm";
 
@@ -58,6 +59,13 @@ impl<'a> StoredBlock<'a> {
             payload,
         })
     }
+}
+
+pub(super) fn blocks_of(chunk: u32, bytes: &[u8]) -> Result<impl Iterator<Item = (Key, Vec<u8>)>> {
+    let of = u16::try_from(bytes.len().div_ceil(PAYLOAD_BYTES)).map_err(damaged)?;
+    Ok((0..).zip(bytes.chunks(PAYLOAD_BYTES)).map(move |(number, payload)| {
+        (key(chunk, number), StoredBlock { chunk, number, of, payload }.to_bytes())
+    }))
 }
 
 fn assemble<V: AsRef<[u8]>>(get: impl Fn(u16) -> Option<V>) -> Option<Vec<u8>> {
@@ -109,7 +117,7 @@ impl Segment {
     pub fn open_copy(dir: &Path) -> Self {
         let open_in = |scratch: &Path| {
             let copy = tempfile::tempdir_in(scratch).ok()?;
-            for name in ["conf", "db"] {
+            for name in ["conf", LOG_FILE] {
                 let mut target = File::create(copy.path().join(name)).ok()?;
                 std::io::copy(&mut File::open(dir.join(name)).ok()?, &mut target).ok()?;
             }
@@ -130,14 +138,11 @@ impl Segment {
             Some((name[..].try_into().ok()?, db.as_ref()?.open_tree(name).ok()?))
         };
         let trees = Mutex::new(Trees { by_name: names.filter_map(open).collect(), filling: None });
-        Self { db, trees, log: dir.join("db"), salvaged: OnceLock::new() }
+        Self { db, trees, log: dir.join(LOG_FILE), salvaged: OnceLock::new() }
     }
 
     pub fn insert(&self, chunk: u32, bytes: &[u8]) -> Result<()> {
-        let of = u16::try_from(bytes.len().div_ceil(PAYLOAD_BYTES)).map_err(damaged)?;
-        for (number, payload) in (0..).zip(bytes.chunks(PAYLOAD_BYTES)) {
-            let value = StoredBlock { chunk, number, of, payload }.to_bytes();
-            let key = key(chunk, number);
+        for (key, value) in blocks_of(chunk, bytes)? {
             self.tree_with_room(key)?.insert(key, value).at(&self.log)?;
         }
         Ok(())

@@ -9,7 +9,7 @@ use super::archive::Outline;
 use super::index::{Entry, Overview, Table};
 use super::{Archive, Chunk, Query, RECORDING, Result, Selection, StoreError, envelope};
 use crate::order::OrderBy;
-use crate::record::{Batch, Event, EventKind, Hole, SessionInfo, Verdict};
+use crate::record::{Batch, Event, EventKind, HeldValues, Hole, SessionInfo, Verdict};
 use crate::signal::{Block, ChannelInfo, Extent, Frame, Span, Timestamp};
 
 /// The hottest frame may come this long after the tool has left.
@@ -222,6 +222,45 @@ impl Session {
         Ok(extents)
     }
 
+    /// The values that were sent before `time`, and may still stand then. `events` are in order.
+    pub fn held_before(&self, time: Timestamp, events: &[Event]) -> Result<HeldValues> {
+        let mut last_blocks = Vec::new();
+        for held in self.info().channels.iter().filter(|it| it.channel.is_held()) {
+            let oldest = time.plus_secs(-held.channel.stale_after_s);
+            last_blocks.extend(self.last_block(&held.channel.name, Span::new(oldest, time))?);
+        }
+        let blocks = last_blocks.into_iter().filter_map(|block| {
+            Some(Batch { at: block.last()?.0, blocks: vec![block], ..Batch::default() })
+        });
+        let links = (events.iter().take_while(|event| event.time < time))
+            .filter(|event| matches!(event.kind, EventKind::Link { .. }))
+            .map(|event| Batch { events: vec![event.clone()], ..Batch::at(event.time) });
+        let mut history: Vec<Batch> = blocks.chain(links).collect();
+        history.order_by_key(|batch| batch.at);
+        let mut held = HeldValues::default();
+        history.iter().for_each(|batch| held.note(batch));
+        Ok(held)
+    }
+
+    /// The channel's last samples within `span`. The overview tells where to look, but not of a blank
+    /// that came later, so the chunks from there on are read.
+    fn last_block(&self, channel: &str, span: Span) -> Result<Option<Block>> {
+        for segment in self.segments(span).rev() {
+            let overview: Overview = self.table(segment, Table::Overview(0))?;
+            let mut buckets = overview.get(channel).into_iter().flatten();
+            let Some((bucket, _)) = buckets.rfind(|(bucket, _)| bucket.start < span.end) else {
+                continue;
+            };
+            let (rest, mut last) = (Span::new(bucket.start, Timestamp(span.end.0 - 1)), None);
+            for batch in self.batches_of(Selection::Channels(vec![channel.to_owned()]), rest) {
+                let blocks = batch?.blocks.into_iter().map(|block| block.within(rest));
+                last = blocks.rev().find(|block| !block.is_empty()).or(last);
+            }
+            return Ok(last);
+        }
+        Ok(None)
+    }
+
     /// The full frame kept from the hole's hottest moment, or else the hottest reduced one.
     pub fn peak_frame(&self, hole: &Hole) -> Result<Option<Frame>> {
         let span = Span::new(hole.span.start, hole.span.end.plus_secs(AFTERGLOW_S));
@@ -242,7 +281,7 @@ impl Session {
         mut visit: impl FnMut(&Block),
     ) -> Result<()> {
         for batch in self.batches_of(Selection::Channels(vec![channel.to_owned()]), span) {
-            batch?.blocks.iter().for_each(&mut visit);
+            batch?.blocks.into_iter().for_each(|block| visit(&block.without_codes()));
         }
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use super::folder::{Label, SessionFolder};
 use super::{Archive, Chunk, Import, Library, Result, StoreError};
-use crate::record::{Event, SessionInfo, Standing};
+use crate::record::{Event, HeldValues, SessionInfo, Standing};
 use crate::signal::{Span, Timestamp};
 
 pub fn split(
@@ -21,17 +21,19 @@ pub fn split(
         return Err(StoreError::Refused(problem.to_owned()));
     }
     let (mut first, mut second) = (Import::begin(library)?, Import::begin(library)?);
-    let mut standing = Some(Standing::default());
+    let (mut standing, mut values) = (Some(Standing::default()), HeldValues::default());
     for chunk in session.chunks_from_checkpoint(Span::ALL.start)? {
         let mut chunk = chunk?;
         if let Some(held) = &mut standing {
             let later =
                 chunk.batches.split_off(chunk.batches.partition_point(|batch| batch.at <= at));
             chunk.batches.iter().flat_map(|batch| &batch.events).for_each(|event| held.note(event));
+            chunk.batches.iter().for_each(|batch| values.note(batch));
             first.write(&chunk)?;
             chunk = Chunk { batches: later, ..Chunk::default() };
             if let Some(opening) = chunk.batches.first_mut() {
                 opening.events.splice(..0, held.repeated_at(opening.at));
+                values.repeat_in(opening, opening.at);
                 standing = None;
             }
         }

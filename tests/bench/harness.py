@@ -90,6 +90,7 @@ class Bench(contextlib.ExitStack):
 
     def serve(self, port: int, cell: Word = "mqtt", **options: Any) -> Process:
         command = self.command("serve", "--cell", cell, "--broker", url(port))
+        command = [*command, "--profile", "cfrp-4.5mm"]
         log = self.enter_context((self.folder / "serve.log").open("w"))
         service = self.spawn(command, stderr=log, **options)
         # The service publishes its status once it has connected and subscribed.

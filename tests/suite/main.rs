@@ -9,6 +9,7 @@ mod faults;
 mod files;
 mod models;
 mod package;
+mod readiness;
 mod records;
 mod screen;
 mod service;

@@ -133,6 +133,22 @@ pub fn wait_for<T>(what: &str, mut attempt: impl FnMut() -> Option<T>) -> T {
     }
 }
 
+/// Runs the calling test again with its own network and mounts, and says whether this is that run.
+pub fn is_in_own_namespaces() -> bool {
+    const MARK: &str = "DRILLSCOPE_TEST_IN_NAMESPACE";
+    if std::env::var_os(MARK).is_some() {
+        assert!(Command::new("ip").args(["link", "set", "lo", "up"]).status().unwrap().success());
+        return true;
+    }
+    let mut again = Command::new("unshare");
+    again.args(["--map-root-user", "--net", "--mount"]).arg(std::env::current_exe().unwrap());
+    again.args(["--ignored", "--exact", std::thread::current().name().unwrap()]).env(MARK, "1");
+    let output = again.output().unwrap();
+    let [said, complained] = [&output.stdout, &output.stderr].map(|it| String::from_utf8_lossy(it));
+    assert!(said.contains("1 passed"), "{said}{complained}");
+    false
+}
+
 pub fn free_port() -> u16 {
     TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port()
 }

@@ -1,6 +1,6 @@
 //! `profile` and its subcommands.
 
-use anyhow::bail;
+use anyhow::{Context as _, bail};
 use serde_json::json;
 
 use super::{Context, Control, connect, done};
@@ -125,7 +125,7 @@ impl Profiles {
 /// Applies or reverts, and shows what that changes and what it cannot.
 fn put_in_force(context: &Context, control: &Control, request: &Request) -> anyhow::Result<()> {
     let mut client = control.connect(context)?;
-    let old = client.status()?.view.profile_text.unwrap_or_default();
+    let old = client.status()?.view.chosen_profile_text();
     client.request(request)?;
     let Update { view, service, .. } = client.status()?;
     let (new, when) = match request {
@@ -148,10 +148,14 @@ fn put_in_force(context: &Context, control: &Control, request: &Request) -> anyh
         held.push(setpoint);
     }
     let name = Profile::parse(Document::new("the profile", &new))?.name;
-    let (done, changes) = (format!("{name} is in force{when}"), edit::diff(&old, &new));
+    let (done, changes) =
+        (format!("{name} is in force{when}"), edit::diff(old.as_ref().unwrap_or(&new), &new));
     let revision = revision(&new);
     let fields = json!({ "done": done, "revision": revision, "changes": changes, "held": held });
     context.print(&fields, || {
+        if old.is_none() {
+            return format!("{done}, revision {revision}");
+        }
         let lines = changes.iter().map(|change| format!("\n  {change}")).collect::<String>();
         let summary = if changes.is_empty() { "no value" } else { "these values:" };
         format!("{done}\nrevision {revision} changes {summary}{lines}")
@@ -162,7 +166,8 @@ fn put_in_force(context: &Context, control: &Control, request: &Request) -> anyh
 fn text_of(context: &Context, name_or_path: Option<&str>) -> anyhow::Result<String> {
     match name_or_path {
         Some(name) => Ok(context.profile(name)?.document.text),
-        None => Ok(connect(context)?.status()?.view.profile_text.unwrap_or_default()),
+        None => (connect(context)?.status()?.view.chosen_profile_text())
+            .context("no profile is in force; name one, from `drillscope profile list`"),
     }
 }
 

@@ -6,8 +6,8 @@ use anyhow::Context as _;
 
 use super::{Context, connect, done};
 use crate::config::cell::Cell;
-use crate::config::{library, profile};
-use crate::service::{self, Access, Keeping, Options, Principal, Resuming};
+use crate::config::library;
+use crate::service::{self, Access, Keeping, Options, Principal};
 use crate::store::DiskPolicy;
 
 /// Run the service in the foreground: connect to the cell, monitor it and record
@@ -20,7 +20,7 @@ pub struct Serve {
     #[arg(long)]
     cell: String,
     /// A profile, by name or path. If the last run started with the same, the profile that it left
-    /// in force is resumed [default: that one, or cfrp-4.5mm]
+    /// in force is resumed [default: the cell file's, or that one; with none the robot is held]
     #[arg(long)]
     profile: Option<String>,
     /// The MQTT broker, in place of the cell file's
@@ -56,10 +56,20 @@ fn positive_days(text: &str) -> Result<f64, &'static str> {
 impl Serve {
     pub fn run(self, context: &Context) -> anyhow::Result<()> {
         let data_dir = context.data_dir()?;
+        let cell = Cell::load(&self.cell, self.broker.as_deref())?;
+        let load = |name: &Option<String>| {
+            name.as_ref().map(|name| library::load(name, &data_dir)).transpose()
+        };
+        let profile = load(&self.profile)?;
+        let cell_profile = match load(&cell.profile) {
+            Err(_) if profile.is_some() => None,
+            loaded => loaded.with_context(|| format!("the `profile` of {}", self.cell))?,
+        };
         let options = Options {
-            cell: Cell::load(&self.cell, self.broker.as_deref())?,
-            profile: library::load(self.profile.as_deref().unwrap_or(profile::DEFAULT), &data_dir)?,
-            resuming: self.profile.map_or(Resuming::Always, |_| Resuming::UnlessProfileDiffers),
+            cell,
+            profile,
+            cell_profile,
+            resumes: true,
             data_dir,
             allow_control: self.allow_control,
             access: Access { watchers: self.watchers, operators: self.operators },

@@ -54,7 +54,7 @@ impl Set {
         if self.changes.len() > 1 {
             self.check_all(&now.service)?;
         }
-        self.warn_of_profile_limits(now.view.profile_text.as_deref().unwrap_or_default());
+        self.warn_of_profile_limits(&now.view.chosen_profile_text().unwrap_or_default());
         let mut commands: Vec<Command> = Vec::new();
         for &(setpoint, value) in &self.changes {
             let Reply::Command(command) = client.request(&Request::Set { setpoint, value })? else {
@@ -135,6 +135,9 @@ impl Release {
         {
             client.request(&Request::Release { setpoint })?;
         }
-        done(context, "released to the schedule")
+        match client.status()?.view.state.stand_in {
+            true => done(context, "released; with no profile, the devices stay as they are"),
+            false => done(context, "released to the schedule"),
+        }
     }
 }

@@ -21,6 +21,7 @@ impl Status {
         context.print(&report::status(state, profile_text, service), || {
             let parts = [
                 headline(state, &revision(profile_text), service) + &remarks(state, service),
+                readiness(state),
                 links(service),
                 channels(state),
                 setpoints(state, service),
@@ -41,20 +42,23 @@ fn headline(state: &State, revision: &str, service: &ServiceStatus) -> String {
         None => "nobody holds control".to_owned(),
     };
     let assumed: Vec<&str> = state.assumed.iter().map(|role| role.name()).collect();
-    let assumed = if assumed.is_empty() {
+    let assumed = if assumed.is_empty() || state.stand_in {
         String::new()
     } else {
         format!("; from the profile: {}", assumed.join(", "))
     };
+    let profile = match state.stand_in {
+        true => "no profile".to_owned(),
+        false => format!("profile {}, revision {revision}", state.profile),
+    };
     format!(
         "{}{simulated}: {recording} session {} for {:.0} s, {} holes, {} samples dropped\n\
-         profile {}, revision {revision}; {control}\nphase {}; separation {}{assumed}\nadvice: {}",
+         {profile}; {control}\nphase {}; separation {}{assumed}\nadvice: {}",
         service.cell,
         service.session,
         service.recorded_s,
         state.holes_done,
         service.dropped,
-        state.profile,
         state.phase,
         state.separation,
         state.advice,
@@ -69,6 +73,12 @@ fn remarks(state: &State, service: &ServiceStatus) -> String {
         .then(|| format!("resumed at the start: {}", service.resumed.join("; ")));
     let lines = blind.iter().chain(&resumed).chain(&service.unpublished);
     lines.map(|line| format!("\n{}", printable(line))).collect()
+}
+
+fn readiness(state: &State) -> String {
+    let rows = (state.obstacles())
+        .map(|(name, cause)| [name.to_string(), format!("{cause}: {}", cause.remedy())]);
+    table(["not ready", ""], rows)
 }
 
 fn links(service: &ServiceStatus) -> String {
@@ -94,13 +104,7 @@ fn channels(state: &State) -> String {
         let derived = reading.channel.derived.then(|| "derived".to_owned());
         let marks: Vec<String> = doubt.into_iter().chain(derived).collect();
         let (name, unit) = (reading.channel.name.clone(), reading.channel.unit.clone());
-        [
-            name,
-            format!("{:.2}", reading.value),
-            unit,
-            format!("{:.1}", reading.age_s),
-            marks.join(", "),
-        ]
+        [name, figure(reading.value, 2), unit, format!("{:.1}", reading.age_s), marks.join(", ")]
     });
     table(["channel", "value", "unit", "age s", ""], rows)
 }

@@ -8,7 +8,7 @@ use crate::codec::Sighting;
 use crate::config::cell::{Device, Field, Protocol, misspelt_role};
 use crate::link::{LinkStatus, TrafficLine};
 use crate::record::LinkState;
-use crate::signal::{Block, Channel, OVER_RANGE, Role, Timestamp};
+use crate::signal::{Block, Channel, Role, Timestamp, is_code};
 use crate::small_map::SmallMap;
 
 const SHOWN_MESSAGES: usize = 4;
@@ -27,7 +27,7 @@ impl Heard {
     pub fn add(&mut self, block: &Block, now: Timestamp) {
         let channel = &block.channel;
         match block.last() {
-            Some((_, value)) if value.abs() == OVER_RANGE => drop(self.last.remove(&channel.name)),
+            Some((_, value)) if is_code(None, value) => drop(self.last.remove(&channel.name)),
             Some((_, value)) => {
                 drop(self.last.insert(channel.name.clone(), (channel.clone(), value, now)))
             }
@@ -35,7 +35,7 @@ impl Heard {
         }
         if channel.role == Some(Role::Temperature)
             && let Some(celsius) =
-                block.values.iter().find(|it| !PLAUSIBLE_C.contains(*it) && it.abs() != OVER_RANGE)
+                block.values.iter().find(|it| !PLAUSIBLE_C.contains(*it) && !is_code(None, **it))
         {
             self.absurd_c.insert(channel.device.clone(), *celsius);
         }

@@ -126,22 +126,26 @@ impl Export {
         session: &'a Session,
     ) -> anyhow::Result<Box<dyn Iterator<Item = store::Result<Batch>> + 'a>> {
         let (span, whole) = (self.span(session.info()), session.info().span);
-        let excerpts = if !self.filter.admits_all() {
+        let (excerpts, events) = if !self.filter.admits_all() {
             let holes = self.chosen(session.holes()?, session.info());
-            Excerpt::around(&holes, &session.events_and_damage(span_of(&holes)?)?)
+            let events = session.events_and_damage(span_of(&holes)?)?;
+            (Excerpt::around(&holes, &events), events)
         } else if span != Span::ALL {
             let (start_s, end_s) = (whole.start - whole.origin(), whole.end - whole.origin());
             ensure!(
                 span.overlaps(whole),
                 "the recording runs only from {start_s:.3} to {end_s:.3} s"
             );
-            vec![Excerpt::of(span, &session.events_and_damage(span)?)]
+            let events = session.events_and_damage(span)?;
+            (vec![Excerpt::of(span, &events)], events)
         } else {
             return Ok(Box::new(export::with_events(session.batches(span), session.notes())));
         };
-        Ok(Box::new(excerpts.into_iter().flat_map(|excerpt| {
+        let held = excerpts.iter().map(|it| session.held_before(it.span.start, &events));
+        let held = held.collect::<store::Result<Vec<_>>>()?;
+        Ok(Box::new(excerpts.into_iter().zip(held).flat_map(|(excerpt, held)| {
             let batches = session.batches(excerpt.span);
-            excerpt.cut(batches)
+            excerpt.cut(held, batches)
         })))
     }
 }

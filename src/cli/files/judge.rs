@@ -98,9 +98,11 @@ impl Judge {
     fn under_profile(&self, batches: Batches) -> impl Iterator<Item = anyhow::Result<Batch>> {
         batches.map(|batch| {
             let mut batch = batch?;
-            batch
-                .events
-                .retain(|it| !(self.is_given && matches!(it.kind, EventKind::Profile { .. })));
+            // No robot was given the advice that another profile leads to.
+            let is_replaced = |it: &Event| {
+                matches!(it.kind, EventKind::Profile { .. } | EventKind::Service { .. })
+            };
+            batch.events.retain(|it| !(self.is_given && is_replaced(it)));
             Ok(batch)
         })
     }

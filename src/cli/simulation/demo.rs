@@ -32,6 +32,7 @@ impl Demo {
 
         let options = live::Options {
             name: "demo".to_owned(),
+            profile: self.choice.profile_name(&scenario),
             broker: None,
             folder: scratch.path().join("simulator"),
         };

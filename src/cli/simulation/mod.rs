@@ -49,6 +49,13 @@ impl Choice {
         if self.follow { simulation.following() } else { simulation }
     }
 
+    /// The same from any folder.
+    fn profile_name(&self, scenario: &Scenario) -> String {
+        let name = self.profile.as_ref().unwrap_or(&scenario.profile);
+        let file = std::fs::canonicalize(name).ok().filter(|path| path.is_file());
+        file.map_or_else(|| name.clone(), |path| path.display().to_string())
+    }
+
     /// The scenario, and the profile to monitor it with.
     fn load(&self, context: &Context) -> anyhow::Result<(Scenario, Profile)> {
         let scenario = Scenario::load(&self.scenario)?;

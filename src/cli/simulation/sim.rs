@@ -94,14 +94,14 @@ impl Sim {
 
         let scenario = simulation.scenario();
         let description = scenario.description.clone();
-        let profile = self.choice.profile.unwrap_or_else(|| scenario.profile.clone());
+        let profile = self.choice.profile_name(scenario);
         let folder = match self.folder {
             Some(folder) => folder,
             None => context.data_dir()?.join("simulator").join(&self.name),
         };
         let broker = self.broker.as_deref().map(host_and_port).transpose()?;
-        let mut simulator =
-            live::start(live::Options { name: self.name, broker, folder }, simulation)?;
+        let options = live::Options { name: self.name, profile: profile.clone(), broker, folder };
+        let mut simulator = live::start(options, simulation)?;
 
         let live::Address { broker, cell, generator_port, mql_port } = &simulator.address;
         let serve = format!(

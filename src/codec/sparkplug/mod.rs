@@ -136,7 +136,7 @@ impl Sparkplug {
             // A metric carries the time of its last change, which may be before the birth that
             // it is in or follows. Then it counts from when it was sent.
             let changed_ms = metric.timestamp.filter(|ms| !is_birth && Some(*ms) >= self.born_ms);
-            let stamp_ms = changed_ms.or(timestamp.max(metric.timestamp.and(self.born_ms)));
+            let stamp_ms = changed_ms.or(timestamp).or(metric.timestamp.and(self.born_ms));
             let time = stamp_ms.map(|ms| scalar::time_from_count(ms as f64 / 1e3, None));
             let time = time.transpose()?;
             for slot in 0..device.fields.len() {

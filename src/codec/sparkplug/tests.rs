@@ -71,11 +71,11 @@ fn poor_quality_and_null_give_no_number() {
 }
 
 #[test]
-fn a_change_stamped_before_its_birth_follows_the_birth() {
+fn a_change_stamped_before_its_birth_counts_from_when_it_was_sent() {
     let mut decoder = device("");
     read(&mut decoder, "DBIRTH", 1000, float(1.0));
-    read(&mut decoder, "DDATA", 999, Metric { timestamp: Some(995), ..float(2.0) });
-    assert_eq!(decoder.reading.columns[0].times, [Timestamp::from_secs(1.0)]);
+    read(&mut decoder, "DDATA", 1250, Metric { timestamp: Some(995), ..float(2.0) });
+    assert_eq!(decoder.reading.columns[0].times, [Timestamp::from_secs(1.25)]);
 }
 
 #[test]

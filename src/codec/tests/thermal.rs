@@ -7,7 +7,7 @@ use crate::signal::{Frame, Timestamp};
 fn read(lines: &str, payload: impl AsRef<[u8]>) -> Result<(Frame, Decoder), Unreadable> {
     let mut decoder = decoder(&format!("protocol = 'frame'\ntopic = 't'\n{lines}"));
     let (_, layout) = decoder.device.frame.clone().unwrap();
-    Ok((read_frame(&layout, payload.as_ref(), Timestamp::ZERO, &mut decoder.reading)?, decoder))
+    Ok((decoder.read_frame(&layout, payload.as_ref(), Timestamp::ZERO)?, decoder))
 }
 
 /// 32×24 at 20 °C, with a blurred spot of 150 °C at (10, 7).
@@ -62,21 +62,61 @@ fn an_array_is_degrees_or_counts_as_its_numbers_show() {
     }
 }
 
+/// The hot spot of each scene in turn, and the last word on a pixel.
+fn hot_spots(lines: &str, scenes: impl IntoIterator<Item = Vec<f64>>) -> (Vec<f64>, String) {
+    let mut decoder = decoder(&format!("preset = 'mlx90640'\ntopic = 't'\n{lines}"));
+    let (_, layout) = decoder.device.frame.clone().unwrap();
+    let read =
+        |scene| decoder.read_frame(&layout, format!("{scene:?}").as_bytes(), Timestamp::ZERO);
+    let spots =
+        scenes.into_iter().map(read).map(|it| it.unwrap().hot_spot.unwrap().celsius.round());
+    (spots.collect(), decoder.dead_pixels.news.unwrap_or_default())
+}
+
+fn with_pixel(mut scene: Vec<f64>, [x, y]: [usize; 2], celsius: f64) -> Vec<f64> {
+    scene[32 * y + x] = celsius;
+    scene
+}
+
 #[test]
-fn dead_pixels_are_passed_over_and_still_reported() {
-    let mut scene = scene();
-    for index in [0, 7 * 32 + 12, 7 * 32 + 30] {
-        scene[index] = 382.2;
-    }
-    let payload = centikelvin(&scene, u16::to_le_bytes);
-    let (_, decoder) = read("frame = {}", &payload).unwrap();
-    let values =
-        ["temperature", "imager_saturated", "ir_max_pixel"].map(|name| decoder.value(name));
-    assert_eq!(values, [150.0, 0.0, 382.2]);
+fn a_pixel_counts_until_it_has_stayed_wrong_while_the_scene_changed_and_again_once_it_moves() {
+    let scenes = [(vec![20.0; 768], 300.0), (scene(), 301.0), (vec![20.0; 768], 300.0)];
+    let scenes = || {
+        let all = scenes.clone().into_iter().chain([(scene(), 180.0)]);
+        all.map(|(scene, celsius)| with_pixel(scene, [30, 2], celsius))
+    };
+    let (spots, news) = hot_spots("", scenes());
+    assert_eq!(spots, [300.0, 150.0, 20.0, 180.0]);
+    assert!(news.contains("[30, 2] has stayed at 301 °C while the scene changed"), "{news}");
     assert_eq!(
-        read("frame.ignore_dead_pixels = false", payload).unwrap().1.value("temperature"),
-        382.2
+        hot_spots("frame.ignore_dead_pixels = false", scenes()).0,
+        [300.0, 301.0, 300.0, 180.0]
     );
+    assert_eq!(hot_spots("frame.dead_pixels = [[30, 2]]", scenes()).0, [20.0, 150.0, 20.0, 150.0]);
+}
+
+#[test]
+fn a_hot_spot_of_one_pixel_counts_however_long_it_lasts_and_its_neighbours_warm() {
+    let scenes = (0..40).map(|frame| {
+        let beside = (9..=11).flat_map(|x| (6..=8).map(move |y| [x, y]));
+        let beside_c = f64::from(25 + 2 * frame).min(62.0);
+        let warmed = beside.fold(vec![25.0; 768], |scene, at| with_pixel(scene, at, beside_c));
+        with_pixel(warmed, [10, 7], 175.0)
+    });
+    assert_eq!(hot_spots("", scenes).0, [175.0; 40]);
+}
+
+#[test]
+fn frames_whose_bytes_are_swapped_are_refused_and_a_test_ramp_is_not() {
+    let noise = |index: usize| (index.wrapping_mul(2_654_435_761) >> 16) as f64 % 9.0 / 100.0;
+    let noisy = |scene: Vec<f64>| Vec::from_iter((0..).zip(scene).map(|(at, it)| it + noise(at)));
+    for scene in [noisy(vec![24.0; 768]), noisy(scene()), scene()] {
+        assert!(read("frame = {}", centikelvin(&scene, u16::to_le_bytes)).is_ok());
+        let refusal = read("frame = {}", centikelvin(&scene, u16::to_be_bytes)).err().unwrap();
+        assert!(refusal.to_string().contains("frame.byte_order"), "{refusal}");
+    }
+    let ramp = (0..320 * 240).map(|at: u32| (256 * (at % 320 + at / 320) % 65_535) as u16);
+    assert!(read("frame = {}", Vec::from_iter(ramp.flat_map(u16::to_le_bytes))).is_ok());
 }
 
 #[test]

@@ -17,9 +17,6 @@ use super::value::{Name, Pattern, Seconds, json_path};
 use crate::signal::{ChannelInfo, Setpoint};
 use crate::small_map::SmallMap;
 
-/// Sparkplug and OPC UA send a value only when it changes. It holds until the link is down.
-const UNTIL_DEATH_S: f64 = 1e8;
-
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct DeviceFile {
@@ -87,7 +84,7 @@ pub struct DeviceFile {
 impl DeviceFile {
     pub fn stale_after_s(&self) -> f64 {
         let usual = match self.protocol {
-            Protocol::Sparkplug | Protocol::Opcua => UNTIL_DEATH_S,
+            Protocol::Sparkplug | Protocol::Opcua => ChannelInfo::UNTIL_LOST_S,
             _ => {
                 ChannelInfo::DEFAULT_STALE_AFTER_S.max(self.poll_s.map_or(0.0, |poll| 3.0 * poll.0))
             }

@@ -10,6 +10,7 @@ use crate::config::document::ConfigError;
 use crate::signal::{Conversion, Role, Unit};
 
 const MAX_PIXELS: usize = 1 << 21;
+const MAX_DEAD_PIXELS: usize = 64;
 
 #[derive(Debug, Clone)]
 pub struct FrameLayout {
@@ -26,7 +27,12 @@ pub struct FrameLayout {
     pub path: Option<JsonPath>,
     /// Left, top, width and height of the region of interest.
     pub roi: Option<[usize; 4]>,
+    /// Whether pixels that prove to be stuck are passed over.
     pub ignore_dead_pixels: bool,
+    /// Column and row of those that are known to be.
+    pub dead_pixels: Vec<[usize; 2]>,
+    /// The bits of a pixel that are its count.
+    pub count_mask: u16,
     /// As the file gives it, which holds whatever the scale turns out to be.
     pub stated_saturation_c: Option<f64>,
 }
@@ -71,6 +77,8 @@ pub(super) struct FrameFile {
     roi: Option<[u16; 4]>,
     saturation_c: Option<f64>,
     ignore_dead_pixels: Option<bool>,
+    #[serde(default)]
+    dead_pixels: Vec<[u16; 2]>,
 }
 
 impl FrameFile {
@@ -92,7 +100,14 @@ impl FrameFile {
             path: self.path,
             roi: self.roi.map(|roi| roi.map(usize::from)),
             ignore_dead_pixels: self.ignore_dead_pixels.unwrap_or(true),
+            dead_pixels: self.dead_pixels.iter().map(|place| place.map(usize::from)).collect(),
+            count_mask: u16::MAX,
         };
+        let few = format!("list at most {MAX_DEAD_PIXELS}, each as [column, row] inside the frame");
+        let is_inside = |[x, y]: &[u16; 2]| size.is_none_or(|[wide, high]| *x < wide && *y < high);
+        let is_sound =
+            self.dead_pixels.len() <= MAX_DEAD_PIXELS && self.dead_pixels.iter().all(is_inside);
+        place.require(is_sound, "dead_pixels", few)?;
         if let Some(size @ [width, height]) = size {
             let pixels = usize::from(width) * usize::from(height);
             let limit = format!("a frame has 1 to {MAX_PIXELS} pixels");

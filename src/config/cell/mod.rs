@@ -60,6 +60,8 @@ pub const MAX_DEVICES: usize = 64;
 pub struct Cell {
     pub name: String,
     pub simulated: bool,
+    /// The one to start with, by name or path.
+    pub profile: Option<String>,
     pub broker: Option<Broker>,
     pub devices: Vec<Arc<Device>>,
     pub depth: Option<DepthFromPosition>,
@@ -82,6 +84,7 @@ struct CellFile {
     name: Name,
     #[serde(default)]
     simulated: bool,
+    profile: Option<String>,
     mqtt: Option<broker::BrokerFile>,
     #[serde(default)]
     device: Vec<file::DeviceFile>,
@@ -133,7 +136,13 @@ impl Cell {
         let broker = (on_mqtt || file.mqtt.is_some() || broker_override.is_some())
             .then(|| file.mqtt.unwrap_or_default().check(prefix, broker_override, &root))
             .transpose()?;
-        let cell = Self { name, simulated: file.simulated, broker, devices, depth: file.depth };
+        let profile = file.profile.map(|profile| {
+            let beside = root.beside(profile.as_ref());
+            let is_path = beside.is_file() || profile.contains('/') || profile.ends_with(".toml");
+            if is_path { beside.display().to_string() } else { profile }
+        });
+        let (simulated, depth) = (file.simulated, file.depth);
+        let cell = Self { name, simulated, profile, broker, devices, depth };
         cell.check_devices_together(&root)?;
         cell.check_depth(&root)?;
         Ok(cell)

@@ -27,7 +27,8 @@ pub struct Description {
 
 #[derive(Serialize, Deserialize)]
 pub struct Sample {
-    pub value: f64,
+    /// `None` where the channel gave no measurement.
+    pub value: Option<f64>,
 }
 
 /// Foxglove's `RawImage`, and what turns its counts into °C.

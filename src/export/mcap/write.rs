@@ -14,7 +14,7 @@ use super::layout::{
 use crate::export::{SIMULATED, column_name};
 use crate::pipe::pipe;
 use crate::record::{Batch, SessionInfo};
-use crate::signal::{Channel, Frame, Timestamp};
+use crate::signal::{Channel, Frame, Timestamp, is_code};
 use crate::store::Chunk;
 
 const CHUNK_BYTES: usize = 4 << 20;
@@ -93,9 +93,10 @@ impl Writer {
     fn batch(&mut self, batch: &Batch) -> io::Result<()> {
         for block in &batch.blocks {
             let id = self.id_of(Topic::Samples(block.channel.clone()));
-            block
-                .samples()
-                .try_for_each(|(time, value)| self.message(id, time, &Sample { value }))?;
+            for (time, value) in block.samples() {
+                let value = (!is_code(block.channel.role, value)).then_some(value);
+                self.message(id, time, &Sample { value })?;
+            }
         }
         for frame in &batch.frames {
             let id = self.id_of(Topic::Frames);
@@ -144,7 +145,7 @@ impl Writer {
                 (
                     format!("/{}", column_name(&channel)),
                     "drillscope.Sample",
-                    json!({"value": {"type": "number"}}),
+                    json!({"value": {"type": ["number", "null"]}}),
                 )
             }
             Topic::Frames => (FRAMES.to_owned(), "foxglove.RawImage", image_properties()),

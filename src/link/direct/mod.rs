@@ -81,9 +81,10 @@ type Ending = Result<(), String>;
 
 impl Link {
     fn run(&self, driver: &Driver, mut jobs: mpsc::Receiver<Job>) {
+        let mut correction_mode = None;
         while self.is_wanted() {
             let ending = match driver {
-                Driver::Camera(settings) => camera::watch(self, settings),
+                Driver::Camera(settings) => camera::watch(self, settings, &mut correction_mode),
                 Driver::NetFt { http_port } => udp::stream_forces(self, *http_port),
                 #[cfg(feature = "opcua")]
                 Driver::OpcUa(server) => opcua::subscribe(self, server, &mut jobs),
@@ -100,6 +101,12 @@ impl Link {
                 }
                 std::thread::park_timeout(RETRY);
             }
+        }
+        if let Some(mode) = correction_mode {
+            let name = &self.device.name;
+            tracing::warn!(
+                "{name} is out of reach with its correction off; set its NUCMode to {mode}"
+            );
         }
     }
 

@@ -10,6 +10,7 @@ use rumqttc::{NetworkOptions, Outgoing, QoS, TlsConfiguration, Transport, v5};
 use super::failure::Failure;
 use crate::codec::MAX_PACKET_BYTES;
 use crate::config::cell::{Broker, MqttVersion};
+use crate::signal::Timestamp;
 
 const CONNECT_WITHIN_S: u64 = 3;
 const QUEUED_REQUESTS: usize = 256;
@@ -82,6 +83,15 @@ pub struct Greeting {
     pub with_will: bool,
     /// Version 3.1.1 cannot tell the broker of a limit, and drops the connection past this one.
     pub v3_packet_bytes: usize,
+}
+
+impl Greeting {
+    /// Under an id of its own, so that it pushes no service off the broker.
+    pub fn of_listener() -> Self {
+        let id =
+            format!("drillscope-{:x}", Timestamp::now().0 as u32 ^ std::process::id().swap_bytes());
+        Self { id, with_will: false, v3_packet_bytes: MAX_PACKET_BYTES }
+    }
 }
 
 /// The last will keeps to `expected`, since it is sent before the broker announces its terms.
@@ -168,6 +178,14 @@ impl Client {
                 };
                 client.try_subscribe_many(filters.map(filter)).is_ok()
             }
+        }
+    }
+
+    /// The broker then forgets the last will.
+    pub fn disconnect(&self) -> bool {
+        match self {
+            Self::V3(client) => client.try_disconnect().is_ok(),
+            Self::V5(client) => client.try_disconnect().is_ok(),
         }
     }
 

@@ -4,21 +4,24 @@ mod client;
 mod failure;
 mod outbox;
 mod overhear;
+mod rival;
 mod routes;
 mod sender;
 mod sparkplug;
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use super::station::Site;
 use super::{Mode, WriteReport};
-use crate::codec::MAX_PACKET_BYTES;
 use crate::config::cell::{Broker, MqttVersion};
+use crate::record::ServiceState;
 use client::{Greeting, Incoming, Receiver, Terms};
 use failure::Failure;
 pub use outbox::Outbox;
 pub use overhear::{Heard, overhear};
+pub use rival::is_advised_already;
 use routes::Routes;
 use sender::{Published, Sender};
 
@@ -29,21 +32,19 @@ const EXPIRY_CHECK: Duration = Duration::from_millis(100);
 /// Each connection has a new client, so that nothing left in an old one's queue is ever sent.
 pub async fn run(broker: Broker, site: Arc<Site>, outbox: Arc<Outbox>) {
     let mut routes = Routes::new(&broker, site.clone());
-    let id = match (&broker.client_id, site.mode) {
-        (Some(id), Mode::Watch | Mode::Control) => id.clone(),
-        // A check must not push the service off the broker by taking its name.
-        _ => {
-            format!("drillscope-{:x}", site.clock.now().0 as u32 ^ std::process::id().swap_bytes())
-        }
-    };
-    let mut greeting =
-        Greeting { id, with_will: site.mode != Mode::Check, v3_packet_bytes: MAX_PACKET_BYTES };
+    let mut greeting = Greeting::of_listener();
+    if site.mode != Mode::Check {
+        greeting.id = broker.client_id.clone().unwrap_or(greeting.id);
+        greeting.with_will = true;
+    }
     let mut retry = FIRST_RETRY;
     loop {
         let failure = match connect(&broker, &greeting).await {
             Ok((sender, receiver)) => {
                 let connected = site.clock.now();
-                outbox.open(sender.clone(), &broker.prefix);
+                if !site.is_displaced.load(Ordering::Relaxed) {
+                    outbox.open(sender.clone(), &broker.prefix);
+                }
                 let failure = tokio::select! {
                     biased;
                     failure = listen(&mut routes, &sender, receiver, (&site, &outbox)) => failure,
@@ -62,6 +63,10 @@ pub async fn run(broker: Broker, site: Arc<Site>, outbox: Arc<Outbox>) {
             }
             Err(failure) => failure,
         };
+        if site.is_displaced.load(Ordering::Relaxed) {
+            greeting =
+                Greeting { v3_packet_bytes: greeting.v3_packet_bytes, ..Greeting::of_listener() };
+        }
         // A retained message would end every connection, so the next one reads past it.
         if let Failure::Oversized(bytes) = failure
             && has_room_for(bytes)
@@ -106,6 +111,14 @@ async fn a_command_expires(sender: &Sender, site: &Site) {
     }
 }
 
+/// Leaves the broker in good order, or the last will would tell of the other service's death.
+fn give_way(site: &Site, outbox: &Outbox, sender: &Sender) {
+    site.is_displaced.store(true, Ordering::Relaxed);
+    outbox.close();
+    outbox.note("rival", ServiceState::Displaced.to_string());
+    sender.disconnect();
+}
+
 async fn listen(
     routes: &mut Routes,
     sender: &Sender,
@@ -117,6 +130,9 @@ async fn listen(
     loop {
         match receiver.next().await {
             Ok(Incoming::Message { topic, payload, retained }) => {
+                if routes.shows_elder(&topic, &payload, retained) {
+                    give_way(site, outbox, sender);
+                }
                 routes.dispatch(&topic, &payload, retained, sender);
             }
             Ok(Incoming::Subscribed { granted }) if answers.len() < filters.len() => {

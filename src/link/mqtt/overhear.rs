@@ -4,7 +4,6 @@ use std::time::Duration;
 
 use super::client::{Greeting, Incoming};
 use super::connect;
-use crate::codec::MAX_PACKET_BYTES;
 use crate::config::cell::Broker;
 
 pub struct Heard {
@@ -20,10 +19,8 @@ pub async fn overhear(
     filters: &[String],
     time: Duration,
 ) -> Result<Vec<Heard>, String> {
-    let id = format!("drillscope-cells-{:x}", std::process::id());
-    let greeting = Greeting { id, with_will: false, v3_packet_bytes: MAX_PACKET_BYTES };
     let (sender, mut receiver) =
-        connect(broker, &greeting).await.map_err(|it| it.explain(broker))?;
+        connect(broker, &Greeting::of_listener()).await.map_err(|it| it.explain(broker))?;
     sender.subscribe(filters);
     let (end, mut heard) = (tokio::time::Instant::now() + time, Vec::new());
     while let Ok(incoming) = tokio::time::timeout_at(end, receiver.next()).await {

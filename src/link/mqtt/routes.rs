@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::rival::Rivals;
 use super::sender::{Delivery, Sender};
 use super::sparkplug::{self, REBIRTH_EVERY_S};
 use crate::codec::{Sparkplug, check_size};
@@ -36,6 +37,9 @@ pub struct Routes {
     /// The cell's prefix, if devices that its file does not list are taken in.
     open_prefix: Option<String>,
     has_warned: bool,
+    /// For as long as this is a service that advises.
+    rivals: Option<Rivals>,
+    advice_topic: String,
 }
 
 impl Routes {
@@ -43,6 +47,8 @@ impl Routes {
         let open_prefix = broker.accept_any_device.then(|| broker.prefix.clone());
         Self {
             routes: site.stations().iter().flat_map(routes_of).collect(),
+            rivals: (site.mode != Mode::Check).then(|| Rivals::new(site.clock.started())),
+            advice_topic: format!("{}/advice", broker.prefix),
             site,
             open_prefix,
             has_warned: false,
@@ -51,7 +57,15 @@ impl Routes {
 
     pub fn filters(&self) -> Vec<String> {
         let open = self.open_prefix.iter().map(|prefix| format!("{prefix}/data/+"));
-        without_overlap(self.routes.iter().map(|route| route.filter.clone()).chain(open))
+        let advice = self.rivals.as_ref().map(|_| self.advice_topic.clone());
+        let of_routes = self.routes.iter().map(|route| route.filter.clone());
+        without_overlap(of_routes.chain(open).chain(advice))
+    }
+
+    /// True once, when an older service proves to be advising this cell.
+    pub fn shows_elder(&mut self, topic: &[u8], payload: &[u8], retained: bool) -> bool {
+        let is_advice = !retained && topic == self.advice_topic.as_bytes();
+        self.rivals.take_if(|rivals| is_advice && rivals.hear(payload)).is_some()
     }
 
     pub fn subscribed(&mut self, filters: &[String], granted: &[bool], sender: &Sender) {
@@ -84,7 +98,7 @@ impl Routes {
 
     pub fn dispatch(&mut self, topic: &[u8], payload: &[u8], retained: bool, sender: &Sender) {
         let Ok(topic) = std::str::from_utf8(topic) else { return };
-        if !self.routes.iter().any(|route| route.takes(topic)) {
+        if topic != self.advice_topic && !self.routes.iter().any(|route| route.takes(topic)) {
             self.take_in(topic);
         }
         let now = self.site.clock.now();
@@ -120,6 +134,7 @@ impl Routes {
             |name: &&str| self.site.station(|station| station.device.name == *name).is_none();
         let device = name.filter(is_new).and_then(|name| Device::undeclared(name, prefix));
         if let Some(station) = device.and_then(|device| self.site.add(Arc::new(device))) {
+            lock(&station).health.is_guest = true;
             lock(&station).health.connect(self.site.clock.now());
             self.routes.extend(routes_of(&station));
         } else if !std::mem::replace(&mut self.has_warned, true) {

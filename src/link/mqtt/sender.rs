@@ -74,6 +74,10 @@ impl Sender {
         }
     }
 
+    pub fn disconnect(&self) {
+        self.client.disconnect();
+    }
+
     pub fn note_granted(&self, filter: Option<&String>) {
         lock(&self.ledger).granted_filter = filter.cloned();
     }

@@ -178,3 +178,59 @@ fn a_coarse_clock_does_not_make_a_steady_value_a_repeat() {
     }
     assert_eq!((link.times().len(), link.record.inbox.dropped()), (5, 0));
 }
+
+impl Offline {
+    fn of_changes() -> Self {
+        let channels = "channel = { a = {}, b = {}, c = {} }";
+        Self::new(&format!(
+            "[[device]]\nname = 'n'\nprotocol = 'sparkplug'\ntopic = 'spBv1.0/g/+/n'\n{channels}"
+        ))
+    }
+
+    /// One message, of a column's number, its source's time and its value for each change.
+    fn change(&mut self, arrival_s: f64, changes: &[(usize, f64, f64)]) {
+        let stations = self.site.stations();
+        let mut station = lock(&stations[0]);
+        station.decoder.reading.clear();
+        for &(slot, source_s, value) in changes {
+            station.decoder.reading.push(slot, value);
+            station.decoder.reading.columns[slot].times.push(at(source_s));
+        }
+        station.deliver(at(arrival_s));
+        self.record.collect();
+    }
+}
+
+#[test]
+fn a_change_that_follows_a_step_back_of_its_clock_is_kept() {
+    for step_s in [0.3, 0.9, 5.0, 3600.0] {
+        let mut link = Offline::of_changes();
+        for (arrival_s, back_s, value) in [(0.0, 0.0, 1.0), (0.1, step_s, 2.0), (0.2, step_s, 3.0)]
+        {
+            link.change(arrival_s, &[(0, arrival_s - back_s, value)]);
+        }
+        assert_eq!(link.record.values("a"), [1.0, 2.0, 3.0], "{step_s}");
+        assert_abs_diff_eq!(
+            link.record.block("a").unwrap().times[2] - at(0.2),
+            0.0,
+            epsilon = 1e-3
+        );
+    }
+}
+
+#[test]
+fn sources_on_different_clocks_keep_their_spacing_and_those_on_one_clock_their_timing() {
+    let mut link = Offline::of_changes();
+    for tenth in 0..100 {
+        let now_s = f64::from(tenth) / 10.0;
+        link.change(now_s, &[(0, now_s + 3600.0, now_s), (1, now_s - 20.0, now_s)]);
+        // Of the first clock's instant, and late.
+        link.change(now_s + 0.08, &[(2, now_s + 3600.0, now_s)]);
+    }
+    for name in ["a", "b", "c"] {
+        for (time, measured_s) in link.record.block(name).unwrap().samples() {
+            assert_abs_diff_eq!(time - at(measured_s), 0.0, epsilon = 0.005);
+        }
+    }
+    assert_eq!(link.clock_events(), [""; 0]);
+}

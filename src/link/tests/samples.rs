@@ -19,7 +19,18 @@ fn labels_become_events_when_they_change() {
     for part in ["W1", "W1", "W2"] {
         link.send(0.0, &format!(r#"{{"part": "{part}", "simulated": true, "speed": 1}}"#));
     }
-    assert_eq!(link.record.events(), ["a is up", "the data is simulated", "part W1", "part W2"]);
+    assert_eq!(link.record.events(), ["a is up", "part W1", "part W2"]);
+}
+
+#[test]
+fn a_device_that_is_not_listed_counts_only_once_it_gives_something_that_a_hole_needs() {
+    let mut link = Offline::native();
+    lock(&link.site.stations()[0]).health.is_guest = true;
+    link.send(0.0, r#"{"humidity": 40}"#);
+    link.send(9.0, "garbage");
+    assert_eq!((link.status().state, link.record.events()), (LinkState::Silent, vec![]));
+    link.send(10.0, r#"{"thrust": 4}"#);
+    assert_eq!(link.record.events(), ["a is up"]);
 }
 
 #[test]

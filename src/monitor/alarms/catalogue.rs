@@ -48,6 +48,10 @@ pub fn definition(kind: AlarmKind) -> Definition {
             (Medium, 0.0, 0.0, "check its power and cable; the links page gives the cause")
         }
         DiskSpace => (Medium, 0.0, 0.0, "export and delete old sessions"),
+        // A high alarm would turn a hold that lifts by itself into one that needs an operator.
+        AdviceIgnored => {
+            (Medium, 0.0, 0.0, "stop the robot, and have its program wait for the advice to go")
+        }
     };
     Definition { priority, on_delay_s, off_delay_s, remedy }
 }

@@ -50,6 +50,14 @@ impl Panel {
         }
     }
 
+    /// Raises it, unless it is present already and only needs its message brought up to date.
+    pub fn keep_raised(&mut self, kind: AlarmKind, time: Timestamp, message: String) {
+        match self.is_present(kind) {
+            true => self.reword(kind, message),
+            false => self.raise(kind, time, message),
+        }
+    }
+
     /// Has the message tell of the highest value so far, and not of the first over the limit.
     pub fn follow_peak(&mut self, kind: AlarmKind, value: f64, message: impl FnOnce() -> String) {
         let point = self.points.get_mut(&kind).filter(|point| point.present);

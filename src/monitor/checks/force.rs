@@ -7,7 +7,7 @@ use crate::monitor::model::Moment;
 use crate::signal::Role;
 
 /// Readings further apart than this miss the peak of a force.
-const QUICK_S: f64 = 0.125;
+pub const QUICK_S: f64 = 0.125;
 /// Unless the profile gives a limit: of the hole's own thrust, what the tool may meet above it,
 const SURFACE_SHARE: f64 = 0.25;
 /// and at least this many times the least thrust.

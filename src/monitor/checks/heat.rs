@@ -14,9 +14,9 @@ const RISING: (f64, f64) = (1.0, 0.5);
 /// Further under the limit than this, what is still to come does not matter.
 const WITHIN_REACH_K: f64 = 50.0;
 /// With readings no further apart than this, none is needed between them.
-const QUICK_S: f64 = 0.125;
+pub const QUICK_S: f64 = 0.125;
 /// Slower readings must fall into the cut this many times.
-const LEAST_READINGS: f64 = 4.0;
+pub const LEAST_READINGS: f64 = 4.0;
 const TOO_SLOW: &str = "temperature was read too seldom to have seen the peak";
 
 pub fn temperature(testimony: &Testimony<'_>) -> Finding {

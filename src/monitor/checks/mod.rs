@@ -9,6 +9,7 @@ mod heat;
 mod layers;
 mod log;
 mod motion;
+mod needs;
 mod process;
 mod sight;
 mod summary;
@@ -18,5 +19,6 @@ mod testimony;
 
 pub use layers::planned_layers;
 pub use log::Log;
+pub use needs::{Need, longest_spacing_s, needs};
 pub use summary::summarise;
 pub use testimony::Testimony;

@@ -9,7 +9,7 @@ use crate::physics::{Effort, Process};
 use crate::record::{Check, CheckResult, CutLayer, Hole, Verdict};
 use crate::signal::{SeparationState, Settings, Statistics};
 
-/// Without its identity and revision, which the monitor knows.
+/// Without its identity, revision and mark, which the monitor knows.
 pub fn summarise(testimony: &Testimony<'_>, number: u32, model: &Model) -> Hole {
     let (profile, checks) = (testimony.profile, table::checks(testimony));
     let vibration = process::vibration(testimony).map(|(heard, _)| heard);
@@ -71,6 +71,7 @@ pub fn summarise(testimony: &Testimony<'_>, number: u32, model: &Model) -> Hole 
         chatter_hz: vibration.map(|heard| heard.frequency_hz).filter(|hz| *hz > 0.0),
         checks,
         rules: Hole::RULES,
+        advice_ignored: false,
     }
 }
 

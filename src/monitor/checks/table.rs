@@ -2,6 +2,7 @@
 
 use super::finding::Finding;
 use super::{Testimony, depth, force, heat, motion, process, sight, supplies};
+use crate::config::profile::Profile;
 use crate::record::{Check, CheckResult};
 use crate::signal::CheckName::{self, *};
 
@@ -10,7 +11,7 @@ type Rule = fn(&Testimony<'_>) -> Finding;
 #[derive(PartialEq)]
 enum Applies {
     Always,
-    /// Not to a file that is read without its profile.
+    /// A file may be read without its profile. A cell's hole that had none is not judged whole.
     ToAKnownJob,
 }
 
@@ -41,15 +42,27 @@ const TABLE: [(CheckName, Applies, Rule); 21] = {
     ]
 };
 
+impl Applies {
+    fn to(&self, profile: &Profile) -> bool {
+        *self == Self::Always || !profile.stand_in
+    }
+}
+
+pub fn applying_to(profile: &Profile) -> impl Iterator<Item = CheckName> {
+    TABLE.iter().filter(|(_, applies, _)| applies.to(profile)).map(|(name, ..)| *name)
+}
+
 pub fn checks(testimony: &Testimony<'_>) -> Vec<Check> {
     let (profile, knows_depth) = (testimony.profile, testimony.has_depth());
     let judge = |(name, applies, rule): (CheckName, Applies, Rule)| {
-        let is_expected = !profile.stand_in || applies == Applies::Always;
         // A waiver stands in for a sensor, not for a failure that was seen.
         let is_waived = |finding: &Finding| {
             finding.result == CheckResult::Unknown && profile.limits.waive.contains(&name)
         };
-        let finding = is_expected.then(|| rule(testimony)).filter(|finding| !is_waived(finding));
+        let finding = match applies.to(profile) {
+            true => Some(rule(testimony)).filter(|finding| !is_waived(finding)),
+            false => testimony.is_live.then(|| Finding::unknown("no profile was chosen")),
+        };
         finding.unwrap_or(Finding::NOT_APPLICABLE).named(name, knows_depth)
     };
     TABLE.map(judge).into()

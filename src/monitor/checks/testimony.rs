@@ -10,6 +10,8 @@ use crate::signal::{Phase, Statistics};
 pub struct Testimony<'a> {
     pub profile: &'a Profile,
     pub course: &'a Course,
+    /// Otherwise it is of a file.
+    pub is_live: bool,
     /// From the first touch until the hole was known to be over.
     pub(super) entries: Vec<Entry>,
     /// Whose data was reported lost meanwhile.
@@ -17,7 +19,7 @@ pub struct Testimony<'a> {
 }
 
 impl<'a> Testimony<'a> {
-    pub fn new(profile: &'a Profile, course: &'a Course, log: &'a Log) -> Self {
+    pub fn new(profile: &'a Profile, course: &'a Course, log: &'a Log, is_live: bool) -> Self {
         let watched = course.span.start..course.watched_until.max(course.span.end);
         let [first, end] = [watched.start, watched.end].map(|time| log.count_before(time));
         let mut entries: Vec<Entry> = log.entries.range(first..end.max(first)).copied().collect();
@@ -43,7 +45,8 @@ impl<'a> Testimony<'a> {
             place.depth_mm = Some(bottom_mm);
         }
         let gaps = log.gaps.iter().filter(|(time, _)| watched.contains(time));
-        Self { profile, course, entries, gaps: gaps.map(|(_, source)| source.as_str()).collect() }
+        let gaps = gaps.map(|(_, source)| source.as_str()).collect();
+        Self { profile, course, is_live, entries, gaps }
     }
 
     pub(super) fn all(&self) -> impl DoubleEndedIterator<Item = &Moment> + Clone {

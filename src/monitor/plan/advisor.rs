@@ -12,7 +12,6 @@ const OVERRIDES: [u8; 6] = [100, 90, 80, 70, 60, 50];
 const WORN_SHARE: f64 = 0.8;
 /// One hard spot is no wear, and one gap no blindness.
 const HOLES_IN_A_ROW: u32 = 2;
-const BLIND: &str = "force and depth have fallen silent, so no hole would be seen";
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 struct Cause {
@@ -26,17 +25,15 @@ pub struct Advisor {
     slowing: Option<(f64, Cause)>,
     hold: Option<Cause>,
     change_tool: Option<Cause>,
-    /// A hold that ends by itself, when holes can be seen again.
-    #[serde(default)]
-    blind: Option<Cause>,
     worn_holes: u32,
     unseen_holes: u32,
 }
 
 impl Advisor {
-    /// `hole` is the one being drilled, or else the next.
-    pub fn advice(&self, hole: u32) -> Advice {
-        let hold = self.hold.as_ref().or(self.blind.as_ref());
+    /// `hole` is the one being drilled, or else the next. `unready` is why the cell is not ready.
+    pub fn advice(&self, hole: u32, unready: Option<&str>) -> Advice {
+        let unready = unready.map(|reason| Cause { hole, reason: reason.to_owned() });
+        let hold = self.hold.as_ref().or(unready.as_ref());
         let causes = [
             (Action::ChangeTool, self.change_tool.as_ref()),
             (Action::Hold, hold),
@@ -45,6 +42,7 @@ impl Advisor {
         let go = Advice {
             feed_override: self.feed_override(),
             hold: hold.is_some(),
+            lifts_itself: hold.is_some() && self.hold.is_none(),
             change_tool: self.change_tool.is_some(),
             hole,
             ..Advice::default()
@@ -108,7 +106,9 @@ impl Advisor {
         let cause = |reason: String| Cause { hole: hole.number, reason };
         let harms =
             hole.checks.iter().filter(|it| it.result == CheckResult::Fail && may_harm(it.name));
-        let is_unseen = hole.result_of(CheckName::Seen) == Some(CheckResult::Unknown);
+        // The robot was warned of one that it drilled under a hold.
+        let is_unseen =
+            hole.result_of(CheckName::Seen) == Some(CheckResult::Unknown) && !hole.advice_ignored;
         self.unseen_holes = if is_unseen { self.unseen_holes + 1 } else { 0 };
         let blind = (self.unseen_holes >= HOLES_IN_A_ROW).then(|| hole.reasons.join("; "));
         let reason = harms.filter_map(|check| check.reason.clone()).next().or(blind);
@@ -123,15 +123,6 @@ impl Advisor {
             let reason = format!("thrust is {:.0} % over the new tool's", 100.0 * (wear - 1.0));
             self.change_tool.get_or_insert(cause(reason));
         }
-    }
-
-    /// Holes that nothing detects get no verdict, so they could never call for a hold themselves.
-    pub fn lose_sight(&mut self, hole: u32) {
-        self.blind.get_or_insert_with(|| Cause { hole, reason: BLIND.to_owned() });
-    }
-
-    pub fn regain_sight(&mut self) {
-        self.blind = None;
     }
 
     /// An operator has looked. Whatever is still wrong will say so again.
@@ -150,7 +141,7 @@ impl Advisor {
     /// What was advised before this session began, and nobody has cleared.
     pub fn resume(&mut self, advice: &Advice) {
         let cause = || Cause { hole: advice.hole, reason: advice.reason.clone() };
-        self.hold = self.hold.take().or((advice.hold && advice.reason != BLIND).then(cause));
+        self.hold = self.hold.take().or((advice.hold && !advice.lifts_itself).then(cause));
         self.change_tool = self.change_tool.take().or(advice.change_tool.then(cause));
     }
 }

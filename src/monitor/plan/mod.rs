@@ -1,10 +1,12 @@
 //! What each set-point should be: the schedule, shifted by the guard, unless a technician holds it.
 
 mod advisor;
+mod compliance;
 
 use serde::{Deserialize, Serialize};
 
 pub use advisor::Advisor;
+pub use compliance::Compliance;
 
 use crate::config::profile::Profile;
 use crate::config::schedule::Zone;
@@ -61,6 +63,9 @@ pub struct Position {
 }
 
 impl Position {
+    pub const ANYWHERE: Self =
+        Self { depth_mm: None, feed: 0.0, identified: None, is_unsure: true };
+
     pub fn at(depth_mm: f64) -> Self {
         Self { depth_mm: Some(depth_mm), ..Self::default() }
     }
@@ -115,7 +120,15 @@ impl Planner {
     /// and a supply that a technician has turned off is still missed.
     pub fn least_settings(&self, profile: &Profile, position: Position) -> Settings {
         let position = Position { is_unsure: false, ..position };
-        let planned = guarded(self.guard_shift.min(0.0), profile, position);
+        self.unless_turned_off(guarded(self.guard_shift.min(0.0), profile, position))
+    }
+
+    /// The same, for whichever part of a hole asks for the most.
+    pub fn least_cutting_settings(&self, profile: &Profile) -> Settings {
+        self.unless_turned_off(cutting_values(profile))
+    }
+
+    fn unless_turned_off(&self, planned: Settings) -> Settings {
         self.held_values().filter(|(_, value)| *value > 0.0).fold(planned, with_value)
     }
 
@@ -124,8 +137,14 @@ impl Planner {
     }
 
     /// What a device should be told now, which for a slow one is what it should deliver later.
-    pub fn target(&self, profile: &Profile, position: Position, setpoint: Setpoint) -> Target {
-        self.holds.get(&setpoint).cloned().unwrap_or_else(|| {
+    /// Without a chosen profile, nothing but what a person has set.
+    pub fn target(
+        &self,
+        profile: &Profile,
+        position: Position,
+        setpoint: Setpoint,
+    ) -> Option<Target> {
+        let scheduled = || {
             let ahead = self.settings(profile, position.after(profile.schedule.lead_s(setpoint)));
             let is_guarded = setpoint == Setpoint::MqlFlow
                 && self.guard_moved.is_some()
@@ -134,7 +153,8 @@ impl Planner {
                 value: ahead.get(setpoint.role()).unwrap_or_default(),
                 source: if is_guarded { TargetSource::Guard } else { TargetSource::Schedule },
             }
-        })
+        };
+        self.holds.get(&setpoint).cloned().or_else(|| (!profile.stand_in).then(scheduled))
     }
 
     pub fn guard_forecast(&mut self, profile: &Profile, time: Timestamp, peak_c: f64) {

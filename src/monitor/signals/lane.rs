@@ -27,6 +27,8 @@ pub struct Lane {
     waiting: VecDeque<Cell>,
     /// The last cell at or before the present slot.
     current: Option<Cell>,
+    /// The last slot that had a sample of its own.
+    heard: Option<i64>,
     /// The usual time between cells.
     interval_s: Option<f64>,
     /// Only for what is measured: a setting may rightly never change.
@@ -61,6 +63,7 @@ impl Lane {
             Some(Role::Thrust | Role::ForceXy) => Some(Liveness::of_force()),
             _ => None,
         };
+        let liveness = liveness.map(|it| it.with_dead_band(channel.reports_changes()));
         Self {
             channel,
             latest: (Timestamp::ZERO, 0.0),
@@ -69,6 +72,7 @@ impl Lane {
             cut_off: false,
             waiting: VecDeque::new(),
             current: None,
+            heard: None,
             interval_s: None,
             watch: liveness.map(|liveness| (liveness, Ceiling::default())),
         }
@@ -95,11 +99,10 @@ impl Lane {
     }
 
     fn cell(&mut self, slot: i64, values: &[f64]) -> Cell {
-        let is_code = |value: &f64| is_code(self.channel.role, *value);
         let (statistics, last) = (Statistics::of(values), values[values.len() - 1]);
-        // A code lies beyond the measurements around it.
-        if statistics.is_some_and(|all| [all.extent.min, all.extent.max].iter().any(is_code)) {
-            let sound: Vec<f64> = values.iter().copied().filter(|it| !is_code(it)).collect();
+        let role = self.channel.role;
+        if statistics.is_some_and(|all| all.extent.ends_in_code(role)) {
+            let sound: Vec<f64> = values.iter().copied().filter(|it| !is_code(role, *it)).collect();
             return Cell {
                 slot,
                 statistics: Statistics::of(&sound),
@@ -116,7 +119,9 @@ impl Lane {
 
     /// Cells that came too late for their own slot count in this one, so that no peak is missed.
     pub fn advance_to(&mut self, slot: i64) {
-        let Some(mut due) = self.waiting.pop_front_if(|cell| cell.slot <= slot) else { return };
+        let arrived = self.waiting.pop_front_if(|cell| cell.slot <= slot);
+        self.heard = arrived.map(|_| slot).or(self.heard);
+        let Some(mut due) = arrived.or_else(|| self.unchanged(slot)) else { return };
         while let Some(cell) = self.waiting.pop_front_if(|cell| cell.slot <= slot) {
             due.absorb(cell);
         }
@@ -131,6 +136,18 @@ impl Lane {
             due.doubt = due.doubt.or(liveness.judge(slot, statistics.extent, due.last));
         }
         self.current = Some(Cell { slot, ..due });
+    }
+
+    /// The last value again, where silence says that it has not changed.
+    fn unchanged(&mut self, slot: i64) -> Option<Cell> {
+        let is_lost = self.cut_off && self.waiting.is_empty();
+        let cell = self.current.as_mut().filter(|_| self.channel.reports_changes())?;
+        if is_lost {
+            cell.doubt = Some(Doubt::Stale);
+        }
+        let stands = cell.doubt != Some(Doubt::Stale) && !is_code(self.channel.role, cell.last);
+        let statistics = Some(Statistics::of_one(cell.last));
+        stands.then_some(Cell { slot, statistics, last: cell.last, doubt: None })
     }
 
     /// A quickly changing quantity. Between samples the last mean stands, but only for a few of the
@@ -149,7 +166,7 @@ impl Lane {
                 Evidence::Doubted(Doubt::Stale, None)
             }
             (None, Some(statistics)) => Evidence::Seen(statistics),
-            (Some(Doubt::Frozen), _) => Evidence::Doubted(Doubt::Frozen, None),
+            (Some(doubt @ (Doubt::Frozen | Doubt::Stale)), _) => Evidence::Doubted(doubt, None),
             (doubt, _) => Evidence::Doubted(doubt.unwrap_or(Doubt::Code), statistics),
         }
     }
@@ -178,10 +195,15 @@ impl Lane {
         self.current?.doubt
     }
 
+    /// The usual time between samples, new in value or not.
+    pub fn spacing_s(&self) -> f64 {
+        self.interval_s.unwrap_or(0.0)
+    }
+
     /// A logger may repeat a slow sensor's value in every row, which makes it no quicker.
     pub fn interval_s(&self) -> f64 {
         let repeated_s = self.watch.as_ref().map_or(0.0, |(liveness, _)| liveness.update_s());
-        self.interval_s.unwrap_or(0.0).max(repeated_s)
+        self.spacing_s().max(repeated_s)
     }
 
     pub fn age_s(&self, now: Timestamp) -> f64 {
@@ -193,7 +215,7 @@ impl Lane {
     }
 
     pub fn last_heard(&self) -> Option<i64> {
-        Some(self.current?.slot)
+        self.heard
     }
 
     pub fn first_waiting(&self) -> Option<i64> {

@@ -17,6 +17,12 @@ const MISSED_INTERVALS: f64 = 3.5;
 /// A channel that turns about in this share of its changes shows its noise.
 const NOISY_SHARE: f64 = 0.15;
 const NOISY_CHANGES: u32 = 30;
+/// A quiet channel may come to rest this near its lowest value: a share of its range, or in K or N.
+const NEAR_IDLE: (f64, f64) = (0.25, 20.0);
+/// One that rose to there is believed again after this long, or it would hold the robot for good.
+const RESTED_S: f64 = 3.0;
+/// A channel is quiet once it has been believed to keep one value for this long.
+const QUIET_S: f64 = 1.0;
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Liveness {
@@ -24,11 +30,16 @@ pub struct Liveness {
     least_frozen_s: f64,
     /// A force that has never shown noise may rightly run into a level stretch.
     needs_noise: bool,
+    /// A device that reports only changes may keep small ones to itself.
+    has_dead_band: bool,
+    /// It has too little noise to show that it is alive.
+    is_quiet: bool,
+    is_at_rest: bool,
     /// The value, and the slot in which it came.
     held: Option<(f64, i64)>,
     /// What it read while nothing had happened yet: the floor of its range, or of its dead band.
     resting: Option<f64>,
-    highest: Option<f64>,
+    range: Option<Extent>,
     quantum: Option<f64>,
     /// Running means over the last few changes.
     step: f64,
@@ -51,6 +62,10 @@ impl Liveness {
         Self { least_frozen_s: 0.05, needs_noise: true, ..Self::default() }
     }
 
+    pub fn with_dead_band(self, has_dead_band: bool) -> Self {
+        Self { has_dead_band, is_quiet: has_dead_band, ..self }
+    }
+
     /// The least change that the channel has shown, once it is fit to be judged.
     pub fn quantum(&self) -> Option<f64> {
         let is_noisy = self.changes > NOISY_CHANGES && self.reversals > NOISY_SHARE;
@@ -65,19 +80,24 @@ impl Liveness {
     pub fn judge(&mut self, slot: i64, extent: Extent, last: f64) -> Option<Doubt> {
         let (value, since) = *self.held.get_or_insert((last, slot));
         let held_s = (slot - since) as f64 * SLOT_S;
-        self.highest = Some(self.highest.map_or(extent.max, |highest| highest.max(extent.max)));
+        let range = *self.range.insert(self.range.map_or(extent, |range| range.union(extent)));
         if extent != Extent::of(value) {
             self.note_change(last - value, extent.union(Extent::of(value)), held_s);
             self.held = Some((last, slot));
             return None;
         }
         if self.changes == 0 && held_s > self.least_frozen_s {
-            self.resting = Some(value);
+            (self.resting, self.is_quiet) = (Some(value), true);
         }
+        let is_near_idle =
+            value - range.min <= NEAR_IDLE.1.max(NEAR_IDLE.0 * (range.max - range.min));
         // Amplifiers give exactly zero while they are reset.
-        let is_at_rest = value == 0.0 || self.resting == Some(value);
-        self.is_frozen |= !is_at_rest && self.should_have_changed(held_s);
-        let doubt = if self.highest == Some(value) { Doubt::Clipped } else { Doubt::Frozen };
+        self.is_at_rest = value == 0.0
+            || self.resting == Some(value)
+            || (self.is_quiet && is_near_idle && (!self.is_rising || held_s > RESTED_S));
+        self.is_frozen = !self.is_at_rest && (self.is_frozen || self.should_have_changed(held_s));
+        self.is_quiet |= !self.is_frozen && held_s > QUIET_S.max(MISSED_INTERVALS * self.update_s);
+        let doubt = if range.max == value { Doubt::Clipped } else { Doubt::Frozen };
         self.is_frozen.then_some(doubt)
     }
 
@@ -100,8 +120,9 @@ impl Liveness {
         self.run = if is_reversal { 1 } else { self.run + 1 };
         let pace = 0.002_f64.max(self.first_pace());
         follow(&mut self.reversals, f64::from(is_reversal), pace);
-        // How long it was frozen says nothing of how often it measures.
-        if !std::mem::take(&mut self.is_frozen) {
+        // How long it was frozen, or had nothing to report, says nothing of how often it measures.
+        let had_no_news = std::mem::take(&mut self.is_at_rest) && self.has_dead_band;
+        if !std::mem::take(&mut self.is_frozen) && !had_no_news {
             let pace = 0.4_f64.max(self.first_pace());
             follow(&mut self.step, step, pace);
             follow(&mut self.interval_s, after_s.max(SLOT_S), pace);

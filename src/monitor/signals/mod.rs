@@ -15,7 +15,7 @@ use serde::{Deserialize, Serialize};
 pub use resultant::resultant;
 pub use sample::{Doubt, Evidence, Sample};
 
-use crate::signal::{Block, Channel, Role, Setpoint, Settings, Timestamp};
+use crate::signal::{Block, Channel, Role, Setpoint, Settings, Timestamp, is_code};
 use lane::Lane;
 
 /// The monitor works in slots of this length.
@@ -30,12 +30,15 @@ const PATIENCE_S: f64 = 0.5;
 const STALL_S: f64 = 2.0;
 /// Slots go on this long after the last sample, to end a hole, and then skip to the next.
 const RUN_ON_S: f64 = 12.0;
+/// They resume this many slots before it, if a value has stood meanwhile that may be its zero.
+const LEAD_IN_SLOTS: i64 = 200;
 
 /// A channel's latest value, as measured.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Reading {
     pub channel: Channel,
-    pub value: f64,
+    /// `None` for a blank, or a logger's code.
+    pub value: Option<f64>,
     pub age_s: f64,
     /// Too old, or for another reason in `doubt` no measurement of the present.
     pub stale: bool,
@@ -87,9 +90,8 @@ impl Signals {
         self.lanes.iter_mut().for_each(|lane| lane.cut_off |= lane.channel.device == device);
     }
 
-    /// The devices that have given any of these.
-    pub fn devices_of(&self, roles: &[Role]) -> impl Iterator<Item = &str> {
-        roles.iter().filter_map(|role| Some(self.lane(*role)?.channel.device.as_str()))
+    pub fn device_of(&self, role: Role) -> Option<&str> {
+        Some(&self.lane(role)?.channel.device)
     }
 
     /// The last slot that is complete, or with `all` that holds anything. A side force is awaited
@@ -119,7 +121,9 @@ impl Signals {
             Some((slot, heard)) if (slot - heard) as f64 * SLOT_S < RUN_ON_S => slot + 1,
             _ => {
                 let waiting = self.lanes.iter().filter_map(Lane::first_waiting);
-                waiting.min()?.max(self.slot.map_or(i64::MIN, |slot| slot + 1))
+                let stands = self.lanes.iter().any(|lane| lane.channel.reports_changes());
+                let lead_in = if stands && self.slot.is_some() { LEAD_IN_SLOTS } else { 0 };
+                (waiting.min()? - lead_in).max(self.slot.map_or(i64::MIN, |slot| slot + 1))
             }
         };
         if next > frontier {
@@ -167,12 +171,34 @@ impl Signals {
         self.lane(role).map_or(Evidence::Absent, |lane| lane.newest(self.now))
     }
 
+    /// The newest value, unless a check would doubt the present slot's.
+    pub fn believed(&self, role: Role) -> Evidence<f64> {
+        let in_slot = self.lane(role).zip(self.slot).and_then(|(lane, slot)| match role {
+            Role::Thrust | Role::ForceXy | Role::Depth | Role::Temperature => {
+                lane.measured(slot).doubt()
+            }
+            _ => lane.setting(slot).doubt(),
+        });
+        let latest = self.latest(role);
+        latest.doubt().or(in_slot).map_or(latest, |doubt| Evidence::Doubted(doubt, None))
+    }
+
+    /// The last value that came, however long ago.
+    pub fn last_value(&self, role: Role) -> Option<f64> {
+        Some(self.lane(role)?.latest.1)
+    }
+
+    /// The usual time between two samples.
+    pub fn spacing_s(&self, role: Role) -> f64 {
+        self.lane(role).map_or(0.0, Lane::spacing_s)
+    }
+
     pub fn readings(&self) -> Vec<Reading> {
         let reading = |lane: &Lane| {
             let doubt = lane.newest(self.now).doubt().or(lane.distrust());
             Reading {
                 channel: lane.channel.clone(),
-                value: lane.latest.1,
+                value: Some(lane.latest.1).filter(|it| !is_code(lane.channel.role, *it)),
                 age_s: lane.age_s(self.now),
                 stale: doubt.is_some(),
                 doubt,

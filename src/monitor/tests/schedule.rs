@@ -23,8 +23,8 @@ fn the_schedule_follows_the_zones_and_leads_the_slow_device() {
         now = until;
         let seen = (
             monitor.state().zone,
-            monitor.target(Setpoint::MqlFlow).value,
-            monitor.target(Setpoint::Amplitude).value,
+            monitor.target(Setpoint::MqlFlow).unwrap().value,
+            monitor.target(Setpoint::Amplitude).unwrap().value,
         );
         assert_eq!(seen, (zone, flow, amplitude), "at {until} s");
     }
@@ -38,12 +38,12 @@ fn a_manual_value_holds_against_the_schedule_until_released() {
     tell(&mut monitor, hold(Some(5.0)));
     run(&mut monitor, &batches(0.0..4.5, &SOUND));
     assert_eq!(
-        monitor.target(Setpoint::Amplitude),
+        monitor.target(Setpoint::Amplitude).unwrap(),
         Target { value: 5.0, source: TargetSource::Manual("root".into()) }
     );
     tell(&mut monitor, hold(None));
     assert_eq!(
-        monitor.target(Setpoint::Amplitude),
+        monitor.target(Setpoint::Amplitude).unwrap(),
         Target { value: 8.0, source: TargetSource::Schedule }
     );
 }
@@ -81,7 +81,7 @@ fn the_guard_saves_oil_only_on_a_peak_that_was_seen() {
         let signals: [Signal; 2] =
             [(Role::MqlFlow, &|_| 1.5), (Role::ImagerSaturated, &|_| saturated)];
         run(&mut monitor, &batches(0.0..7.0, &[&SOUND[..], &signals].concat()));
-        assert_eq!(monitor.target(Setpoint::MqlFlow).value, flow);
+        assert_eq!(monitor.target(Setpoint::MqlFlow).unwrap().value, flow);
     }
 }
 
@@ -93,10 +93,10 @@ fn what_the_guard_has_saved_is_given_back_when_sight_is_lost() {
     );
     let flow: Signal = (Role::MqlFlow, &|_| 1.5);
     run(&mut monitor, &batches(0.0..7.0, &[&SOUND[..], &[flow]].concat()));
-    assert_eq!(monitor.target(Setpoint::MqlFlow).value, 1.0);
+    assert_eq!(monitor.target(Setpoint::MqlFlow).unwrap().value, 1.0);
     run(&mut monitor, &batches(7.0..11.0, &[flow]));
     assert!(monitor.state().holds_cutting_values);
-    assert_eq!(monitor.target(Setpoint::MqlFlow).value, 1.5);
+    assert_eq!(monitor.target(Setpoint::MqlFlow).unwrap().value, 1.5);
 }
 
 #[test]
@@ -129,7 +129,7 @@ fn flow_that_only_the_guard_wanted_is_not_missed() {
         monitor("guard.enabled = true\nlimits = { temperature_c = 131, mql_flow = [0, 5] }");
     let signals = [SOUND[0], SOUND[1], SOUND[2], (Role::MqlFlow, &|_| 1.5)];
     let found = holes(&run(&mut monitor, &batches(0.0..14.0, &signals)));
-    assert!(monitor.target(Setpoint::MqlFlow).value > 3.0);
+    assert!(monitor.target(Setpoint::MqlFlow).unwrap().value > 3.0);
     assert_eq!(found.iter().map(|hole| hole.verdict).collect::<Vec<_>>(), [Verdict::Ok; 2]);
 }
 

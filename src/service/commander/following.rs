@@ -43,6 +43,11 @@ impl Following {
         }
     }
 
+    /// With no target, nothing is owed.
+    pub fn let_go(&mut self) {
+        (self.followed, self.due, self.align_at, self.step) = (None, None, None, None);
+    }
+
     pub fn resume(&mut self) {
         self.due = self.due.max(Some(Cause::Change));
     }

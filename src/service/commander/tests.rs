@@ -26,7 +26,7 @@ fn change(old: Option<f64>, new: f64) -> Change {
 }
 
 fn follow(commander: &mut Commander, target: &Target, seconds: f64, value: f64) -> Option<f64> {
-    commander.follow(SETPOINT, target, (at(seconds), Some(value)), |value| value)
+    commander.follow(SETPOINT, Some(target), (at(seconds), Some(value)), |value| value)
 }
 
 fn send(commander: &mut Commander, old: f64, new: f64) -> Command {
@@ -110,7 +110,8 @@ fn at_the_start_a_device_is_brought_into_line_by_steps_that_survive_rounding() {
     assert_eq!(follow(&mut commander, &held, 0.0, 3.0), None);
     let mut values = vec![3.0];
     while let Some(&value) = values.last()
-        && let Some(next) = commander.follow(SETPOINT, &held, (at(1.0), Some(value)), f64::round)
+        && let Some(next) =
+            commander.follow(SETPOINT, Some(&held), (at(1.0), Some(value)), f64::round)
     {
         send(&mut commander, value, next);
         assert_eq!(read(&mut commander, Role::Amplitude, 1.0, next), Some(Outcome::Confirmed));
@@ -142,7 +143,8 @@ fn a_returning_device_gets_what_is_due_now_and_not_what_it_missed() {
     let mut commander = commander();
     start_in_line(&mut commander, 6.0);
     for missed in [8.0, 7.0] {
-        let due = commander.follow(SETPOINT, &scheduled(missed), (at(2.0), None), |it| it).unwrap();
+        let due =
+            commander.follow(SETPOINT, Some(&scheduled(missed)), (at(2.0), None), |it| it).unwrap();
         commander.command(change(None, due), "schedule", at(2.0), |_| panic!("sent"));
     }
     let sent = [3.0, 4.0, 5.0].map(|seconds| follow(&mut commander, &scheduled(7.0), seconds, 6.0));

@@ -8,7 +8,7 @@ use tokio::time::Instant;
 use super::Core;
 use crate::config::profile::Profile;
 use crate::monitor::{Target, TargetSource};
-use crate::record::{Command, EventKind, Outcome, SERVICE, is_person};
+use crate::record::{Command, EventKind, Outcome, SERVICE, ServiceState, is_person};
 use crate::service::access::Peer;
 use crate::service::commander::{Change, Finding};
 use crate::service::protocol::Reply;
@@ -23,7 +23,7 @@ pub struct Waiter {
     pub setpoint: Setpoint,
     reply: oneshot::Sender<Reply>,
     /// What comes back into force unless the device is seen to take it.
-    before: Target,
+    before: Option<Target>,
 }
 
 impl Core {
@@ -57,7 +57,9 @@ impl Core {
         issued: Timestamp,
         reply: oneshot::Sender<Reply>,
     ) {
-        let allowed = if !self.allow_control {
+        let allowed = if self.state != ServiceState::Advising {
+            Err(self.state.to_string())
+        } else if !self.allow_control {
             Err("the devices are read-only; restart the service with --allow-control".to_owned())
         } else if !value.is_finite() {
             Err(format!("{value} is not a value for {setpoint}"))
@@ -88,7 +90,7 @@ impl Core {
 
     pub(super) fn release(&mut self, peer: &Peer, setpoint: Setpoint) -> Result<(), String> {
         self.take_control(peer, false)?;
-        if self.monitor.target(setpoint).held_by().is_some() {
+        if self.monitor.target(setpoint).is_some_and(|target| target.held_by().is_some()) {
             self.record(EventKind::Hold { setpoint, value: None, user: peer.user.clone() });
             self.commander.resume_following(setpoint);
         }
@@ -117,10 +119,10 @@ impl Core {
             Outcome::Clipped => self.hold_as_taken(&command),
             // Holding a value that the device lacks would only keep the schedule from it.
             Outcome::Refused | Outcome::Unknown if !self.commander.has_had_effect(&command) => {
-                let holder = before.held_by();
-                let (value, user) = (holder.map(|_| before.value), holder.unwrap_or(SERVICE));
+                let held = before.as_ref().and_then(|it| Some((it.value, it.held_by()?)));
+                let (value, user) = (held.map(|it| it.0), held.map_or(SERVICE, |it| it.1));
                 self.record(EventKind::Hold { setpoint, value, user: user.to_owned() });
-                self.commander.return_to(setpoint, before.value);
+                before.inspect(|before| self.commander.return_to(setpoint, before.value));
             }
             _ => self.lasting.note_change(),
         }
@@ -149,10 +151,10 @@ impl Core {
             let (target, now) = (self.target(setpoint), self.clock.now());
             let seen = (now, self.read_back(setpoint));
             let as_read = |value| self.links.as_read(setpoint, value);
-            if let Some(value) = self.commander.follow(setpoint, &target, seen, as_read) {
-                let user = match target.source {
-                    TargetSource::Schedule if !self.wants_to_stop => "schedule",
-                    TargetSource::Guard if !self.wants_to_stop => "guard",
+            if let Some(value) = self.commander.follow(setpoint, target.as_ref(), seen, as_read) {
+                let user = match target.map(|it| it.source).filter(|_| !self.is_stopping()) {
+                    Some(TargetSource::Schedule) => "schedule",
+                    Some(TargetSource::Guard) => "guard",
                     _ => SERVICE,
                 };
                 self.command(setpoint, value, user, now);
@@ -160,8 +162,12 @@ impl Core {
         }
     }
 
-    fn target(&self, setpoint: Setpoint) -> Target {
-        match self.wants_to_stop {
+    fn is_stopping(&self) -> bool {
+        self.state == ServiceState::Stopping
+    }
+
+    fn target(&self, setpoint: Setpoint) -> Option<Target> {
+        match self.is_stopping() {
             true => self.monitor.cutting_target(setpoint),
             false => self.monitor.target(setpoint),
         }
@@ -180,7 +186,8 @@ impl Core {
             self.step();
         }
         for (setpoint, status) in self.commander.status(|role| self.monitor.latest(role)) {
-            let (wanted, unit) = (self.target(setpoint).value, setpoint.role().unit());
+            let Some(Target { value: wanted, .. }) = self.target(setpoint) else { continue };
+            let unit = setpoint.role().unit();
             let found =
                 status.read_back.map_or("unknown".to_owned(), |it| format!("{it:.2} {unit}"));
             tracing::info!("{setpoint} is left at {found}; its cutting value is {wanted}");
@@ -189,7 +196,9 @@ impl Core {
 
     /// Finds before the first hole what would otherwise be refused in the middle of one.
     pub(super) fn check_profile_against_cell(&self, profile: &Profile) -> Result<(), String> {
-        for setpoint in Setpoint::ALL.into_iter().filter(|_| self.allow_control) {
+        for setpoint in
+            Setpoint::ALL.into_iter().filter(|_| self.allow_control && !profile.stand_in)
+        {
             let scheduled = profile.schedule.steps.iter().filter_map(|step| step.value(setpoint));
             let is_guarded = profile.guard.enabled && setpoint == Setpoint::MqlFlow;
             let guarded = profile.limits.mql_flow.filter(|_| is_guarded).into_iter().flatten();

@@ -25,8 +25,8 @@ impl Lasting {
         self.has_changed = true;
     }
 
-    pub async fn written(&self) {
-        self.saver.written().await;
+    pub async fn written(&self) -> Result<(), String> {
+        self.saver.written().await
     }
 }
 

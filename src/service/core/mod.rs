@@ -8,10 +8,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use serde::Serialize;
-use tokio::sync::{broadcast, mpsc};
+use tokio::sync::{broadcast, mpsc, oneshot};
 use tokio::time::MissedTickBehavior;
 
-use super::Options;
 use super::access::Peer;
 use super::commander::{Commander, LIFETIME_S};
 use super::protocol::{Controller, Reply, ServiceStatus, Update};
@@ -20,11 +19,11 @@ use super::report::{self, Origin};
 use super::resume::{Beginning, Saver};
 use super::socket::{Call, Encoded};
 use super::tools::ToolPast;
-use super::wire;
+use super::{Options, ServiceError, wire};
 use crate::config::profile::Profile;
 use crate::link::{self, Clock, Inbox, Links};
 use crate::monitor::{self, Digest, Monitor, Output, View};
-use crate::record::{Action, Advice, Batch, Event, EventKind, SERVICE, Timing, Verdict};
+use crate::record::{Batch, Event, EventKind, SERVICE, ServiceState, Timing, Verdict};
 use crate::signal::{Setpoint, Timestamp, printable};
 use crate::small_map::SmallMap;
 use control::Waiter;
@@ -44,6 +43,8 @@ const WATCH_BACKLOG: usize = 32;
 
 pub struct Core {
     cell: String,
+    /// Whatever its devices say.
+    is_simulated_by_file: bool,
     allow_control: bool,
     clock: Clock,
     inbox: Inbox,
@@ -68,7 +69,9 @@ pub struct Core {
     /// Counts the seconds in which the service has been alive to advise.
     heartbeat: u64,
     wants_new_session: bool,
-    wants_to_stop: bool,
+    state: ServiceState,
+    /// The client that waits for the stop.
+    stopper: Option<oneshot::Sender<Reply>>,
 }
 
 impl Core {
@@ -91,12 +94,15 @@ impl Core {
             link::Options { clock, allow_control: *allow_control },
             inbox.clone(),
         );
-        links.select_tool(&profile.process.tool.name);
+        if !profile.stand_in {
+            links.select_tool(&profile.process.tool.name);
+        }
         let limits = Setpoint::ALL
             .into_iter()
             .filter_map(|setpoint| Some((setpoint, cell.setpoint(setpoint)?.clone())));
         let mut core = Self {
             cell: cell.name.clone(),
+            is_simulated_by_file: cell.simulated,
             allow_control: *allow_control,
             clock,
             inbox,
@@ -118,12 +124,14 @@ impl Core {
             last_verdict: None,
             heartbeat: 0,
             wants_new_session: false,
-            wants_to_stop: false,
+            state: ServiceState::Advising,
+            stopper: None,
         };
         if !resumes_profile {
             let before = core.previous_profile.as_ref().unwrap_or(&profile);
             core.record(monitor::applied_over(before, &profile, Timing::Now, SERVICE));
         }
+        core.enter(ServiceState::Advising);
         if cell.simulated {
             core.record(EventKind::Simulated);
         }
@@ -135,12 +143,18 @@ impl Core {
     }
 
     /// Until asked to stop, by a client or by `stop`. Returns when all is on the disk.
-    pub async fn run(mut self, mut calls: mpsc::Receiver<Call>, stop: impl Future<Output = ()>) {
+    pub async fn run(
+        mut self,
+        mut calls: mpsc::Receiver<Call>,
+        stop: impl Future<Output = ()>,
+    ) -> Result<(), ServiceError> {
+        // The first advice, and the first answer to a client, already know what was resumed.
+        self.step();
         let mut ticks = tokio::time::interval(TICK);
         ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
         let (mut tick, mut batches, inbox) = (0, 0, self.inbox.clone());
         let mut stop = std::pin::pin!(stop);
-        while !self.wants_to_stop {
+        while self.stopper.is_none() {
             tokio::select! {
                 () = inbox.ready() => {
                     batches += 1;
@@ -163,7 +177,12 @@ impl Core {
                 () = &mut stop => break,
             }
         }
-        self.shut_down().await;
+        self.shut_down().await
+    }
+
+    fn enter(&mut self, state: ServiceState) {
+        self.state = state;
+        self.record(EventKind::Service { state });
     }
 
     fn record(&mut self, kind: EventKind) {
@@ -181,7 +200,9 @@ impl Core {
         for finding in self.commander.observe(&batch, &self.links.write_reports()) {
             self.take_finding(finding);
         }
+        self.follow_label(batch.at);
         batch.events.splice(..0, self.events.drain(..));
+        self.recording.open_with_held_values(&mut batch);
         self.recording.checkpoint_if_due(&self.monitor, batch.at);
         let output = self.monitor.step(&batch);
         self.publish_findings(&output.events);
@@ -225,8 +246,13 @@ impl Core {
 
     fn tick(&mut self, tick: u64) {
         let now = self.clock.now();
-        let news = [self.recording.disk_change(), self.tool_past.poll(&self.monitor, now)];
+        let tool_past = self.tool_past.poll(&self.monitor, self.recording.session_id(), now);
+        let news = [self.recording.disk_change(), tool_past];
         news.into_iter().flatten().for_each(|news| self.record(news));
+        if self.state == ServiceState::Advising && self.links.is_displaced() {
+            self.enter(ServiceState::Displaced);
+            self.allow_control = false;
+        }
         if (self.wants_new_session || self.recording.is_a_day_long(now))
             && !self.monitor.is_in_hole()
             && let Err(problem) = self.begin_session(now)
@@ -256,6 +282,18 @@ impl Core {
         Ok(())
     }
 
+    /// A session's holes are all simulated or all real, so the label changes between two of them.
+    fn follow_label(&mut self, now: Timestamp) {
+        let said = (!self.is_simulated_by_file).then(|| self.links.are_simulated()).flatten();
+        let Some(simulated) = said.filter(|said| *said != self.monitor.is_simulated()) else {
+            return;
+        };
+        match self.recording.relabel(simulated, self.monitor.is_in_hole(), now) {
+            Ok(events) => drop(self.events.splice(..0, events)),
+            Err(error) => tracing::error!("cannot start a session for the other data: {error}"),
+        }
+    }
+
     fn announce_changes(&mut self) {
         let (profile, layer) =
             (self.monitor.profile(), self.monitor.layer().map(|(index, _)| index));
@@ -266,7 +304,7 @@ impl Core {
         let (before, _) = std::mem::replace(&mut self.announced, (Arc::clone(profile), layer));
         if is_new {
             self.links.select_tool(&profile.process.tool.name);
-            self.previous_profile = Some(before);
+            self.previous_profile = Some(before).filter(|before| !before.stand_in);
             self.resume_following();
         }
         self.recommend();
@@ -274,6 +312,9 @@ impl Core {
 
     fn recommend(&self) {
         let (profile, layer) = &self.announced;
+        if profile.stand_in {
+            return;
+        }
         self.publish(
             "recommend",
             &self.origin().recommendation(self.clock.now(), profile, *layer),
@@ -282,13 +323,15 @@ impl Core {
     }
 
     fn advise(&self) {
-        let (now, mut advice) = (self.clock.now(), self.monitor.advice());
-        // Or a PLC would be left at `go`.
-        if self.wants_to_stop && !(advice.hold || advice.change_tool) {
-            let reason = "the service is stopping".to_owned();
-            advice = Advice { action: Action::Hold, hold: true, reason, ..advice };
-        }
-        self.publish("advice", &self.origin().advice(now, &advice, self.heartbeat), false);
+        let (now, advice) = (self.clock.now(), self.monitor.advice());
+        let notice = report::Notice {
+            advice: &advice,
+            heartbeat: self.heartbeat,
+            profile: Some(self.monitor.profile()).filter(|it| !it.stand_in).map(|it| &*it.name),
+            readiness: self.monitor.readiness().map(Into::into).collect(),
+            service_started: self.clock.started().as_secs(),
+        };
+        self.publish("advice", &self.origin().stamp(now, notice), false);
         self.links.advise(advice, self.heartbeat, now.plus_secs(LIFETIME_S));
     }
 
@@ -327,9 +370,10 @@ impl Core {
         }
     }
 
-    async fn shut_down(mut self) {
-        self.wants_to_stop = true;
-        self.advise();
+    async fn shut_down(mut self) -> Result<(), ServiceError> {
+        // Or a PLC would be left at `go`.
+        self.enter(ServiceState::Stopping);
+        self.step();
         self.leave_cutting_values().await;
         self.allow_control = false;
         for setpoint in Setpoint::ALL {
@@ -342,9 +386,19 @@ impl Core {
         let output = self.monitor.finish();
         self.publish_findings(&output.events);
         self.keep(Batch::at(self.clock.now()), output);
+        self.lasting.note_change();
         self.save_what_lasts();
-        self.lasting.written().await;
-        self.recording.finish();
+        let state = (self.lasting.written().await)
+            .map_err(|why| format!("its state, with any hold, is not saved ({why})"));
+        let losses = [self.recording.finish(), state].into_iter().filter_map(Result::err);
+        let failure = losses.reduce(|a, b| format!("{a}, and {b}")).map(ServiceError::Unsaved);
+        if let Some(stopper) = self.stopper {
+            let reply = failure.as_ref().map_or(Reply::Done, |it| Reply::Refused(it.to_string()));
+            let _ = stopper.send(reply);
+            // The client's task shares this thread.
+            tokio::time::sleep(GATHER).await;
+        }
+        failure.map_or(Ok(()), Err)
     }
 }
 

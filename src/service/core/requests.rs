@@ -39,6 +39,10 @@ impl Core {
                     Request::Set { setpoint, value } => {
                         self.set(&peer, setpoint, value, self.clock.now().plus_secs(-age_s), reply);
                     }
+                    Request::Stop => {
+                        tracing::info!("{} stopped the service", peer.user);
+                        self.stopper = Some(reply);
+                    }
                     request => {
                         let _ = reply
                             .send(self.carry_out(&peer, request).unwrap_or_else(Reply::Refused));
@@ -84,7 +88,8 @@ impl Core {
             }
             Request::RevertProfile => {
                 let waiting = self.monitor.next_profile().map(|_| self.monitor.profile());
-                let earlier = waiting.or(self.previous_profile.as_ref()).map(Arc::clone);
+                let earlier = waiting.or(self.previous_profile.as_ref());
+                let earlier = earlier.filter(|profile| !profile.stand_in).map(Arc::clone);
                 let earlier = earlier
                     .ok_or("no other profile has been in force, so there is none to go back to")?;
                 self.apply_profile(peer, &earlier, Timing::Now)?;
@@ -105,11 +110,8 @@ impl Core {
             Request::Tool { id } => self.record(EventKind::Tool { id: checked_identifier(id)? }),
             Request::NewSession if self.monitor.is_in_hole() => self.wants_new_session = true,
             Request::NewSession => self.begin_session(self.clock.now())?,
-            Request::Stop => {
-                tracing::info!("{user} stopped the service");
-                self.wants_to_stop = true;
-            }
             Request::Set { .. }
+            | Request::Stop
             | Request::Watch
             | Request::Profiles
             | Request::SaveProfile { .. }
@@ -121,10 +123,7 @@ impl Core {
     }
 
     fn clear_hold(&mut self, user: String) -> Result<(), String> {
-        let advice = self.monitor.advice();
-        if !(advice.hold || advice.change_tool) {
-            return Err("there is no hold to clear; the advice is to go".to_owned());
-        }
+        self.monitor.state().refusal_to_clear().map_or(Ok(()), Err)?;
         self.record(EventKind::HoldCleared { user });
         Ok(())
     }

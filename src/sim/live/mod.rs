@@ -100,7 +100,7 @@ impl Rig {
             generator_port: folder.join("generator"),
             mql_port: folder.join("mql"),
         };
-        let text = cell_file(&options.name, &address, sensors);
+        let text = cell_file(options, &address, sensors);
         std::fs::write(&address.cell, text).map_err(at(&address.cell))?;
         let open = |link: &Path| Port::open(link).map_err(at(link));
         let (generator, mql) = (open(&address.generator_port)?, open(&address.mql_port)?);
@@ -134,12 +134,17 @@ fn at(path: &Path) -> impl FnOnce(io::Error) -> StartError {
     |error| StartError::File(path.to_owned(), error)
 }
 
-fn cell_file(name: &str, address: &Address, sensors: Sensors) -> String {
+fn cell_file(
+    Options { name, profile, .. }: &Options,
+    address: &Address,
+    sensors: Sensors,
+) -> String {
     let [width, height] = sensors.frame_size;
     let quoted = |text: &str| toml::Value::from(text).to_string();
     format!(
         include_str!("cell.toml.in"),
         name = quoted(name),
+        profile = quoted(profile),
         broker = quoted(&address.broker),
         generator_port = quoted(&address.generator_port.to_string_lossy()),
         mql_port = quoted(&address.mql_port.to_string_lossy()),

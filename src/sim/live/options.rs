@@ -6,6 +6,8 @@ use std::path::PathBuf;
 pub struct Options {
     /// The cell's name in its topics.
     pub name: String,
+    /// For the cell file: a name, or a whole path.
+    pub profile: String,
     /// Host and port. Without one, the embedded broker is started.
     pub broker: Option<(String, u16)>,
     /// Takes the cell file, and links to the serial ports that stay put from run to run.

@@ -8,6 +8,8 @@ use crate::config::document::{ConfigError, Document};
 use crate::config::profile::Profile;
 use crate::signal::Role;
 
+pub const NO_PROFILE: &str = "No profile is chosen. On the Profile page, o opens one";
+
 #[derive(Default)]
 pub struct Draft {
     /// `None` until something is changed.

@@ -81,6 +81,7 @@ impl Live {
         state.separation = SeparationState::Unknown;
         (state.phase, state.holds_cutting_values) = (Phase::Unknown, false);
         state.links.clear();
+        state.readiness.clear();
         state.readings.iter_mut().for_each(|reading| reading.stale = true);
     }
 

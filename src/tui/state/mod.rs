@@ -23,7 +23,7 @@ use std::time::Instant;
 
 pub use action::{Action, Landmark};
 pub use adjust::Adjust;
-pub use draft::{Draft, rewritten};
+pub use draft::{Draft, NO_PROFILE, rewritten};
 pub use effect::{Body, Dialog, Effect, Handled, Job, MenuItem, Problem, ProfileChange, nothing};
 pub use entry::Entry;
 pub use feed::Feed;

@@ -19,6 +19,8 @@ pub struct Record {
     /// The store that holds it; `None` for a file, which is read into a temporary one.
     pub archive: Option<Archive>,
     pub holes: Vec<Hole>,
+    /// No session was made after it, whatever their clocks said.
+    is_newest: bool,
     /// From when each was applied; never empty.
     profiles: Vec<(Timestamp, Arc<Profile>)>,
 }
@@ -55,13 +57,16 @@ impl Record {
             let default = default.map_err(|error| StoreError::Refused(error.to_string()))?;
             profiles.push((Timestamp::ZERO, Arc::new(default)));
         }
-        Ok((Arc::new(Self { session, archive, holes, profiles }), events))
+        let newest = archive.as_ref().and_then(|archive| archive.open("last").ok());
+        let is_newest = newest.is_some_and(|newest| newest.info().id == session.info().id);
+        Ok((Arc::new(Self { session, archive, holes, is_newest, profiles }), events))
     }
 
     /// Admits the holes that may be counted with this session's: real with real, and none later.
     pub fn among(&self) -> Search {
         let info = self.session.info();
-        let within = info.span.end.is_calendar().then(|| Span::new(Span::ALL.start, info.span.end));
+        let has_later = info.span.end.is_calendar() && !self.is_newest;
+        let within = has_later.then(|| Span::new(Span::ALL.start, info.span.end));
         Search { simulated: Some(info.simulated), within, ..Search::default() }
     }
 

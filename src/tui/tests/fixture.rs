@@ -142,7 +142,7 @@ fn state() -> State {
         readings: values
             .map(|(role, value)| Reading {
                 channel: role.into(),
-                value,
+                value: Some(value),
                 age_s: 0.0,
                 stale: false,
                 doubt: None,

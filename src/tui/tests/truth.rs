@@ -85,7 +85,7 @@ fn the_banner_names_the_fault_and_the_others_in_plain_words() {
 fn a_shortfall_is_marked_but_a_supply_that_is_off_between_holes_is_not() {
     let delivering = |mut update: Update, flow: f64| {
         let mut readings = update.view.state.readings.iter_mut();
-        readings.find(|at| at.channel.role == Some(Role::MqlFlow)).unwrap().value = flow;
+        readings.find(|at| at.channel.role == Some(Role::MqlFlow)).unwrap().value = Some(flow);
         Rig::live(update)
     };
     delivering(fixture::mid_hole(), 0.04).shows("0.04/1.50 ml/min SHORT");

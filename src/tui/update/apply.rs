@@ -9,14 +9,19 @@ use crate::service::protocol::Request;
 use crate::signal::Settings;
 use crate::tui::drawing::format;
 use crate::tui::state::{
-    Body, Dashboard, Dialog, Effect, Handled, Live, PROFILE, Problem, ProfileChange, rewritten,
+    Body, Dashboard, Dialog, Effect, Handled, Live, NO_PROFILE, PROFILE, Problem, ProfileChange,
+    rewritten,
 };
 
 pub fn offer(dashboard: &mut Dashboard, timing: Timing) -> Handled {
     let (live, draft) = (&dashboard.live, Arc::clone(dashboard.drafted()));
     live.status().map_err(|away| format!("{away}; w saves the profile for later"))?;
-    let change =
-        change(live, Arc::clone(&live.feed.profile), Arc::clone(&draft), ["in force", "new"])?;
+    if draft.stand_in {
+        return Err(NO_PROFILE.into());
+    }
+    let in_force = if live.feed.profile.stand_in { &draft } else { &live.feed.profile };
+    let heading = if live.feed.profile.stand_in { "" } else { "in force" };
+    let change = change(live, Arc::clone(in_force), Arc::clone(&draft), [heading, "new"])?;
     let when = if timing == Timing::Now { "now" } else { "from the next hole" };
     let title = format!("Apply {} {when}?", draft.name);
     let request = Request::ApplyProfile { text: draft.document.text.clone(), timing };

@@ -22,10 +22,9 @@ pub fn act(dashboard: &Dashboard, action: Action) -> Handled {
             Effect::say("There is no alarm to acknowledge")
         }
         Action::AcknowledgeAll => send(Request::Acknowledge { alarm: None }),
-        Action::ClearHold if !(state.advice.hold || state.advice.change_tool) => {
-            Effect::say("There is no hold to clear")
-        }
+        Action::ClearHold if !state.advice.stops() => Effect::say("There is no hold to clear"),
         Action::ClearHold => {
+            state.refusal_to_clear().map_or(Ok(()), Err)?;
             let text = format!(
                 "The robot is advised: {}. Have you looked, and may it go on?",
                 state.advice

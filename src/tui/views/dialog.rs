@@ -77,6 +77,9 @@ fn dial(adjust: &Adjust) -> Vec<Line<'static>> {
     let mut choice = Line::from(format!("{} → ", format::setting(role, adjust.present)));
     choice.extend(adjust.entry.spans(10));
     choice.extend([format!("{}   ", role.unit()).into(), theme::muted(adjust.range())]);
+    if adjust.profile.stand_in {
+        return vec![choice, theme::muted("With no profile, nothing is predicted.").into()];
+    }
     let chosen = adjust.value().ok().filter(|_| adjust.touched);
     let warning = match (chosen, adjust.profile.limits.range(role)) {
         (None, _) if adjust.touched => "That is out of reach, and is not predicted.".to_owned(),

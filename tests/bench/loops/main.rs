@@ -51,7 +51,7 @@ fn main() {
         hot_spot: None,
     };
     let frames: Vec<_> = (0..1000).map(frame).collect();
-    let survey = |frame| hot_spot::survey(frame, [0, 0, 640, 480], true);
+    let survey = |frame| hot_spot::Ranking::new(frame, [0, 0, 640, 480]).next();
     let mut filter = flute::LowPass::default();
 
     let plain = bytes_per_s(|| read(black_box(&samples)));

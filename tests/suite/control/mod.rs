@@ -42,6 +42,7 @@ impl Cell {
         let (mql, sensors) = (self.mql.port, self.sensors.port);
         let text = format!(
             "name = 'c'
+            profile = 'cfrp-4.5mm'
             [[device]]
             name = 'mql'
             protocol = 'modbus'

@@ -3,26 +3,11 @@
 use nix::sys::signal::Signal;
 
 use super::*;
+use crate::support::is_in_own_namespaces;
 
 const CAMERA: &str = "name = 'c'\n[[device]]\nname = 'ir'\nhost = '127.0.0.1'\n";
 const PLAIN: &str =
     "protocol = 'gige'\nframe = { width = 320, height = 240, unit = 'K', scale = 0.005 }";
-
-/// Runs the calling test again with a network of its own, and says whether this is that run.
-fn is_in_own_network() -> bool {
-    const MARK: &str = "DRILLSCOPE_TEST_IN_NAMESPACE";
-    if std::env::var_os(MARK).is_some() {
-        assert!(Command::new("ip").args(["link", "set", "lo", "up"]).status().unwrap().success());
-        return true;
-    }
-    let mut again = Command::new("unshare");
-    again.args(["--map-root-user", "--net"]).arg(std::env::current_exe().unwrap());
-    again.args(["--ignored", "--exact", std::thread::current().name().unwrap()]).env(MARK, "1");
-    let output = again.output().unwrap();
-    let [said, complained] = [&output.stdout, &output.stderr].map(|it| String::from_utf8_lossy(it));
-    assert!(said.contains("1 passed"), "{said}{complained}");
-    false
-}
 
 fn fake_camera(options: &[&str]) -> Process {
     let mut command = Command::new("arv-fake-gv-camera-0.8");
@@ -36,7 +21,7 @@ fn count(status: &Value, of: &str) -> u64 {
 #[test]
 #[ignore = "needs aravis-tools and a network namespace"]
 fn a_camera_is_recorded_across_a_restart_and_lost_frames_are_counted() {
-    if !is_in_own_network() {
+    if !is_in_own_namespaces() {
         return;
     }
     let (sandbox, camera) = (Sandbox::new(), fake_camera(&[]));
@@ -59,7 +44,7 @@ fn a_camera_is_recorded_across_a_restart_and_lost_frames_are_counted() {
 #[test]
 #[ignore = "needs aravis-tools and a network namespace"]
 fn a_flir_camera_is_set_up_only_when_stated_and_tells_its_own_scale_and_range() {
-    if !is_in_own_network() {
+    if !is_in_own_namespaces() {
         return;
     }
     let sandbox = Sandbox::new();

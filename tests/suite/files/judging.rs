@@ -30,7 +30,7 @@ fn the_list_the_report_and_the_dashboard_say_why_a_hole_failed_and_where() {
     let fault = "fault = [{ kind = 'vibration_off', hole = 2, depth_mm = 2, holes = 1 }]";
     sandbox.ok(&["sim", "--light", "--record", "2", "--scenario", &sandbox.write("s.toml", fault)]);
     let holes = sandbox.json(&["holes", "last", "--verdict", "not-ok"]);
-    assert_eq!((&holes[0]["number"], &holes[0]["rules"]), (&json!(2), &json!(2)));
+    assert_eq!((&holes[0]["number"], &holes[0]["rules"]), (&json!(2), &json!(3)));
     let depth_mm = &check(&holes[0], "vibration")["depth_mm"];
     assert_near(depth_mm, 2.2, 0.25);
     let why = format!("the vibration was off or weak, at {:.1} mm", depth_mm.as_f64().unwrap());
@@ -49,7 +49,7 @@ fn a_session_of_the_first_rules_keeps_its_verdicts_and_can_be_judged_afresh() {
     let (stored, afresh) = (holes(&[]), holes(&["--profile", "cfrp-4.5mm"]));
     for index in 0..2 {
         assert_eq!((&stored[index]["rules"], &stored[index]["checks"]), (&json!(1), &json!([])));
-        assert_eq!(afresh[index]["rules"], 2);
+        assert_eq!(afresh[index]["rules"], 3);
         assert_near(
             &afresh[index]["peak_thrust_n"],
             stored[index]["peak_thrust_n"].as_f64().unwrap(),

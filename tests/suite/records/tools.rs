@@ -39,7 +39,10 @@ fn a_tool_is_counted_over_sessions_and_its_limit_raises_the_alarm_and_the_advice
     assert_eq!(status["advice"]["action"], "change_tool");
     sandbox.ok(&["mark", "--tool", "T2"]);
     let status = sandbox.json(&["status"]);
-    assert_eq!(json!([status["advice"]["action"], status["holes_left"]["low"]]), json!(["go", 5]));
+    assert_eq!(
+        json!([status["advice"]["change_tool"], status["holes_left"]["low"]]),
+        json!([false, 5])
+    );
 }
 
 #[test]

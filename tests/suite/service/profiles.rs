@@ -28,7 +28,7 @@ fn profiles_are_saved_listed_compared_and_checked_without_a_service() {
 #[test]
 fn a_profile_keeps_its_files_name_and_its_place_through_a_new_session() {
     let sandbox = Sandbox::new();
-    let _service = serve_without_devices(&sandbox, &[]);
+    let _service = serve_without_devices(&sandbox, &["--profile", "cfrp-4.5mm"]);
     let nameless = sandbox.ok(&["profile", "show"]).replace("\nname = \"cfrp-4.5mm\"", "");
     sandbox.ok(&["profile", "apply", &sandbox.write("wing.toml", nameless), "--next-hole"]);
     sandbox.ok(&["new-session"]);

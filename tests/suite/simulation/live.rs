@@ -41,9 +41,10 @@ fn the_cycle_signal_and_faults_of_every_device_reach_the_service() {
     assert!(std::fs::read_to_string(simulator.printed("cell")).unwrap().contains("cycle_phase"));
     let _service = sandbox.serve(&["--cell", simulator.printed("cell")]);
     sandbox.status_when("a cut with all the faults", |status| {
-        [("cycle_phase", 4.0), ("temperature", -3276.8), ("amplitude", 0.0), ("thrust", 50.0)]
-            .iter()
-            .all(|(name, value)| status["channels"][name]["value"] == *value)
+        let (channels, heat) = (&status["channels"], &status["channels"]["temperature"]);
+        let values = [("cycle_phase", 4.0), ("amplitude", 0.0), ("thrust", 50.0)];
+        values.iter().all(|(name, value)| channels[name]["value"] == *value)
+            && (heat["doubt"] == "code" && heat["value"].is_null())
     });
 }
 

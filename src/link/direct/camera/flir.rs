@@ -51,18 +51,25 @@ pub fn metadata_rows(camera: &GenICamera, height: u16) -> usize {
     if camera.has_feature("IRFormat") && matches!(height, 483 | 243 | 123) { 3 } else { 0 }
 }
 
-/// Stops the camera from correcting itself whenever it likes, and returns the mode that it had.
-pub fn take_over_correction(camera: &mut GenICamera) -> Result<Feature, String> {
+/// An Ax5's counts have 14 bits. In `Mono16` it sets the other two.
+pub fn count_bits(camera: &GenICamera) -> Option<usize> {
+    (camera.has_feature("TemperatureLinearMode") && !camera.has_feature("IRFormat")).then_some(14)
+}
+
+pub fn correction_mode(camera: &mut GenICamera) -> Result<Feature, String> {
     if !camera.has_feature(CORRECT) || !camera.has_feature(CORRECTION_MODE) {
         return Err("the camera has no correction to run; remove `camera.correct_every_s`".into());
     }
-    let own = read(camera, CORRECTION_MODE)?;
-    let entries = camera.enum_entries(CORRECTION_MODE).unwrap_or_default();
-    let off = entries.into_iter().find(|entry| entry == "Off" || entry == "Manual");
-    write(camera, CORRECTION_MODE, &off.map_or(Feature::Number(0.0), Feature::Word))?;
-    Ok(own)
+    read(camera, CORRECTION_MODE)
 }
 
-pub fn hand_back_correction(camera: &mut GenICamera, mode: &Feature) -> Result<(), String> {
-    write(camera, CORRECTION_MODE, mode)
+/// Stops the camera from correcting itself whenever it likes.
+pub fn stop_correcting(camera: &mut GenICamera) -> Result<(), String> {
+    let entries = camera.enum_entries(CORRECTION_MODE).unwrap_or_default();
+    let off = entries.into_iter().find(|entry| entry == "Off" || entry == "Manual");
+    write(camera, CORRECTION_MODE, &off.map_or(Feature::Number(0.0), Feature::Word))
+}
+
+pub fn restore(camera: &mut GenICamera, correction_mode: &Feature) -> Result<(), String> {
+    write(camera, CORRECTION_MODE, correction_mode)
 }

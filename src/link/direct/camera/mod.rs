@@ -12,8 +12,8 @@ use telegenic::gige::GigeConfig;
 use telegenic::{CameraError, Frame, FrameStatus, GenICamera, GenicamError};
 
 use super::{Ending, GLANCE, Link, resolve};
-use crate::codec::{MAX_PAYLOAD_BYTES, read_raw_frame};
-use crate::config::cell::{Camera, FrameLayout};
+use crate::codec::MAX_PAYLOAD_BYTES;
+use crate::config::cell::{Camera, Feature, FrameLayout};
 use crate::link::Mode;
 use crate::link::health::Symptom;
 use acquisition::Acquisition;
@@ -23,7 +23,9 @@ const ANSWER_WITHIN: Duration = Duration::from_millis(300);
 /// A camera that sends nothing for this long may have restarted, and is set up afresh.
 const QUIET: Duration = Duration::from_secs(3);
 
-pub(super) fn watch(link: &Link, settings: &Camera) -> Ending {
+/// `own_mode` is how the camera corrected itself before that was turned off. It outlasts a
+/// connection that is lost, after which the camera tells only what we set.
+pub(super) fn watch(link: &Link, settings: &Camera, own_mode: &mut Option<Feature>) -> Ending {
     let addr = resolve(&link.device.transport.to_string())?;
     let config =
         GigeConfig { addr, gvcp_timeout: ANSWER_WITHIN, retries: 3, ..GigeConfig::new(addr.ip()) };
@@ -37,11 +39,12 @@ pub(super) fn watch(link: &Link, settings: &Camera) -> Ending {
     features::set_up(&mut camera, settings)?;
     let layout = layout(&mut camera, &settings.layout)?;
     let every = settings.correct_every.filter(|_| link.site.mode != Mode::Check);
-    let own_mode = every.map(|_| flir::take_over_correction(&mut camera)).transpose()?;
-    let ending = stream(link, &mut camera, settings, &layout, every.map(Schedule::new));
-    if let Some(mode) = own_mode.filter(|_| camera.is_connected()) {
-        drop(flir::hand_back_correction(&mut camera, &mode));
+    if every.is_some() {
+        own_mode.get_or_insert(flir::correction_mode(&mut camera)?);
+        flir::stop_correcting(&mut camera)?;
     }
+    let ending = stream(link, &mut camera, settings, &layout, every.map(Schedule::new));
+    own_mode.take_if(|mode| camera.is_connected() && flir::restore(&mut camera, mode).is_ok());
     ending
 }
 
@@ -65,7 +68,8 @@ fn layout(camera: &mut GenICamera, stated: &FrameLayout) -> Result<FrameLayout, 
         layout.size.map(|[width, _]| [width, rows.saturating_sub(layout.trailer_rows as u16)]);
     layout.region(layout.size.unwrap_or_default())?;
     let to_celsius = flir::conversion(camera)?.unwrap_or(layout.radiometry.to_celsius);
-    let top_c = to_celsius.apply(f64::from((1_u32 << bits) - 1));
+    layout.count_mask = u16::MAX >> (16 - flir::count_bits(camera).unwrap_or(bits).min(bits));
+    let top_c = to_celsius.apply(layout.count_mask.into());
     let ends = [flir::range_end_c(camera)?, layout.stated_saturation_c];
     layout.radiometry.to_celsius = to_celsius;
     layout.radiometry.saturation_c = ends.into_iter().flatten().fold(top_c, f64::min);
@@ -128,7 +132,7 @@ fn take(link: &Link, layout: &FrameLayout, frame: &Frame) {
         let why = "its rows are padded; choose a width that needs none";
         return station.health.count_unreadable(Symptom::Unreadable, why);
     }
-    match read_raw_frame(layout, pixels, now, &mut station.decoder.reading) {
+    match station.decoder.read_raw_frame(layout, pixels, now) {
         Ok(frame) => station.deliver_frame(frame),
         Err(why) => station.reject(&why, &[]),
     }

@@ -1,9 +1,10 @@
 //! Keeps a PLC's nodes equal to the present advice.
 
-use opcua::types::{AttributeId, DataValue, NumericRange, Variant, WriteValue};
+use opcua::types::{AttributeId, DataValue, NumericRange, WriteValue};
 
 use super::session::resolve;
-use super::{Conversation, Ending, values};
+use super::values::NodeType;
+use super::{Conversation, Ending};
 use crate::config::cell::{AdviceField, AdviceTarget};
 use crate::link::notice::{Notice, OVERTAKEN};
 
@@ -33,16 +34,15 @@ impl Conversation<'_> {
             Ok(node) => node,
             Err(why) => return Ok(Err(why)),
         };
-        let present = self.read(node.clone()).await?;
-        let word = notice.word(field, matches!(present.value, Some(Variant::Boolean(_))));
-        let Some(due) = present.value.as_ref().and_then(|it| values::in_type_of(it, word.into()))
-        else {
-            return Ok(Err(format!(
-                "{name} is no node that can hold {word}: {}",
-                present.status()
-            )));
+        let kind = match self.type_of(name, &node).await? {
+            Ok(kind) => kind,
+            Err(why) => return Ok(Err(why)),
         };
-        if present.value.as_ref() == Some(&due) {
+        let word = notice.word(field, kind == NodeType::Boolean);
+        let Some(due) = kind.holding(word.into()) else {
+            return Ok(Err(format!("{name} cannot hold {word}")));
+        };
+        if self.read(node.clone()).await?.value.as_ref() == Some(&due) {
             return Ok(Ok(()));
         }
         if !self.link.site.still_advises(notice) {

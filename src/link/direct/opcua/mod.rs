@@ -2,16 +2,17 @@
 
 mod advice;
 mod browse;
+mod certificate;
 mod session;
+mod subscription;
 mod values;
 
 use std::time::Duration;
 
-use opcua::client::{DataChangeCallback, Session};
+use opcua::client::Session;
 use opcua::types::{
-    AttributeId, DataValue, MonitoredItemCreateRequest, MonitoringMode, MonitoringParameters,
-    NamespaceMap, NodeId, NumericRange, ReadValueId, StatusCode, TimestampsToReturn, VariableId,
-    WriteValue,
+    AttributeId, DataValue, NamespaceMap, NodeId, NumericRange, ReadValueId, StatusCode,
+    TimestampsToReturn, VariableId, Variant, WriteValue,
 };
 use tokio::sync::mpsc;
 
@@ -20,15 +21,14 @@ pub use browse::browse;
 use super::{Ending, GLANCE, Job, Link};
 use crate::codec::command::Encoded;
 use crate::config::cell::{Server, Target};
+use crate::link::health::Symptom;
 use crate::link::station::EXPIRED;
-use crate::link::{Write, WriteReport, lock};
+use crate::link::{Write, WriteReport};
 use session::{explain, resolve};
-use values::Feed;
+use values::NodeType;
 
 /// A value stands until it changes, so only this shows that the server is still there.
 const ASK_EVERY: Duration = Duration::from_secs(1);
-/// Changes of one node that the server keeps between two reports.
-const QUEUE: u32 = 100;
 
 pub(super) fn subscribe(link: &Link, server: &Server, jobs: &mut mpsc::Receiver<Job>) -> Ending {
     let stop = async {
@@ -55,7 +55,11 @@ impl Conversation<'_> {
     async fn run(&self, jobs: &mut mpsc::Receiver<Job>) -> Ending {
         self.link.station().health.connect(self.link.now());
         self.link.station().intake.forget_clock();
-        self.monitor().await?;
+        if let Some(warning) = certificate::warning(self.server) {
+            self.link.station().health.note(Symptom::Nothing, &warning);
+        }
+        self.learn_node_types().await?;
+        let subscription = self.monitor().await?;
         let (mut notices, mut advised) = (self.link.site.notice.subscribe(), String::new());
         let mut asking = tokio::time::interval(ASK_EVERY);
         asking.set_missed_tick_behavior(tokio::time::MissedTickBehavior::Delay);
@@ -69,6 +73,7 @@ impl Conversation<'_> {
                     self.advise(&mut advised).await?;
                 }
                 _ = asking.tick() => {
+                    subscription.check(self.server)?;
                     let state = self.read(VariableId::Server_ServerStatus_State.into()).await?;
                     if state.value.and_then(|it| it.as_f64()).is_some_and(|state| state != 0.0) {
                         return Err(format!(
@@ -89,68 +94,44 @@ impl Conversation<'_> {
         resolve(&self.link.station().decoder.reading.columns[slot].key, &self.namespaces)
     }
 
-    /// A node that the server lacks costs only its own channel.
-    async fn monitor(&self) -> Ending {
-        let (link, every) = (self.link, self.link.device.dialogue.poll);
-        let (station, clock) = (link.station.clone(), link.site.clock);
-        let mut feed = Feed::new(link.device.fields.len());
-        let callback = DataChangeCallback::new(move |value, item| {
-            feed.change(
-                &mut lock(&station),
-                item.client_handle() as usize - 1,
-                &value,
-                clock.now(),
-            );
-        });
-        let keep_alive = (ASK_EVERY.div_duration_f64(every).ceil() as u32).max(1);
-        let subscription = self.session.create_subscription(
-            every,
-            60 * keep_alive,
-            keep_alive,
-            0,
-            0,
-            true,
-            callback,
-        );
-        let subscription = subscription.await.map_err(|error| self.lost(&error))?;
-        let refuse = |slot, why: &str| values::refuse(&mut link.station(), slot, why);
-        let mut requests = Vec::new();
-        for slot in 0..link.device.fields.len() {
-            let parameters = MonitoringParameters {
-                // Zero would have the library choose one.
-                client_handle: slot as u32 + 1,
-                sampling_interval: every.as_secs_f64() * 1e3,
-                queue_size: QUEUE,
-                discard_oldest: true,
-                ..MonitoringParameters::default()
-            };
-            match self.node_of(slot) {
-                Ok(node) => requests.push(MonitoredItemCreateRequest::new(
-                    node.into(),
-                    MonitoringMode::Reporting,
-                    parameters,
-                )),
-                Err(why) => refuse(slot, &why),
-            }
+    async fn read(&self, node: NodeId) -> Result<DataValue, String> {
+        self.read_attribute(node, AttributeId::Value).await
+    }
+
+    async fn read_attribute(
+        &self,
+        node: NodeId,
+        attribute: AttributeId,
+    ) -> Result<DataValue, String> {
+        let wanted = [ReadValueId::new(node, attribute)];
+        let values = self.session.read(&wanted, TimestampsToReturn::Neither, 0.0).await;
+        Ok(values.map_err(|error| self.lost(&error))?.pop().unwrap_or_default())
+    }
+
+    /// As the node declares it. Only an abstract or derived type is told from the present value,
+    /// which a node lacks that is Bad or was never written. The outer error is a lost connection.
+    async fn type_of(&self, name: &str, node: &NodeId) -> Result<Result<NodeType, String>, String> {
+        let declared = self.read_attribute(node.clone(), AttributeId::DataType).await?;
+        if let Some(Variant::NodeId(id)) = &declared.value
+            && let Some(found) = NodeType::declared(id)
+        {
+            return Ok(Ok(found));
         }
-        if requests.is_empty() {
-            return Ok(());
-        }
-        let items =
-            self.session.create_monitored_items(subscription, TimestampsToReturn::Both, requests);
-        for item in items.await.map_err(|error| self.lost(&error))? {
-            if item.result.status_code.is_bad() {
-                let slot = item.requested_parameters.client_handle as usize - 1;
-                refuse(slot, &format!("the server answers {}", item.result.status_code));
+        let present = self.read(node.clone()).await?;
+        let found = present.value.as_ref().and_then(NodeType::of_value);
+        Ok(found.ok_or_else(|| format!("{name} is no node for a number ({})", present.status())))
+    }
+
+    /// So that a command is checked as the node would round it.
+    async fn learn_node_types(&self) -> Ending {
+        for writer in self.link.device.writers.values() {
+            let Target::Key(name) = &writer.target else { continue };
+            let Ok(node) = resolve(name, &self.namespaces) else { continue };
+            if let Ok(found) = self.type_of(name, &node).await? {
+                self.link.station().decoder.node_types.insert(name.clone(), found.number_type());
             }
         }
         Ok(())
-    }
-
-    async fn read(&self, node: NodeId) -> Result<DataValue, String> {
-        let values =
-            self.session.read(&[ReadValueId::from(node)], TimestampsToReturn::Neither, 0.0).await;
-        Ok(values.map_err(|error| self.lost(&error))?.pop().unwrap_or_default())
     }
 
     async fn write(&self, write: Write, command: Encoded) -> Ending {
@@ -181,19 +162,22 @@ impl Conversation<'_> {
         Ok(())
     }
 
-    /// The write, in the type that the node has now.
+    /// The write, in the node's type.
     async fn prepare(&self, write: Write, command: Encoded) -> Result<WriteValue, String> {
         let target = self.link.device.writers.get(&write.setpoint).map(|writer| &writer.target);
         let (Some(Target::Key(name)), Encoded::Message(number)) = (target, command) else {
             return Err("it is no write to a node".to_owned());
         };
         let (node, number) = (resolve(name, &self.namespaces)?, String::from_utf8_lossy(&number));
-        let present = self.read(node.clone()).await?;
-        let value = present.value.as_ref().zip(number.parse().ok());
-        let value = value.and_then(|(present, number)| values::in_type_of(present, number));
-        let value = value.ok_or_else(|| {
-            format!("{name} is no node that can hold {number} ({})", present.status())
-        })?;
+        let kind = self.type_of(name, &node).await??;
+        // It was checked as it rounds in the type that was known then.
+        let checked_as =
+            self.link.station().decoder.node_types.insert(name.clone(), kind.number_type());
+        if checked_as != Some(kind.number_type()) {
+            return Err(format!("the type of {name} has only now become known; try again"));
+        }
+        let value = number.parse().ok().and_then(|number| kind.holding(number));
+        let value = value.ok_or_else(|| format!("{name} cannot hold {number}"))?;
         if self.link.now() >= write.expires {
             return Err(EXPIRED.to_owned());
         }

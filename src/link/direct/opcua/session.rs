@@ -10,6 +10,7 @@ use opcua::crypto::SecurityPolicy;
 use opcua::types::{EndpointDescription, MessageSecurityMode, NamespaceMap, NodeId, StatusCode};
 use tokio::time::timeout;
 
+use super::certificate::{self, APPLICATION_NAME, APPLICATION_URI};
 use crate::config::cell::{Security, Server};
 
 const CONNECT_WITHIN: Duration = Duration::from_secs(10);
@@ -80,12 +81,14 @@ fn client(server: &Server, pki_folder: &Path) -> Result<Client, String> {
     std::fs::DirBuilder::new().recursive(true).mode(0o700).create(&private).map_err(|error| {
         format!("cannot make {} ({error}); check `pki_folder`", private.display())
     })?;
+    if server.security != Security::None {
+        certificate::prepare(pki_folder)?;
+    }
     ClientBuilder::new()
-        .application_name("drillscope")
-        .application_uri("urn:drillscope")
-        .product_uri("urn:drillscope")
+        .application_name(APPLICATION_NAME)
+        .application_uri(APPLICATION_URI)
+        .product_uri(APPLICATION_URI)
         .pki_dir(pki_folder)
-        .create_sample_keypair(server.security != Security::None)
         .trust_server_certs(false)
         .verify_server_certs(true)
         .session_retry_limit(0)

@@ -1,9 +1,9 @@
 //! Between OPC UA's values, with their status and time, and a device's readings.
 
-use opcua::types::{DataValue, Variant};
+use opcua::types::{DataValue, NodeId, Variant, VariantScalarTypeId};
 
 use crate::codec::Reading;
-use crate::config::cell::Field;
+use crate::config::cell::{Field, NumberType};
 use crate::link::health::Symptom;
 use crate::link::station::Station;
 use crate::signal::Timestamp;
@@ -30,7 +30,8 @@ impl Feed {
         let stamp = stamp.and_then(|it| it.as_chrono().timestamp_nanos_opt()).map(Timestamp);
         // The first value bears the time of its last change, which may be long ago. It counts
         // from its arrival, as does one whose time has not moved on.
-        let before = std::mem::replace(&mut self.stamps[slot], stamp);
+        let Some(latest) = self.stamps.get_mut(slot) else { return };
+        let before = std::mem::replace(latest, stamp);
         let time = stamp.filter(|_| before.is_some() && stamp > before);
         let lost = u64::from(value.status().overflow());
         station.health.count_lost(lost, "the server's queue of changes overflowed");
@@ -102,21 +103,63 @@ pub fn shown(value: &DataValue) -> String {
     }
 }
 
-/// Nothing, if the number does not fit that type.
-pub fn in_type_of(present: &Variant, number: f64) -> Option<Variant> {
-    let whole = number.round() as i128;
-    Some(match present {
-        Variant::Boolean(_) if number == 0.0 || number == 1.0 => (number == 1.0).into(),
-        Variant::Double(_) => number.into(),
-        Variant::Float(_) => Some(number as f32).filter(|it| it.is_finite())?.into(),
-        Variant::SByte(_) => i8::try_from(whole).ok()?.into(),
-        Variant::Byte(_) => u8::try_from(whole).ok()?.into(),
-        Variant::Int16(_) => i16::try_from(whole).ok()?.into(),
-        Variant::UInt16(_) => u16::try_from(whole).ok()?.into(),
-        Variant::Int32(_) => i32::try_from(whole).ok()?.into(),
-        Variant::UInt32(_) => u32::try_from(whole).ok()?.into(),
-        Variant::Int64(_) => i64::try_from(whole).ok()?.into(),
-        Variant::UInt64(_) => u64::try_from(whole).ok()?.into(),
-        _ => return None,
-    })
+/// What a node that is written to holds.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum NodeType {
+    Boolean,
+    Number(NumberType),
+}
+
+impl NodeType {
+    /// Of the built-in types, by a node's DataType.
+    pub fn declared(data_type: &NodeId) -> Option<Self> {
+        Self::of(VariantScalarTypeId::try_from(data_type).ok()?)
+    }
+
+    pub fn of_value(value: &Variant) -> Option<Self> {
+        Self::of(value.scalar_type_id().filter(|_| !value.is_array())?)
+    }
+
+    fn of(id: VariantScalarTypeId) -> Option<Self> {
+        Some(Self::Number(match id {
+            VariantScalarTypeId::Boolean => return Some(Self::Boolean),
+            VariantScalarTypeId::Double => NumberType::F64,
+            VariantScalarTypeId::Float => NumberType::F32,
+            VariantScalarTypeId::SByte => NumberType::I8,
+            VariantScalarTypeId::Byte => NumberType::U8,
+            VariantScalarTypeId::Int16 => NumberType::I16,
+            VariantScalarTypeId::UInt16 => NumberType::U16,
+            VariantScalarTypeId::Int32 => NumberType::I32,
+            VariantScalarTypeId::UInt32 => NumberType::U32,
+            VariantScalarTypeId::Int64 => NumberType::I64,
+            VariantScalarTypeId::UInt64 => NumberType::U64,
+            _ => return None,
+        }))
+    }
+
+    /// The type that rounds alike.
+    pub fn number_type(self) -> NumberType {
+        match self {
+            Self::Boolean => NumberType::U8,
+            Self::Number(kind) => kind,
+        }
+    }
+
+    /// Nothing, if the number does not fit.
+    pub fn holding(self, number: f64) -> Option<Variant> {
+        let bits = self.number_type().bits_of(number)?;
+        Some(match self {
+            Self::Boolean => (bits <= 1).then_some(bits == 1)?.into(),
+            Self::Number(NumberType::F64) => number.into(),
+            Self::Number(NumberType::F32) => (number as f32).into(),
+            Self::Number(NumberType::I8) => (bits as i8).into(),
+            Self::Number(NumberType::U8) => (bits as u8).into(),
+            Self::Number(NumberType::I16) => (bits as i16).into(),
+            Self::Number(NumberType::U16) => (bits as u16).into(),
+            Self::Number(NumberType::I32) => (bits as i32).into(),
+            Self::Number(NumberType::U32) => (bits as u32).into(),
+            Self::Number(NumberType::I64) => (bits as i64).into(),
+            Self::Number(NumberType::U64) => bits.into(),
+        })
+    }
 }

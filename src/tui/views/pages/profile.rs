@@ -11,7 +11,9 @@ use crate::signal::{Setpoint, counted};
 use crate::tui::drawing::{self, list, theme, wording};
 use crate::tui::state::fields::{self, Field};
 use crate::tui::state::keys::{self, Binding, key};
-use crate::tui::state::{Action, Dashboard, Dialog, Effect, Handled, Targets, nothing, rewritten};
+use crate::tui::state::{
+    Action, Dashboard, Dialog, Effect, Handled, NO_PROFILE, Targets, nothing, rewritten,
+};
 use crate::tui::views::page::{Page, Term};
 use crate::tui::views::panels::outlook::{self, Outlook};
 
@@ -51,6 +53,11 @@ pub struct Editor {
     column: usize,
 }
 
+/// What stands in for a cell's profile is no recipe, and so no draft to start from.
+fn lacks_profile(dashboard: &Dashboard) -> bool {
+    dashboard.is_live() && dashboard.drafted().stand_in
+}
+
 impl Page for Editor {
     fn keys(&self, dashboard: &Dashboard) -> Vec<Binding> {
         KEYS.iter().copied().chain(dashboard.is_live().then_some(REVERT)).collect()
@@ -62,6 +69,9 @@ impl Page for Editor {
 
     fn act(&mut self, action: Action, dashboard: &Dashboard) -> Handled {
         let draft = dashboard.drafted();
+        if lacks_profile(dashboard) {
+            return nothing();
+        }
         let (grid, keys) = (fields::schedule(draft), fields::others(draft));
         let rows = grid.len() + keys.len();
         self.row = action.selection(self.row, rows).unwrap_or(self.row.min(rows - 1));
@@ -78,7 +88,11 @@ impl Page for Editor {
     }
 
     fn draw(&self, buffer: &mut Buffer, area: Rect, dashboard: &Dashboard, targets: &mut Targets) {
+        if lacks_profile(dashboard) {
+            return drawing::placeholder(buffer, area, NO_PROFILE);
+        }
         let (in_force, draft) = (&dashboard.feed().profile, dashboard.drafted());
+        let in_force = if in_force.stand_in && dashboard.is_live() { draft } else { in_force };
         let (grid, keys) = (fields::schedule(draft), fields::others(draft));
         let changes = fields::changes(in_force, draft);
         let shown = |field: &Field| {

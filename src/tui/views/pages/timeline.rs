@@ -159,7 +159,7 @@ impl Page for Timeline {
             (session.info().span.origin(), &transport.feed.view.state.readings);
         let rest = self.picker.draw(buffer, area, &channels(session), targets, |channel| {
             let reading = readings.iter().find(|at| at.channel.name == channel.name && !at.stale);
-            format::number(reading.map(|at| at.value)).into()
+            format::number(reading.and_then(|at| at.value)).into()
         });
         let (window, mut shown) = match (self.lanes.key(), self.lanes.value()) {
             (Some((window, _)), Some(Ok(lanes))) => (*window, Vec::from_iter(lanes)),

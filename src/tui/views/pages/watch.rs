@@ -9,8 +9,8 @@ use crate::tui::state::{Action, Dashboard, Effect, Feed, Handled, Jobs, Targets,
 use crate::tui::views::page::{Page, Term};
 use crate::tui::views::panels::time_axis::TimeAxis;
 use crate::tui::views::panels::{
-    events, headline, holes, material, phase, separation, setpoints, temperature, thermal, thrust,
-    trend,
+    events, headline, holes, material, phase, readiness, separation, setpoints, temperature,
+    thermal, thrust, trend,
 };
 use crate::tui::views::scene::Scene;
 
@@ -71,7 +71,7 @@ impl Page for Watch {
     fn terms(&self) -> Vec<Term> {
         let charts = [headline::TERMS, thrust::TERMS, temperature::TERMS, events::TERMS].concat();
         let below = [setpoints::TERMS, separation::TERMS, thermal::TERMS, material::TERMS].concat();
-        [phase::TERMS, holes::VERDICTS, &charts, &below, trend::TERMS].concat()
+        [phase::TERMS, readiness::TERMS, holes::VERDICTS, &charts, &below, trend::TERMS].concat()
     }
 
     fn act(&mut self, action: Action, dashboard: &Dashboard) -> Handled {
@@ -111,10 +111,12 @@ impl Page for Watch {
         });
         let is_roomy = area.width >= ROOMY.width && area.height >= ROOMY.height;
         let row = if area.height < 26 { 7 } else { (area.height / 4).max(9) };
-        let heights =
-            [1.into(), Constraint::Fill(1), row.into(), (row * u16::from(is_roomy)).into()];
-        let [top, charts, middle, bottom] = area.layout(&Layout::vertical(heights));
+        let unready = readiness::lines(&scene.view.state, area.width, usize::from(area.height / 6));
+        let (told, last_row) = (unready.len() as u16, row * u16::from(is_roomy));
+        let heights = [1.into(), told.into(), Constraint::Fill(1), row.into(), last_row.into()];
+        let [top, why, charts, middle, bottom] = area.layout(&Layout::vertical(heights));
         phase::draw(buffer, top, scene);
+        Text::from(unready).render(why, buffer);
         let [left, right] = charts.layout(&Layout::horizontal([Constraint::Fill(1); 2]));
         let axis = TimeAxis::new(charted.view, charted.profile, self.zoom, self.cursor);
         thrust::draw(buffer, left, charted, &axis, targets);

@@ -15,6 +15,7 @@ pub mod pending;
 pub mod phase;
 pub mod picker;
 pub mod process_window;
+pub mod readiness;
 pub mod separation;
 pub mod setpoints;
 pub mod spectrum;

@@ -16,7 +16,7 @@ pub const TERMS: &[Term] = &[
     ),
     (
         "advice",
-        "What the robot is told: slow down, hold after this hole, or change the tool. A hold lasts until H clears it",
+        "What the robot is told: slow down, hold after this hole, or change the tool. A hold after a harmed hole lasts until H clears it",
     ),
     (
         "holes left",
@@ -54,26 +54,36 @@ pub fn draw(buffer: &mut Buffer, area: Rect, scene: Scene<'_>) {
 }
 
 fn news(scene: Scene<'_>) -> (String, Style) {
+    let advice = &scene.view.state.advice;
     if scene.view.state.holds_cutting_values {
+        let hold = if advice.stops() { "hold; " } else { "" };
         let text = match scene.service {
             Some(service) if service.allow_control => {
                 "oil, air and vibration are held at their cutting values"
             }
             _ => "the tool may be cutting unseen, so the cutting values are due",
         };
-        return (text.to_owned(), theme::CAUTION);
+        return (format!("{hold}{text}"), theme::CAUTION);
     }
-    let advice = &scene.view.state.advice;
     match advice.action {
         Action::Go => {}
         Action::FeedOverride => return (format!("advice: {advice}"), theme::CAUTION),
+        // The rows below say why, and this line is still wanted for the last hole.
+        Action::Hold if advice.lifts_itself => {
+            let last = last_hole(scene).map_or_else(String::new, |(text, _)| format!(" · {text}"));
+            return (format!("advice: hold, not ready{last}"), theme::DANGER);
+        }
         _ if scene.service.is_none() => return (format!("advice: {advice}"), theme::DANGER),
         _ => return (format!("advice (H clears): {advice}"), theme::DANGER),
     }
-    let Some(hole) = scene.view.holes.back() else { return Default::default() };
+    last_hole(scene).unwrap_or_default()
+}
+
+fn last_hole(scene: Scene<'_>) -> Option<(String, Style)> {
+    let hole = scene.view.holes.back()?;
     let lead = format!("{} {} {}", scene.cut_name(), hole.number, theme::verdict(hole.verdict));
-    match hole.verdict {
+    Some(match hole.verdict {
         Verdict::Ok => (lead, theme::MUTED),
         verdict => (format!("{lead}: {}", hole.why()), theme::verdict_style(verdict)),
-    }
+    })
 }

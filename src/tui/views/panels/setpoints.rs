@@ -80,7 +80,7 @@ fn due(scene: Scene<'_>, role: Role, setpoint: Option<Setpoint>) -> Option<f64> 
 }
 
 fn delivered(scene: Scene<'_>, role: Role) -> Option<f64> {
-    scene.view.state.reading(role).filter(|at| !at.stale).map(|at| at.value)
+    scene.view.state.reading(role).filter(|at| !at.stale)?.value
 }
 
 /// The value, and a word if it is not a fresh measurement.
@@ -89,12 +89,11 @@ fn reading(scene: Scene<'_>, role: Role) -> (Span<'static>, Span<'static>) {
     let figure = |value: Option<f64>| format!("{:>5}", format::setting(role, value));
     match state.reading(role) {
         Some(at) if at.stale => {
-            (theme::muted(figure(Some(at.value))), Span::styled("STALE", theme::CAUTION))
+            (theme::muted(figure(at.value)), Span::styled("STALE", theme::CAUTION))
         }
-        Some(at) => (
-            figure(Some(at.value)).bold(),
-            theme::muted(if at.channel.derived { "derived" } else { "" }),
-        ),
+        Some(at) => {
+            (figure(at.value).bold(), theme::muted(if at.channel.derived { "derived" } else { "" }))
+        }
         None if state.stand_in => (theme::muted(figure(None)), Span::default()),
         None => {
             let assumed = state.settings.unwrap_or(scene.profile.settings).get(role);

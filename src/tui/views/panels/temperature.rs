@@ -110,8 +110,10 @@ fn headline<'a>(scene: Scene<'a>, axis: &TimeAxis) -> Headline<'a> {
     }
     let extrapolated =
         forecast.map_or(last.is_some_and(|hole| hole.extrapolated), |it| it.extrapolated);
-    let saturated =
-        view.state.reading(Role::ImagerSaturated).is_some_and(|at| at.value > 0.0 && !at.stale);
+    let saturated = view
+        .state
+        .reading(Role::ImagerSaturated)
+        .is_some_and(|at| at.value > Some(0.0) && !at.stale);
     let note = match (saturated, extrapolated) {
         (true, _) => Span::styled("SATURATED", theme::DANGER),
         (false, true) if !view.state.stand_in => "extrapolated".fg(theme::AMBER),
