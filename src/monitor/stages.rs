@@ -92,6 +92,9 @@ impl Stages {
             ..checks::summarise(&testimony, self.holes_done, &self.model)
         };
         self.model.learn(&hole);
+        if course.through && hole.peak_temperature_c.is_some() {
+            self.signals.expect_change_since(Role::Temperature, course.span.start);
+        }
         if !profile.stand_in {
             self.advisor.review(profile, &hole, self.model.baseline.wear);
         }

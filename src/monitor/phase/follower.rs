@@ -347,6 +347,8 @@ impl Follower {
         let tip = &self.senses.tip;
         match tip.trusted_mm() {
             Some(depth_mm) if depth_mm > SURFACE_MM => {}
+            // A tool that waits above the part, as through a hold, runs into nothing unseen.
+            Some(_) if tip.is_still() && sample.thrust_n.at_least().is_none() => {}
             Some(depth_mm) if tip.is_descending && !self.is_settling => {
                 let (zero, approach) = (&self.senses.zero, &mut self.approach);
                 // Depth tells of a descent only after it has begun.

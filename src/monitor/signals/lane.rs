@@ -138,6 +138,10 @@ impl Lane {
         self.current = Some(Cell { slot, ..due });
     }
 
+    pub fn expect_change_since(&mut self, slot: i64) {
+        self.watch.iter_mut().for_each(|(liveness, _)| liveness.expect_change_since(slot));
+    }
+
     /// The last value again, where silence says that it has not changed.
     fn unchanged(&mut self, slot: i64) -> Option<Cell> {
         let is_lost = self.cut_off && self.waiting.is_empty();

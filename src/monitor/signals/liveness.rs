@@ -49,6 +49,8 @@ pub struct Liveness {
     is_rising: bool,
     run: u32,
     is_frozen: bool,
+    /// It kept one value through a whole hole, so that value is no rest.
+    missed_a_hole: bool,
     /// The time between changes, of a channel that changes by several quanta at once.
     update_s: f64,
 }
@@ -76,6 +78,11 @@ impl Liveness {
         self.update_s
     }
 
+    /// A hole that began in this slot has been drilled through.
+    pub fn expect_change_since(&mut self, slot: i64) {
+        self.missed_a_hole = self.held.is_some_and(|(_, since)| since <= slot);
+    }
+
     /// Takes the samples of one slot, by their extent and the last of them.
     pub fn judge(&mut self, slot: i64, extent: Extent, last: f64) -> Option<Doubt> {
         let (value, since) = *self.held.get_or_insert((last, slot));
@@ -83,8 +90,11 @@ impl Liveness {
         let range = *self.range.insert(self.range.map_or(extent, |range| range.union(extent)));
         if extent != Extent::of(value) {
             self.note_change(last - value, extent.union(Extent::of(value)), held_s);
-            self.held = Some((last, slot));
+            (self.held, self.missed_a_hole) = (Some((last, slot)), false);
             return None;
+        }
+        if self.missed_a_hole {
+            return Some(Doubt::Frozen);
         }
         if self.changes == 0 && held_s > self.least_frozen_s {
             (self.resting, self.is_quiet) = (Some(value), true);

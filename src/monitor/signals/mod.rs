@@ -90,6 +90,13 @@ impl Signals {
         self.lanes.iter_mut().for_each(|lane| lane.cut_off |= lane.channel.device == device);
     }
 
+    /// A channel that has kept one value since then is frozen, until it changes.
+    pub fn expect_change_since(&mut self, role: Role, time: Timestamp) {
+        if let Some(index) = self.index_of(role) {
+            self.lanes[index].expect_change_since(time.0.div_euclid(SLOT_NS));
+        }
+    }
+
     pub fn device_of(&self, role: Role) -> Option<&str> {
         Some(&self.lane(role)?.channel.device)
     }

@@ -7,6 +7,7 @@ mod checks;
 mod holes;
 mod prediction;
 mod properties;
+mod readiness;
 mod rig;
 mod schedule;
 

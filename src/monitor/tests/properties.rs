@@ -80,7 +80,7 @@ fn account(holes: &[Hole]) -> Vec<String> {
 }
 
 /// The same cases in every run. `PROPTEST_CASES` and `PROPTEST_RNG_SEED` try more, and others.
-fn config() -> Config {
+pub(super) fn config() -> Config {
     let is_given = |name| std::env::var_os(name).is_some();
     let given = Config::default();
     Config {

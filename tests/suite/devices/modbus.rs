@@ -1,6 +1,8 @@
 //! pymodbus servers, read and written through a cell file.
 
 use super::*;
+use crate::readiness::bench::{Bench, HOT_C};
+use crate::support::wait_for;
 
 /// Two units on one link. `modbus_server.py` has their registers.
 fn cell(sandbox: &Sandbox, way: &str, more: &str) -> String {
@@ -86,13 +88,12 @@ fn a_tcp_server_is_read_and_written_in_either_framing() {
 #[test]
 #[ignore = "needs pymodbus and mosquitto"]
 fn advice_reaches_a_plc_and_a_hold_outlasts_a_kill_until_it_is_cleared() {
-    let (sandbox, port) = (Sandbox::new(), free_port());
-    let broker = Broker::start(&sandbox);
+    let (bench, port) = (Bench::start(), free_port());
+    let sandbox = &bench.sandbox;
     let _server = python("modbus_server.py", &[&port.to_string(), "socket"]);
     let cell = format!(
         "name = 'cell1'
-        [[device]]
-        name = 'ir'
+        profile = 'bench.toml'
         [[device]]
         name = 'plc'
         protocol = 'modbus'
@@ -101,49 +102,54 @@ fn advice_reaches_a_plc_and_a_hold_outlasts_a_kill_until_it_is_cleared() {
         channel = {{ held.coil = 0, going.coil = 1, percent.holding = 0, beat.holding = 1 }}
         advice = {{ hold.coil = 0, go.coil = 1, feed_override.holding = 0, heartbeat.holding = 1 }}"
     );
-    let (cell, url) = (sandbox.write("c.toml", cell), broker.url());
+    let others =
+        ["force", "robot", "ir", "sonic", "mql"].map(|it| format!("\n[[device]]\nname = '{it}'"));
+    let cell = sandbox.write("c.toml", cell + &others.concat());
     let serve =
-        |more: &[&str]| sandbox.serve(&[&["--cell", &cell, "--broker", &url], more].concat());
+        |more: &[&str]| sandbox.serve(&[&["--cell", &cell, "--broker", &bench.url], more].concat());
     let until_plc_has = |values: [f64; 3], least_beat: f64| {
         sandbox.status_when("the PLC's registers", |status| {
             ["held", "going", "percent"].map(|name| value_of(status, name)) == values.map(Some)
                 && value_of(status, "beat") >= Some(least_beat)
         })
     };
+    let (go, hold) = ([0.0, 1.0, 100.0], [1.0, 0.0, 100.0]);
     let service = serve(&["--allow-control"]);
-    until_plc_has([0.0, 1.0, 100.0], 2.0);
-    until_subscribed(&sandbox, "ir");
-    broker.publish("drillscope/cell1/data/ir", &["-s"], r#"{"temperature": 170}"#);
-    until_plc_has([1.0, 0.0, 100.0], 0.0);
-    let heard = broker
-        .client("mosquitto_sub", "drillscope/cell1/advice")
-        .args(["-C", "1", "-W", "60"])
-        .output();
-    let advice: Value = serde_json::from_slice(&heard.unwrap().stdout).unwrap();
+    until_plc_has(go, 2.0);
+    bench.drill(HOT_C);
+    until_plc_has(hold, 0.0);
+    let is_of_heat = |it: &Value| it["reason"].as_str().is_some_and(|it| it.contains("°C"));
+    let advice = wait_for("the advice", || bench.with(|it| it.heard.pop()).filter(is_of_heat));
     assert!(advice["action"] == "hold" && advice["heartbeat"].is_u64(), "{advice}");
-    assert!(advice["reason"].as_str().unwrap().contains("170.0 °C"));
-    crate::support::wait_for("the hold to be saved", || {
+    wait_for("the hold to be saved", || {
         std::fs::read_to_string(sandbox.path("data/resume.json"))
             .ok()
-            .filter(|it| it.contains("170.0"))
+            .filter(|it| it.contains("°C"))
     });
     drop(service);
 
     // Without control the PLC is left as it is.
     let mut service = serve(&[]);
-    sandbox.status_when("the hold", |status| status["advice"]["action"] == "hold");
+    assert_eq!(bench.until_unready(&[])["advice"]["action"], "hold");
     sandbox.ok(&["clear-hold"]);
     assert!(sandbox.fails(1, &["clear-hold"]).contains("no hold"));
-    until_plc_has([1.0, 0.0, 100.0], 0.0);
+    until_plc_has(hold, 0.0);
     sandbox.ok(&["stop"]);
     service.wait();
     assert!(sandbox.json(&["events", "last", "--kind", "hold_cleared"])[0]["user"].is_string());
+
+    // With force and depth dead from the start, heartbeats go by and the coil stays down.
+    bench.with(|it| it.silent.extend(["force", "robot"]));
     let mut service = serve(&["--allow-control"]);
-    until_plc_has([0.0, 1.0, 100.0], 0.0);
+    until_plc_has(hold, 0.0);
+    bench.pass(4.0);
+    assert_eq!(named(&sandbox.json(&["inspect", "last"])["channels"], "going")["max"], 0.0);
+    bench.with(|it| it.silent.clear());
+    until_plc_has(go, 0.0);
 
     // A service that stops does not leave it at `go`.
     sandbox.ok(&["stop"]);
     service.wait();
     let _watching = serve(&[]);
-    until_plc_has([1.0, 0.0, 100.0], 0.0);
+    until_plc_has(hold, 0.0);
 }

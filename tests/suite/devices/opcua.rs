@@ -60,7 +60,8 @@ fn a_server_is_browsed_read_and_commanded_across_a_restart() {
 fn advice_is_written_with_a_heartbeat_and_only_under_control() {
     let (sandbox, port) = (Sandbox::new(), free_port());
     let _server = server(port, &[]);
-    let nodes = [("hold", "Hold"), ("heartbeat", "Beat")].map(|(part, name)| {
+    let nodes = [("hold", "Hold"), ("heartbeat", "Beat"), ("feed_override", "Unwritten")];
+    let nodes = nodes.map(|(part, name)| {
         format!("advice.{part}.node = 'nsu=urn:cell;s={name}'\nchannel.{part}.node = 'nsu=urn:cell;s={name}'\n")
     });
     let cell = cell(&sandbox, port, &nodes.concat());
@@ -68,18 +69,91 @@ fn advice_is_written_with_a_heartbeat_and_only_under_control() {
     let status = sandbox.status_when("two seconds", |it| {
         it["recorded_s"].as_f64() > Some(2.0) && value_of(it, "hold").is_some()
     });
-    assert_eq!(value_of(&status, "hold"), Some(1.0));
+    assert_eq!(value_of(&status, "heartbeat"), Some(0.0));
     sandbox.ok(&["stop"]);
     watching.wait();
     let _service = sandbox.serve(&["--cell", &cell, "--allow-control"]);
     sandbox.status_when("the advice", |it| {
-        value_of(it, "hold") == Some(0.0) && value_of(it, "heartbeat") > Some(2.0)
+        [value_of(it, "hold"), value_of(it, "feed_override")] == [Some(1.0), Some(100.0)]
+            && value_of(it, "heartbeat") > Some(2.0)
     });
-    assert!(sandbox.ok(&["events", "last"]).contains("advice to plc, confirmed: go"));
+    assert!(sandbox.ok(&["events", "last"]).contains("advice to plc, confirmed: hold"));
+}
+
+/// The amplitude's node takes the orders of `opcua_server.py`.
+const HEAT: &str = "channel.temperature.node = 'nsu=urn:cell;s=Heat'
+    channel.amplitude.node = 'nsu=urn:cell;s=Order'
+    setpoint.amplitude = { node = 'nsu=urn:cell;s=Order', min = 0, max = 9 }";
+
+#[test]
+#[ignore = "needs asyncua"]
+fn a_subscription_that_ends_is_a_lost_link_and_a_bad_value_is_no_sight() {
+    let (sandbox, port) = (Sandbox::new(), free_port());
+    let _server = server(port, &[]);
+    let _service = sandbox.serve(&["--cell", &cell(&sandbox, port, HEAT), "--allow-control"]);
+    let order = |number: u8| {
+        sandbox.status_when("the link", |it| it["setpoints"]["amplitude"]["read_back"] == 0.0);
+        sandbox.run(&["set", &format!("amplitude={number}")]);
+        sandbox.ok(&["release"]);
+    };
+    let heat_is = |result: &str, celsius: Option<f64>| {
+        sandbox.status_when(&format!("{celsius:?}"), |it| {
+            named(&it["readiness"], "temperature")["result"] == result
+                && value_of(it, "temperature") == celsius
+        })
+    };
+    heat_is("pass", Some(25.0));
+    for (number, how) in [(1, "with BadTimeout"), (2, "without a word")] {
+        order(number);
+        heat_is("pass", Some(100.0 + f64::from(number)));
+        let log = std::fs::read_to_string(sandbox.path("serve.log")).unwrap();
+        assert!(log.contains(&format!("ended the subscription {how}")), "{log}");
+    }
+    order(3);
+    assert_eq!(heat_is("unknown", None)["links"][0]["state"], "up");
+    sandbox.status_when("the alarm", |it| {
+        named(&it["alarms"], "device_silent")["message"].to_string().contains("temperature")
+    });
 }
 
 #[test]
-#[ignore = "needs asyncua and openssl"]
+#[ignore = "needs asyncua"]
+fn a_value_that_a_node_would_round_to_nothing_is_refused() {
+    let (sandbox, port) = (Sandbox::new(), free_port());
+    let _server = server(port, &[]);
+    let text = std::fs::read_to_string(cell(&sandbox, port, "")).unwrap();
+    let whole =
+        text.replace(", unit = 'ml/h'", "").replace("min = 0, max = 5", "min = 0.3, max = 99");
+    let _service = sandbox.serve(&["--cell", &sandbox.write("c.toml", whole), "--allow-control"]);
+    sandbox.status_when("the flow", |it| value_of(it, "mql_flow") == Some(90.0));
+    assert!(sandbox.fails(1, &["set", "mql_flow=0.4"]).contains("would read 0.4 as 0"));
+    assert_eq!(value_of(&sandbox.json(&["status"]), "mql_flow"), Some(90.0));
+}
+
+#[test]
+#[ignore = "needs asyncua"]
+fn a_constant_value_is_in_later_sessions_their_halves_and_their_excerpts() {
+    let (sandbox, port) = (Sandbox::new(), free_port());
+    let _server = server(port, &[]);
+    let _service = sandbox.serve(&["--cell", &cell(&sandbox, port, "")]);
+    sandbox.status_when("the flow", |it| value_of(it, "mql_flow").is_some());
+    sandbox.ok(&["new-session"]);
+    sandbox.status_when("three seconds", |it| it["recorded_s"].as_f64() > Some(3.0));
+    sandbox.ok(&["stop"]);
+    let flow_in = |recording: &str| {
+        named(&sandbox.json(&["inspect", recording])["channels"], "mql_flow")["mean"].clone()
+    };
+    assert_eq!(flow_in("last"), 1.5);
+    for excerpt in ["late.mcap", "late.csv"] {
+        sandbox.ok(&["export", "last", "--from", "2", "--to", excerpt]);
+        assert_eq!(flow_in(excerpt), 1.5);
+    }
+    sandbox.ok(&["sessions", "split", "last", "--at", "2"]);
+    assert_eq!(flow_in("last"), 1.5);
+}
+
+#[test]
+#[ignore = "needs asyncua, openssl and faketime"]
 fn an_encrypted_session_needs_a_trusted_certificate_and_the_password() {
     let (sandbox, port) = (Sandbox::new(), free_port());
     let request = "req -x509 -newkey rsa:2048 -nodes -keyout server.pem -outform DER -out server.der \
@@ -111,4 +185,18 @@ fn an_encrypted_session_needs_a_trusted_certificate_and_the_password() {
     assert!(said.contains("refuses the login"), "{said}");
     sandbox.write("password", "hunter2");
     assert_eq!(complaint(secure), "");
+
+    let openssl = |ago: &str, words: &str| {
+        let mut openssl = Command::new("faketime");
+        openssl.args(["-f", ago, "openssl"]);
+        openssl.args(words.split_whitespace()).current_dir(sandbox.path("pki"));
+        assert!(openssl.output().unwrap().status.success(), "{words}");
+    };
+    // Ten years, in seconds.
+    openssl("-0d", "x509 -inform DER -in own/cert.der -noout -checkend 315360000");
+    openssl(
+        "-9d",
+        "req -x509 -newkey rsa:2048 -nodes -subj /CN=old -days 1 -keyout private/private.pem -outform DER -out own/cert.der",
+    );
+    assert!(complaint(secure).contains("our certificate has expired"));
 }

@@ -6,7 +6,7 @@ import sys
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
-from asyncua import Server, ua
+from asyncua import Node, Server, ua
 from asyncua.crypto.permission_rules import User, UserRole
 
 
@@ -16,6 +16,20 @@ class Users:
     ) -> User | None:
         is_known = (username, password) == ("tech", "hunter2")
         return User(role=UserRole.User) if is_known else None
+
+
+async def obey(server: Server, heat: Node, order: int) -> None:
+    """1 ends each subscription with a word, 2 without, and 3 loses the PLC."""
+    service = server.iserver.subscription_service
+    if order == 1:
+        for subscription in service.subscriptions.values():
+            subscription.monitored_item_srv.delete_all_monitored_items()
+            ended = ua.StatusCode(ua.StatusCodes.BadTimeout)
+            await subscription.enqueue_statuschange(ended)
+    if order == 2:
+        await service.delete_subscriptions(list(service.subscriptions))
+    status = ua.StatusCodes.BadNoCommunication if order == 3 else ua.StatusCodes.Good
+    await heat.write_value(ua.DataValue(100.0 + order, ua.StatusCode(status)))
 
 
 async def main(port: int, keys: Path | None) -> None:
@@ -43,6 +57,16 @@ async def main(port: int, keys: Path | None) -> None:
         kind = None if value is True else ua.VariantType.Int16
         advice = await plc.add_variable(ua.NodeId(name, space), name, value, kind)
         await advice.set_writable()
+    heat = await plc.add_variable(ua.NodeId("Heat", space), "Heat", 25.0)
+    order = await plc.add_variable(ua.NodeId("Order", space), "Order", 0.0)
+    unwritten = await plc.add_variable(
+        ua.NodeId("Unwritten", space),
+        "Unwritten",
+        ua.Variant(),
+        datatype=ua.NodeId(ua.ObjectIds.Int16),
+    )
+    for node in (order, unwritten):
+        await node.set_writable()
     async with server:
         for step in itertools.islice(itertools.count(1), 1200):
             # Its source's clock is an hour ahead.
@@ -52,6 +76,9 @@ async def main(port: int, keys: Path | None) -> None:
             if await flow.read_value() == 300:
                 failed = ua.StatusCode(ua.StatusCodes.BadSensorFailure)
                 await speed.write_value(ua.DataValue(1.0, failed))
+            if ordered := await order.read_value():
+                await order.write_value(0.0)
+                await obey(server, heat, int(ordered))
             await asyncio.sleep(0.1)
 
 

@@ -1,3 +1,4 @@
+mod blanks;
 mod cases;
 mod exports;
 mod judging;

@@ -1,6 +1,6 @@
 //! `go` only on evidence: each way in which a cell is not ready, caused for real.
 
-mod bench;
+pub mod bench;
 mod disk;
 mod rivals;
 mod walk;
