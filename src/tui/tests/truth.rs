@@ -62,6 +62,24 @@ fn a_hold_is_shown_and_is_cleared_only_after_a_question() {
 }
 
 #[test]
+fn a_cell_that_is_not_ready_has_each_cause_shown_with_its_remedy_and_no_hold_to_clear() {
+    let mut update = after_a_hot_hole();
+    update.view.holes = [fixture::hole(1, Verdict::Ok, 136.0)].into();
+    let state = &mut update.view.state;
+    let rows = serde_json::json!([
+        {"name": "generator", "result": "fail", "cause": {"kind": "fault", "channel": "generator_fault"}},
+        {"name": "thrust", "result": "pass", "cause": null},
+        {"name": "air", "result": "unknown", "cause": {"kind": "never_reported", "channel": "mql_pressure", "check": "air"}},
+    ]);
+    state.readiness = serde_json::from_value(rows).unwrap();
+    state.advice =
+        Advice { action: Action::Hold, hold: true, lifts_itself: true, ..Advice::default() };
+    let mut rig = Rig::live(update);
+    assert_snapshot!("not_ready", rig.screen());
+    assert_eq!(rig.keys("H").shows("the cell is not ready").keys("y").sent(), []);
+}
+
+#[test]
 fn an_ok_hole_is_not_held_up_while_the_tool_may_be_cutting_unseen() {
     let mut update = after_a_hot_hole();
     update.view.holes = [fixture::hole(1, Verdict::Ok, 136.0)].into();

@@ -122,6 +122,9 @@ fn a_hole_in_which_the_service_was_killed_is_in_the_record_once() {
 fn a_state_of_version_1_is_resumed_a_damaged_one_is_named_and_a_newer_one_refused() {
     let cell = Cell::new();
     let frozen = read(project_file("tests/fixtures/resume-v1.json").as_ref());
+    // The first release's cell files name no profile.
+    let unnamed = read(&cell.sandbox.path("cell.toml")).replace("profile = 'cfrp-4.5mm'", "");
+    cell.sandbox.write("cell.toml", unnamed);
     let status_after = |text: &str| {
         cell.sandbox.write("data/resume.json", text);
         let _service = cell.serve(&[]);
@@ -130,6 +133,10 @@ fn a_state_of_version_1_is_resumed_a_damaged_one_is_named_and_a_newer_one_refuse
     let status = status_after(&frozen);
     assert_eq!([&status["profile"], &status["part"], &status["tool"]], ["wing", "P7", "T3"]);
     assert_eq!((&status["holes"], &flow(&status)["target"]), (&41.into(), &2.5.into()));
+    let spare = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/resume-v1.spare");
+    std::fs::copy(spare, cell.sandbox.path("data/resume.spare")).unwrap();
+    assert_eq!(status_after(&frozen)["holes"], 42, "what a full disk left in the spare is newer");
+    std::fs::remove_file(cell.sandbox.path("data/resume.spare")).unwrap();
     assert!(says(&status_after(&frozen[..100])["resumed"], "cannot be read"));
     cell.sandbox
         .write("data/resume.json", frozen.replacen(r#""version": 1"#, r#""version": 2"#, 1));

@@ -64,9 +64,9 @@ fn a_robots_log_published_at_its_own_pace_is_shown_recorded_and_replayed_with_th
     let samples: Vec<(f64, f64)> = log.lines().skip(1).map(sample).collect();
     let sandbox = Sandbox::new();
     let broker = Broker::start(&sandbox);
-    let _service = serve(&sandbox, &broker, &[]);
+    let _service = serve(&sandbox, &broker, &["--profile", "cfrp-4.5mm"]);
     let mut dashboard = Pty::spawn(sandbox.command(&[]), 80, 24);
-    dashboard.until("● REC");
+    dashboard.until("● REC").until("no device has sent temperature");
 
     let mut publisher = broker.client("mosquitto_pub", FORCE);
     let mut publisher = Process::spawn(publisher.arg("-l").stdin(Stdio::piped()));

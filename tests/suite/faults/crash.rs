@@ -15,8 +15,9 @@ const STORES: u64 = 4;
 const KILLS_PER_STORE: u32 = 25;
 
 /// Kills a recording service again and again on one store. Returns the most seconds lost.
-fn crash_repeatedly(counter: &Counter, seed: u64) -> f64 {
+fn crash_repeatedly(seed: u64) -> f64 {
     let (sandbox, mut random) = (Sandbox::new(), Xoshiro256PlusPlus::seed_from_u64(seed));
+    let counter = Counter::start(&sandbox);
     let mut pause =
         |most_ms| std::thread::sleep(Duration::from_millis(random.random_range(0..most_ms)));
     let mut most_lost = 0;
@@ -50,11 +51,9 @@ fn crash_repeatedly(counter: &Counter, seed: u64) -> f64 {
 #[test]
 #[ignore = "needs mosquitto"]
 fn a_hundred_kills_cost_at_most_a_second_each() {
-    let sandbox = Sandbox::new();
-    let counter = &Counter::start(&sandbox);
     let most_lost_s = std::thread::scope(|scope| {
         let stores: Vec<_> =
-            (0..STORES).map(|seed| scope.spawn(move || crash_repeatedly(counter, seed))).collect();
+            (0..STORES).map(|seed| scope.spawn(move || crash_repeatedly(seed))).collect();
         stores.into_iter().map(|store| store.join().unwrap()).fold(0.0, f64::max)
     });
     println!("the worst kill lost {most_lost_s:.2} s");
