@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::alarms::{self, Panel};
 use super::checks::{self, Log, Testimony};
 use super::model::{Model, Moment};
-use super::phase::{Course, Follower};
+use super::phase::{Course, Flaw, Follower};
 use super::plan::{Advisor, Compliance, Planner, Position};
 use super::signals::{Sample, Signals};
 use super::state::{HoleSoFar, TracePoint};
@@ -53,7 +53,7 @@ impl Stages {
         let hole = step.ended.map(|course| self.judge(profile, &course));
         self.alarms.hole = step.place.is_hole.then_some(self.holes_done + 1);
         if let Some(touched) = step.place.touched.filter(|_| step.place.is_hole) {
-            self.check_compliance(touched);
+            self.check_compliance(touched, self.follower.flaws().contains(&Flaw::StartUnseen));
         }
         let position = self.position(profile);
         let planned = self.planner.settings(profile, position);
@@ -84,7 +84,8 @@ impl Stages {
     }
 
     fn judge(&mut self, profile: &Profile, course: &Course) -> Hole {
-        self.check_compliance(course.span.start);
+        self.check_compliance(course.span.start, course.flaws.contains(&Flaw::StartUnseen));
+        self.compliance.is_unfinished = !course.through;
         self.holes_done += 1;
         let testimony = Testimony::new(profile, course, &self.log, self.service.is_some());
         let hole = Hole {
@@ -111,9 +112,9 @@ impl Stages {
         hole
     }
 
-    fn check_compliance(&mut self, touched: Timestamp) {
+    fn check_compliance(&mut self, touched: Timestamp, is_start_unseen: bool) {
         let number = self.holes_done + 1;
-        let message = match self.compliance.note_hole(number, touched) {
+        let message = match self.compliance.note_hole(number, touched, is_start_unseen) {
             None => return,
             Some(1) => format!("hole {number} was begun under a hold"),
             Some(count) => {

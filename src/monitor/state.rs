@@ -76,14 +76,17 @@ impl State {
 
     /// Why an operator cannot clear the hold now.
     pub fn refusal_to_clear(&self) -> Option<String> {
-        let each = self.obstacles().map(|(_, cause)| format!("{cause}: {}", cause.remedy()));
-        match each.collect::<Vec<_>>().join("; ") {
-            causes if !causes.is_empty() => {
-                Some(format!("the hold cannot be cleared while the cell is not ready; {causes}"))
-            }
-            _ if self.advice.stops() => None,
-            _ => Some("there is no hold to clear; the advice is to go".to_owned()),
-        }
+        let mut obstacles = self.obstacles();
+        let Some((_, cause)) = obstacles.next() else {
+            let none = "there is no hold to clear; the advice is to go";
+            return (!self.advice.stops()).then(|| none.to_owned());
+        };
+        let others = obstacles.map(|(name, _)| name.to_string()).reduce(|a, b| format!("{a}, {b}"));
+        Some(format!(
+            "the hold cannot be cleared while the cell is not ready; {cause}: {}{}",
+            cause.remedy(),
+            others.map_or_else(String::new, |names| format!(". Also not ready: {names}"))
+        ))
     }
 
     pub fn reading(&self, role: Role) -> Option<&Reading> {

@@ -81,6 +81,11 @@ impl Follower {
         &self.place
     }
 
+    /// Of the present contact.
+    pub fn flaws(&self) -> &[Flaw] {
+        self.contact.as_ref().map_or(&[], |contact| &contact.flaws)
+    }
+
     /// The idle levels of force X and force Y.
     pub fn side_zeros_n(&self) -> Option<(f64, f64)> {
         self.other_zeros[0].level_n().zip(self.other_zeros[1].level_n())

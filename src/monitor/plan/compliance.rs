@@ -13,6 +13,8 @@ pub struct Compliance {
     /// How many holes were begun since, and the number of the last.
     ignored: u32,
     last_ignored: Option<u32>,
+    /// The last hole was not seen to go through.
+    pub is_unfinished: bool,
 }
 
 impl Compliance {
@@ -22,8 +24,15 @@ impl Compliance {
     }
 
     /// If this is news of a hole that was begun against the advice, how many there now are.
-    pub fn note_hole(&mut self, number: u32, touched: Timestamp) -> Option<u32> {
-        self.stopped_since.filter(|since| touched - *since >= UNDER_WAY_S)?;
+    pub fn note_hole(
+        &mut self,
+        number: u32,
+        touched: Timestamp,
+        is_start_unseen: bool,
+    ) -> Option<u32> {
+        // The robot is right to finish a hole in which the sensors failed.
+        let may_be_its_rest = self.is_unfinished && is_start_unseen;
+        self.stopped_since.filter(|since| touched - *since >= UNDER_WAY_S && !may_be_its_rest)?;
         (self.last_ignored.replace(number) != Some(number)).then(|| {
             self.ignored += 1;
             self.ignored

@@ -127,8 +127,12 @@ impl Lane {
         }
         if let Some(previous) = self.current {
             let gap_s = (slot - previous.slot) as f64 * SLOT_S;
-            self.interval_s =
-                Some(self.interval_s.map_or(gap_s, |usual| 0.8 * usual + 0.2 * gap_s));
+            self.interval_s = Some(match self.interval_s {
+                // An outage says nothing of how often it is sent.
+                Some(usual) if gap_s > self.channel.stale_after_s => usual,
+                Some(usual) => 0.8 * usual + 0.2 * gap_s,
+                None => gap_s,
+            });
         }
         if let Some(((liveness, _), statistics)) = self.watch.as_mut().zip(due.statistics)
             && due.doubt != Some(Doubt::Code)

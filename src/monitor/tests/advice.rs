@@ -198,3 +198,14 @@ fn thrust_that_is_sent_on_change_may_rest_between_holes_for_as_long_as_its_link_
         assert!(obstacles(&monitor).contains(&Obstacle::Silent { channel: Role::Thrust }));
     }
 }
+
+#[test]
+fn the_rest_of_a_hole_in_which_the_sensors_failed_does_not_ignore_the_hold_but_the_next_does() {
+    let mut monitor = serving("");
+    let mut input = batches(0.0..4.0, &SOUND);
+    input.extend(batches(4.0..11.0, &[]));
+    // The imager stays away, and with it the hold.
+    input.extend(batches(11.0..21.0, &SOUND[..2]));
+    let found = holes(&run(&mut monitor, &input));
+    assert_eq!(Vec::from_iter(found.iter().map(|it| it.advice_ignored)), [false, false, true]);
+}

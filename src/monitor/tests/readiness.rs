@@ -20,7 +20,7 @@ enum Fault {
     Silent(Role),
     Blank(Role),
     FrozenImager,
-    GeneratorFault,
+    Generator,
     LinkDown,
     FullDisk,
     OilOff,
@@ -37,13 +37,8 @@ enum Step {
 
 fn steps() -> impl Strategy<Value = Vec<Step>> {
     let channel = || prop::sample::select(&CHANNELS[..]);
-    let others = [
-        Fault::FrozenImager,
-        Fault::GeneratorFault,
-        Fault::LinkDown,
-        Fault::FullDisk,
-        Fault::OilOff,
-    ];
+    let others =
+        [Fault::FrozenImager, Fault::Generator, Fault::LinkDown, Fault::FullDisk, Fault::OilOff];
     let fault = prop_oneof![
         channel().prop_map(Fault::Silent),
         channel().prop_map(Fault::Blank),
@@ -134,7 +129,7 @@ impl Cell {
                 Role::Thrust => pointed_thrust(into_s) + flicker,
                 Role::Depth if into_s == 0.0 => self.rest_mm,
                 Role::Depth => depth(into_s),
-                Role::GeneratorFault => has(Fault::GeneratorFault).into(),
+                Role::GeneratorFault => has(Fault::Generator).into(),
                 Role::MqlFlow if has(Fault::OilOff) => 0.0,
                 setting => self.monitor.profile().settings.get(setting).unwrap(),
             }

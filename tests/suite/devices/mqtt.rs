@@ -66,7 +66,7 @@ fn a_robots_log_published_at_its_own_pace_is_shown_recorded_and_replayed_with_th
     let broker = Broker::start(&sandbox);
     let _service = serve(&sandbox, &broker, &["--profile", "cfrp-4.5mm"]);
     let mut dashboard = Pty::spawn(sandbox.command(&[]), 80, 24);
-    dashboard.until("● REC").until("no device has sent temperature");
+    dashboard.until("● REC").until("no device has sent thrust");
 
     let mut publisher = broker.client("mosquitto_pub", FORCE);
     let mut publisher = Process::spawn(publisher.arg("-l").stdin(Stdio::piped()));
