@@ -17,8 +17,6 @@ mod import;
 mod ledger;
 mod link;
 mod monitor;
-mod msgpack;
-mod order;
 mod physics;
 mod pipe;
 mod record;
@@ -27,7 +25,6 @@ mod report;
 mod service;
 mod signal;
 mod sim;
-mod small_map;
 mod store;
 #[cfg(test)]
 mod tests;

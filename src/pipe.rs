@@ -1,15 +1,9 @@
 //! Shares work between threads.
 
 use std::sync::mpsc::{RecvTimeoutError, channel, sync_channel};
-use std::thread::JoinHandle;
 use std::time::Duration;
 
 use nix::sys::signal::SigSet;
-
-/// `std::thread::spawn`, which is then compiled once and not for each caller.
-pub fn spawn<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> JoinHandle<T> {
-    std::thread::spawn(Box::new(work) as Box<dyn FnOnce() -> T + Send>)
-}
 
 /// Gives each item to `consume` on another thread, while this one makes the next. At most `waiting`
 /// lie between the two, so memory is bounded. The first error of either ends both.

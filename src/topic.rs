@@ -1,7 +1,5 @@
 //! MQTT topic filters: what they match, and a set of them that matches no topic twice.
 
-use crate::order::OrderBy;
-
 /// Whether `filter` matches all that `topic` does, which may be a filter itself. rumqttc's own
 /// matcher panics on a topic that starts with a character outside ASCII.
 pub fn covers(filter: &str, topic: &str) -> bool {
@@ -38,7 +36,7 @@ pub fn without_overlap(filters: impl IntoIterator<Item = String>) -> Vec<String>
         }
         apart.push(filter);
     }
-    apart.order_by(Ord::cmp);
+    apart.sort();
     apart
 }
 

@@ -17,7 +17,7 @@ pub use calibrate::{Calibrated, calibrate, calibrate_on, observations};
 pub use idle::idle_settings;
 pub use judge::{Breach, Judged, judge};
 pub use reference::{Axis, CurvePoint, curve, learn_reference};
-pub use spectrum::{Spectrum, spectrum};
+pub use spectrum::spectrum;
 pub use tune::{Goal, Objective, Tuned, tune};
 pub use what_if::{WhatIf, what_if};
 pub use window::{Plane, Window, window};

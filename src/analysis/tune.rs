@@ -7,7 +7,6 @@ use super::judge::{Breach, Judged, judge, thrust_margin_n};
 use super::recipe::Part;
 use crate::config::profile::Profile;
 use crate::fit::search::{self, Space};
-use crate::order::OrderBy;
 use crate::physics::bounds;
 use crate::physics::calibration::Range;
 use crate::signal::{Role, Settings};
@@ -249,7 +248,7 @@ fn binding_of(
             None => binding.push(format!("the {end} {role} calibrated")),
         }
     }
-    binding.order_by(Ord::cmp);
+    binding.sort();
     binding.dedup();
     // What had to give way for the objective is held there by a limit too.
     for (role, [low, high]) in

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::Context as _;
-use erased_serde::Serialize;
+use serde::Serialize;
 use unicode_width::UnicodeWidthStr;
 
 use super::progress::aside;
@@ -55,7 +55,7 @@ impl Context {
     /// Prints `value` under `--json`, else `text`.
     pub fn print(
         &self,
-        value: &dyn Serialize,
+        value: &impl Serialize,
         text: impl FnOnce() -> String,
     ) -> anyhow::Result<()> {
         print_line(&if self.json {
@@ -90,34 +90,17 @@ pub fn table<const N: usize>(
     header: [&str; N],
     rows: impl IntoIterator<Item = [String; N]>,
 ) -> String {
-    let mut cells = Vec::new();
-    for row in rows {
-        cells.extend(row);
-    }
-    aligned(&header, &cells)
-}
-
-/// `cells` holds one row after another.
-fn aligned(header: &[&str], cells: &[String]) -> String {
-    let cells = header.iter().copied().chain(cells.iter().map(String::as_str));
-    let cells: Vec<_> = cells.map(|cell| printable(cell).into_owned()).collect();
-    let rows = || cells.chunks(header.len());
-    let widest = |column: usize| rows().map(|row| row[column].width()).max().unwrap_or(0);
-    let widths: Vec<_> = (0..header.len()).map(widest).collect();
-    let line = |row: &[String]| {
-        let pad = |(cell, width): (&String, &usize)| {
+    let shown = |row: [String; N]| row.map(|cell| printable(&cell).into_owned());
+    let rows: Vec<_> = std::iter::once(header.map(str::to_owned)).chain(rows).map(shown).collect();
+    let widest = |column: usize| rows.iter().map(|row| row[column].width()).max().unwrap_or(0);
+    let widths: [usize; N] = std::array::from_fn(widest);
+    let line = |row: &[String; N]| {
+        let pad = |(cell, width): (&String, usize)| {
             format!("{cell}{}", " ".repeat(width - cell.width() + 2))
         };
-        row.iter().zip(&widths).map(pad).collect::<String>().trim_end().to_owned()
+        row.iter().zip(widths).map(pad).collect::<String>().trim_end().to_owned()
     };
-    rows().map(line).collect::<Vec<_>>().join("\n")
-}
-
-/// A value to `decimals` places, or a dash for one that is unknown.
-pub fn figure(value: Option<f64>, decimals: usize) -> String {
-    let Some(value) = value else { return "-".to_owned() };
-    let rounds_to_zero = value.abs() < 0.5 / 10_f64.powi(decimals as i32);
-    format!("{:.decimals$}", if rounds_to_zero { 0.0 } else { value })
+    rows.iter().map(line).collect::<Vec<_>>().join("\n")
 }
 
 fn printable_lines(text: &str) -> String {

@@ -2,7 +2,6 @@
 
 use super::{Reading, Unreadable, malformed};
 use crate::config::cell::{Field, Locator, Register, Table};
-use crate::order::OrderBy;
 
 /// The most registers that the protocol lets one request read.
 const MAX_COUNT: u32 = 125;
@@ -24,7 +23,7 @@ pub fn blocks(fields: &[Field]) -> Vec<Block> {
         _ => None,
     };
     let mut registers: Vec<_> = fields.iter().enumerate().filter_map(register).collect();
-    registers.order_by_key(|(_, register)| (register.table, register.address));
+    registers.sort_by_key(|(_, register)| (register.table, register.address));
     let mut blocks: Vec<Block> = Vec::new();
     for (slot, register @ Register { table, address, .. }) in registers {
         let reach = |block: &Block| u32::from(address - block.first) + u32::from(register.width());

@@ -4,12 +4,12 @@ use std::fmt;
 use std::io::Read;
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use serde::de::DeserializeOwned;
+use serde_path_to_error::Segment;
 use toml::de::{DeTable, DeValue};
 
 use super::wording::{did_you_mean, reworded};
-use crate::msgpack::{self, Surplus};
+use crate::signal::encoding_of;
 
 const MAX_BYTES: u64 = 1 << 20;
 
@@ -18,6 +18,9 @@ pub struct Document {
     /// The path or built-in name that messages give.
     pub origin: String,
     pub text: String,
+    /// It comes from a recording, where a list may be longer than it should: 0.1.0 read
+    /// `[0, 4,5]` as the range from 0 to 4, and judged holes so.
+    is_recorded: bool,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -56,7 +59,12 @@ impl ConfigError {
 
 impl Document {
     pub fn new(origin: impl Into<String>, text: &str) -> Self {
-        Self { origin: origin.into(), text: text.replace("\r\n", "\n").replace('\r', "\n") }
+        let text = text.replace("\r\n", "\n").replace('\r', "\n");
+        Self { origin: origin.into(), text, is_recorded: false }
+    }
+
+    pub fn recorded(origin: impl Into<String>, text: &str) -> Self {
+        Self { is_recorded: true, ..Self::new(origin, text) }
     }
 
     /// The file at this path, or failing that the one of this name among those `known`.
@@ -94,9 +102,11 @@ impl Document {
     }
 
     pub fn parse<T: DeserializeOwned>(&self, newest: u32) -> Result<T, ConfigError> {
-        // Releases have always read `[1, 2, 3]` as a range from 1 to 2, and stored files must open.
-        msgpack::convert(&self.table(newest)?, Surplus::Skipped)
-            .map_err(|error| self.explain(&error.key, &error.problem))
+        let table = self.table(newest)?;
+        if self.is_recorded {
+            return toml::from_str(&self.text).map_err(|error| self.explain_syntax(&error));
+        }
+        typed(table).map_err(|(key, problem)| self.explain(&key, &problem))
     }
 
     /// Refuses a `version` above `newest`: a newer file's new keys would be reported as mistakes.
@@ -109,7 +119,13 @@ impl Document {
             );
             return Err(self.error_at("version", problem));
         }
-        Ok(table)
+        match self.places().into_iter().find(|place| matches!(place.form, Form::Date)) {
+            Some(date) => {
+                Err(self
+                    .error_at(&date.key, "a date or time does not belong here; put text in quotes"))
+            }
+            None => Ok(table),
+        }
     }
 
     /// Refuses the first of these keys whose value is given, and is not a number above 0.
@@ -148,7 +164,6 @@ impl Document {
             return ConfigError::whole(&self.origin, reworded(message));
         };
         let problem = match (place.form, self.header_of(&place)) {
-            (Form::Date, _) => "a date or time does not belong here; put text in quotes".into(),
             (Form::Table, Some(name)) if message.ends_with("map, expected a sequence") => {
                 format!("there may be several, so head each with `[[{name}]]`, in double brackets")
             }
@@ -179,7 +194,26 @@ impl Document {
             })
             .max_by_key(|place| (place.offset, place.key.len()));
         let key = key.map(|place| place.key);
-        ConfigError { line, key, ..ConfigError::whole(&self.origin, error.message().trim()) }
+        let odd_space = line.and_then(|line| self.odd_space_behind(line, error));
+        let problem = odd_space.unwrap_or_else(|| error.message().trim().to_owned());
+        ConfigError { line, key, ..ConfigError::whole(&self.origin, problem) }
+    }
+
+    /// Names one on this line, if plain spaces would not give the same error.
+    fn odd_space_behind(&self, line: usize, error: &toml::de::Error) -> Option<String> {
+        let text = self.text.lines().nth(line - 1)?;
+        let (column, odd) = (1..).zip(text.chars()).find(|(_, c)| is_odd_space(*c))?;
+        let plain = Self::new("", &self.text.replace(is_odd_space, " "));
+        let remains = plain.text.parse::<toml::Table>().is_err_and(|other| {
+            other.message() == error.message()
+                && other.span().is_some_and(|span| plain.line_of(span.start) == line)
+        });
+        (!remains).then(|| {
+            format!(
+                "column {column} has a no-break or invisible space (U+{:04X}); type a plain one",
+                u32::from(odd)
+            )
+        })
     }
 
     fn line_of(&self, offset: usize) -> usize {
@@ -234,14 +268,20 @@ fn collect_places(prefix: &str, value: &DeValue<'_>, places: &mut Vec<Place>) {
     }
 }
 
-/// For text without a byte-order mark, which `decode` would honour by itself.
-fn encoding_of(bytes: &[u8]) -> &'static Encoding {
-    match bytes {
-        [_, 0, ..] => UTF_16LE,
-        [0, ..] => UTF_16BE,
-        _ if std::str::from_utf8(bytes).is_ok() => encoding_rs::UTF_8,
-        _ => WINDOWS_1252,
-    }
+/// The value as its type, or else the dotted key of what is wrong, and how.
+pub(super) fn typed<T: DeserializeOwned>(table: toml::Table) -> Result<T, (String, String)> {
+    serde_path_to_error::deserialize(table).map_err(|error| {
+        let names = error.path().iter().map(|segment| match segment {
+            Segment::Seq { index } => index.to_string(),
+            other => other.to_string(),
+        });
+        (names.collect::<Vec<_>>().join("."), error.inner().message().to_owned())
+    })
+}
+
+/// It looks like a space or like nothing, and comes with text from a word processor or a web page.
+fn is_odd_space(c: char) -> bool {
+    (c.is_whitespace() && !c.is_ascii()) || matches!(c, '\u{200b}' | '\u{2060}' | '\u{feff}')
 }
 
 #[cfg(test)]
@@ -303,6 +343,30 @@ mod tests {
     }
 
     #[test]
+    fn a_no_break_space_is_named_unless_it_is_harmless() {
+        for text in
+            ["version\u{a0}= 1", "version =\u{a0}1", "version = 1\u{a0}", "\u{a0}version = 1"]
+        {
+            assert!(message(text).contains("no-break or invisible space (U+00A0)"), "{text:?}");
+        }
+        assert!(!message("version = one # a\u{a0}note").contains("no-break"));
+    }
+
+    #[test]
+    fn a_decimal_comma_in_a_range_is_refused_except_in_a_recording() {
+        #[derive(Debug, serde::Deserialize)]
+        struct Limits {
+            mql_flow: [f64; 2],
+        }
+        let text = "mql_flow = [0, 4,5]";
+        assert_eq!(
+            Document::new("a.toml", text).parse::<Limits>(1).unwrap_err().to_string(),
+            "a.toml, line 1, `mql_flow`: 3 values are too many here; write decimals with a point, as 4.5"
+        );
+        assert_eq!(Document::recorded("", text).parse::<Limits>(1).unwrap().mql_flow, [0.0, 4.0]);
+    }
+
+    #[test]
     fn a_newer_version_is_refused_before_its_new_keys() {
         assert!(message("version = 2\nnovelty = 1").contains("not 2; upgrade drillscope"));
     }
@@ -323,7 +387,7 @@ mod tests {
             format!("\u{feff}{crlf}").into_bytes(),
             utf16(&format!("\u{feff}{crlf}")),
             utf16(&crlf),
-            WINDOWS_1252.encode(&crlf).0.into_owned(),
+            encoding_rs::WINDOWS_1252.encode(&crlf).0.into_owned(),
         ] {
             std::fs::write(&file, bytes).unwrap();
             assert_eq!(Document::read(file.path()).unwrap().text, TEXT);

@@ -10,7 +10,6 @@ use serde::{Deserialize, Serialize};
 use super::document::{ConfigError, Document};
 use super::edit;
 use super::profile::{BUILT_IN, Profile};
-use crate::order::OrderBy;
 
 const MAX_NAME_CHARS: usize = 64;
 
@@ -28,7 +27,7 @@ fn folder(data_dir: &Path) -> PathBuf {
 fn is_name(name: &str) -> bool {
     name.starts_with(char::is_alphanumeric)
         && name.chars().count() <= MAX_NAME_CHARS
-        && name.chars().all(|c| c.is_alphanumeric() || "-_.+ ".contains(c))
+        && name.chars().all(|c| crate::signal::is_name_character(c) || "-_.+ ".contains(c))
 }
 
 /// A saved profile stands in for the built-in one of its name.
@@ -39,7 +38,7 @@ pub fn list(data_dir: &Path) -> Vec<ProfileEntry> {
     };
     let files = fs::read_dir(folder(data_dir)).into_iter().flatten().flatten();
     let mut entries: Vec<_> = files.filter_map(|file| saved(file.path())).collect();
-    entries.order_by(|a, b| a.name.cmp(&b.name));
+    entries.sort_by(|a, b| a.name.cmp(&b.name));
     for (name, text) in BUILT_IN {
         if entries.iter().all(|entry| entry.name != name) {
             entries.push(ProfileEntry {

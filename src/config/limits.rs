@@ -1,10 +1,11 @@
 //! The parts of a profile that say what is acceptable, and how holes are told from idling.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use super::document::{ConfigError, Document};
 use crate::signal::{CheckName, Extent, Material, Role, Settings};
-use crate::small_map::SmallMap;
 
 /// `[limits]`
 #[derive(Debug, Clone, PartialEq, Deserialize)]
@@ -31,7 +32,7 @@ pub struct Limits {
     pub wear_allowance: Option<f64>,
     /// The most holes that one tool may make, and the most depth that it may cut in each material.
     pub tool_holes: Option<u32>,
-    pub tool_cut_mm: SmallMap<Material, f64>,
+    pub tool_cut_mm: BTreeMap<Material, f64>,
     /// Checks that this cell has no sensor for.
     pub waive: Vec<CheckName>,
     /// Whether losing separation is a fault.
@@ -82,7 +83,7 @@ impl Default for Limits {
             thickness_tolerance_mm: None,
             wear_allowance: None,
             tool_holes: None,
-            tool_cut_mm: SmallMap::new(),
+            tool_cut_mm: BTreeMap::new(),
             waive: Vec::new(),
             separation_wanted: false,
             drift_c: 25.0,

@@ -1,6 +1,5 @@
 //! Parts of a session, cut so that they make sense alone.
 
-use crate::order::OrderBy;
 use crate::record::{Batch, Event, EventKind, HeldValues, Hole, Standing};
 use crate::signal::Span;
 
@@ -82,7 +81,7 @@ pub fn with_events<E>(
     batches: impl Iterator<Item = Result<Batch, E>>,
     mut events: Vec<Event>,
 ) -> impl Iterator<Item = Result<Batch, E>> {
-    events.order_by_key(|event| event.time);
+    events.sort_by_key(|event| event.time);
     let (mut batches, mut events) = (batches.peekable(), events.into_iter().peekable());
     std::iter::from_fn(move || {
         Some(batches.next()?.map(|mut batch| {

@@ -1,5 +1,6 @@
 //! Parquet, for a plant's own query engine.
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::sync::Arc;
 
@@ -19,7 +20,6 @@ use super::rows::{Rows, for_each_group, headings};
 use crate::export::SIMULATED;
 use crate::pipe::both;
 use crate::record::{Batch, SessionInfo};
-use crate::small_map::SmallMap;
 
 /// Of the file's metadata: a JSON object that gives each column's unit.
 pub const UNITS_KEY: &str = "drillscope.units";
@@ -33,7 +33,7 @@ pub fn write_samples_parquet(
     batches: impl Iterator<Item = io::Result<Batch>>,
 ) -> io::Result<()> {
     let names = headings(info, &LEADING.map(|(name, _)| name));
-    let units: SmallMap<_, _> =
+    let units: BTreeMap<_, _> =
         names.iter().zip(info.channels.iter().map(|it| &it.channel.unit)).collect();
     let columns = LEADING.into_iter().chain(names.iter().map(|name| (name.as_str(), Kind::Number)));
     let mut file = create(out, columns, info)?;

@@ -2,7 +2,6 @@
 
 use super::constants::Case;
 use super::{group, mean, rounded};
-use crate::order::OrderBy;
 use crate::physics::Process;
 use crate::physics::calibration::{LayerRange, Range, is_near};
 use crate::signal::{Role, Settings, median};
@@ -72,6 +71,6 @@ fn stretches(levels: Vec<Vec<f64>>, levels_for_a_span: usize, kept: &[[f64; 2]])
     };
     stretches.retain(|new| !kept.iter().any(|old| is_within(new, old)));
     stretches.extend(kept);
-    stretches.order_by(|a, b| a[0].total_cmp(&b[0]));
+    stretches.sort_by(|a, b| a[0].total_cmp(&b[0]));
     stretches
 }

@@ -5,7 +5,6 @@ use super::error::in_quotes;
 use super::names::{Certainty, Label, millimetres_per_revolution};
 use super::options::Meaning;
 use super::{FileError, ImportOptions, Result, Warnings, limits};
-use crate::order::OrderBy;
 use crate::record::ChannelSummary;
 use crate::signal::{Channel, ChannelInfo, Conversion, Role};
 
@@ -216,10 +215,10 @@ pub fn settle_roles(
             channels.iter_mut().filter(|held| held.channel.role == Some(role)).collect();
         let mut which = "first";
         if role == Role::Temperature {
-            rivals.order_by(|a, b| b.statistics.extent.max.total_cmp(&a.statistics.extent.max));
+            rivals.sort_by(|a, b| b.statistics.extent.max.total_cmp(&a.statistics.extent.max));
             which = "hottest";
         }
-        rivals.order_by_key(|held| !is_chosen(held, options));
+        rivals.sort_by_key(|held| !is_chosen(held, options));
         if let [chosen, others @ ..] = rivals.as_mut_slice()
             && let Some(next) = others.first()
         {

@@ -6,9 +6,14 @@ use std::os::unix::fs::FileExt;
 use std::path::Path;
 use std::sync::Arc;
 
+use encoding_rs::{Encoding, UTF_8};
+use encoding_rs_io::DecodeReaderBytesBuilder;
 use indicatif::ProgressBar;
 
-use super::{FileError, Result};
+use super::{FileError, ImportOptions, Result, Warnings};
+use crate::signal::encoding_of;
+
+const TELLING_BYTES: usize = 64 << 10;
 
 type ReadAt = dyn Fn(&mut [u8], u64) -> io::Result<usize> + Send + Sync;
 
@@ -66,6 +71,31 @@ impl Input {
             return Err(io::ErrorKind::UnexpectedEof.into());
         }
         Ok(Self { position, ..self.clone() }.take(count))
+    }
+
+    /// Only names and units depend on the choice between legacy encodings, never numbers.
+    pub fn encoding(
+        &self,
+        options: &ImportOptions,
+        warnings: &mut Warnings,
+    ) -> io::Result<&'static Encoding> {
+        if let Some(given) = options.encoding {
+            return Ok(given);
+        }
+        let found = encoding_of(&self.head(TELLING_BYTES)?);
+        if found.output_encoding() != UTF_8 {
+            warnings.add(format!("it is not UTF-8: read as {} (--encoding)", found.name()));
+        }
+        Ok(found)
+    }
+
+    /// In UTF-8, without a byte-order mark.
+    pub fn as_text(&self, encoding: &'static Encoding) -> impl Read + Send + use<> {
+        DecodeReaderBytesBuilder::new()
+            .encoding((encoding != UTF_8).then_some(encoding))
+            .utf8_passthru(true)
+            .strip_bom(true)
+            .build(self.clone())
     }
 
     /// Up to `count` bytes from the start.

@@ -13,7 +13,6 @@ use crate::export::mcap::layout::{
 };
 use crate::import::mcap_records::McapRecords;
 use crate::import::{FileError, Input, Opened, Reader, Result, Timing, Warnings, limits};
-use crate::msgpack;
 use crate::record::{Batch, SessionInfo};
 use crate::signal::{Channel, Frame, OVER_RANGE, Timestamp};
 use crate::store::Chunk;
@@ -60,12 +59,7 @@ fn describe(records: &mut McapRecords) -> Result<Description> {
 }
 
 fn parse<T: DeserializeOwned>(json: impl AsRef<[u8]>) -> Result<T> {
-    msgpack::from_json(json.as_ref()).map_err(FileError::damaged)
-}
-
-/// For samples and frames, which are too many to build a tree of each.
-fn parse_directly<T: DeserializeOwned>(json: &[u8]) -> Result<T> {
-    serde_json::from_slice(json).map_err(FileError::damaged)
+    serde_json::from_slice(json.as_ref()).map_err(FileError::damaged)
 }
 
 enum Topic {
@@ -115,14 +109,11 @@ impl Reader for Messages {
                         Timestamp((header.log_time as i64).saturating_sub(self.time_shift_ns));
                     bytes += data.len();
                     match self.topics.get(&header.channel_id) {
-                        Some(Topic::Samples(channel)) => batch.block_mut(channel).push(
-                            time,
-                            parse_directly::<Sample>(&data)?.value.unwrap_or(OVER_RANGE),
-                        ),
+                        Some(Topic::Samples(channel)) => batch
+                            .block_mut(channel)
+                            .push(time, parse::<Sample>(&data)?.value.unwrap_or(OVER_RANGE)),
                         Some(Topic::Events) => batch.events.push(parse(data)?),
-                        Some(Topic::Frames) => {
-                            batch.frames.push(frame(parse_directly(&data)?, time)?)
-                        }
+                        Some(Topic::Frames) => batch.frames.push(frame(parse(&data)?, time)?),
                         Some(Topic::Batches) => {
                             self.reached = self.reached.max(time);
                             return Ok(Some(Batch { at: self.reached, ..batch }));

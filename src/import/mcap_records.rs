@@ -5,7 +5,6 @@ use std::io::{BufReader, Read};
 use mcap::records::Record;
 use mcap::sans_io::linear_reader::{LinearReadEvent, LinearReader, LinearReaderOptions};
 
-use super::mcap_unpack::{Lz4, Zstd};
 use super::{FileError, Input, Result, limits};
 
 pub struct McapRecords {
@@ -17,10 +16,8 @@ pub struct McapRecords {
 impl McapRecords {
     pub fn new(input: &Input) -> Result<Self> {
         let options = LinearReaderOptions::default().with_prevalidate_chunk_crcs(true);
-        let mut reader =
+        let reader =
             LinearReader::new_with_options(options.with_record_length_limit(limits::RECORD_BYTES));
-        reader.add_decompressor(Zstd::new()?).map_err(FileError::damaged)?;
-        reader.add_decompressor(Lz4::new()).map_err(FileError::damaged)?;
         Ok(Self { input: BufReader::new(input.clone()), reader, is_at_end: false })
     }
 

@@ -16,7 +16,6 @@ mod input;
 mod limits;
 mod mcap;
 mod mcap_records;
-mod mcap_unpack;
 mod names;
 mod one_pass;
 mod options;

@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::{FileError, Result};
-use crate::order::OrderBy;
 use crate::record::Batch;
 use crate::signal::{Block, Timestamp};
 
@@ -110,7 +109,7 @@ impl Windows {
 
 fn sorted(mut batch: Batch) -> Batch {
     batch.blocks.iter_mut().for_each(Block::sort);
-    batch.frames.order_by_key(|frame| frame.time);
+    batch.frames.sort_by_key(|frame| frame.time);
     batch.at = batch.span().end;
     batch
 }

@@ -21,7 +21,6 @@ pub struct LinkStatus {
     /// Messages that could not be read.
     pub unreadable: u64,
     /// Messages that the device numbered and that never came whole.
-    #[serde(default)]
     pub lost: u64,
     pub last_error: Option<String>,
     /// What is added to the device's timestamps to give ours.

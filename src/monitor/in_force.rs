@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::config::document::{ConfigError, Document};
+use crate::config::document::ConfigError;
 use crate::config::profile::Profile;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -21,7 +21,6 @@ impl TryFrom<(String, bool)> for InForce {
     type Error = ConfigError;
 
     fn try_from((text, stand_in): (String, bool)) -> Result<Self, ConfigError> {
-        let profile = Profile::parse(Document::new("the recorded profile", &text))?;
-        Ok(Self(Arc::new(if stand_in { profile.standing_in() } else { profile })))
+        Ok(Self(Arc::new(Profile::recorded("the recorded profile", &text, stand_in)?)))
     }
 }

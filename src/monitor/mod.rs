@@ -23,6 +23,7 @@ mod tests;
 mod tool_life;
 mod view;
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
@@ -40,19 +41,22 @@ pub use state::*;
 pub use view::{Sweep, View};
 
 use crate::config::profile::Profile;
-use crate::msgpack;
 use crate::record::{
-    Advice, Batch, Event, EventKind, Hole, HolesLeft, LinkState, ToolHistory, revision,
+    Advice, Batch, Event, EventKind, Hole, HolesLeft, LinkState, ToolHistory, from_msgpack,
+    revision,
 };
 use crate::signal::{
     Block, ChannelInfo, Material, Role, SeparationState, Setpoint, Settings, Statistics, is_code,
 };
-use crate::small_map::SmallMap;
 use advising::Silence;
 use identity::Identity;
 use in_force::InForce;
 use readiness::Readiness;
 use stages::Stages;
+
+/// It rises whenever the monitor's state changes in form or meaning. Checkpoints only spare a seek
+/// the way from the start, so those of another version are passed over.
+const CHECKPOINT_VERSION: u32 = 1;
 
 #[derive(Debug, Default, PartialEq)]
 pub struct Output {
@@ -65,10 +69,8 @@ pub struct Output {
 pub struct Monitor {
     profile: InForce,
     next_profile: Option<InForce>,
-    /// A checkpoint of other rules holds other state.
-    rules: u32,
     stages: Stages,
-    links: SmallMap<String, LinkState>,
+    links: BTreeMap<String, LinkState>,
     is_recording: bool,
     readiness: Readiness,
     /// As `device_silent` last told of it.
@@ -82,7 +84,6 @@ pub struct Monitor {
     tool_history: ToolHistory,
     holes_left: Option<HolesLeft>,
     /// Of the profiles under which the hole being drilled began.
-    #[serde(default)]
     replaced_revisions: Vec<String>,
 }
 
@@ -91,9 +92,8 @@ impl Monitor {
         Self {
             profile: InForce(profile),
             next_profile: None,
-            rules: Hole::RULES,
             stages: Stages::default(),
-            links: SmallMap::new(),
+            links: BTreeMap::new(),
             is_recording: true,
             readiness: Readiness::default(),
             silence: Silence::default(),
@@ -116,13 +116,14 @@ impl Monitor {
     }
 
     /// The whole state, for [`Self::restore`].
-    pub fn checkpoint(&self) -> Vec<u8> {
-        msgpack::write(self).unwrap_or_default()
+    pub fn checkpoint(&self) -> Result<Vec<u8>, rmp_serde::encode::Error> {
+        rmp_serde::to_vec_named(&(CHECKPOINT_VERSION, self))
     }
 
-    /// `None` for the checkpoint of a release whose monitor held other state.
+    /// `None` for a checkpoint of another version.
     pub fn restore(checkpoint: &[u8]) -> Option<Self> {
-        msgpack::read(checkpoint).ok().filter(|it: &Self| it.rules == Hole::RULES)
+        let (version, monitor): (u32, Self) = from_msgpack(checkpoint).ok()?;
+        (version == CHECKPOINT_VERSION).then_some(monitor)
     }
 
     /// `intervals` is the time since the last, in the store's usual intervals. Within a hole a
@@ -222,7 +223,7 @@ impl Monitor {
         self.stages.planner.target(&self.profile.0, plan::Position::ANYWHERE, setpoint)
     }
 
-    pub fn targets(&self) -> SmallMap<Setpoint, Target> {
+    pub fn targets(&self) -> BTreeMap<Setpoint, Target> {
         Setpoint::ALL.into_iter().filter_map(|it| Some((it, self.target(it)?))).collect()
     }
 

@@ -1,5 +1,7 @@
 //! What the monitor knows at one moment.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use super::model::Forecast;
@@ -11,7 +13,6 @@ use crate::record::{Advice, Alarm, CutLayer, HolesLeft, LinkState};
 use crate::signal::{
     Extent, Material, Phase, Role, SeparationState, Setpoint, Settings, Timestamp,
 };
-use crate::small_map::SmallMap;
 
 /// One slot of the charts. `None` is a gap.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
@@ -44,7 +45,7 @@ pub struct State {
     pub tool_holes: u32,
     pub holes_left: Option<HolesLeft>,
     pub readings: Vec<Reading>,
-    pub links: SmallMap<String, LinkState>,
+    pub links: BTreeMap<String, LinkState>,
     /// The idle level that is subtracted from thrust.
     pub tare_n: Option<f64>,
     pub holes_done: u32,
@@ -60,7 +61,7 @@ pub struct State {
     pub separation: SeparationState,
     pub contact_ratio: Option<f64>,
     /// Without a chosen profile, only those that are set by hand.
-    pub targets: SmallMap<Setpoint, Target>,
+    pub targets: BTreeMap<Setpoint, Target>,
     /// Every alarm that is not cleared, the most urgent first.
     pub alarms: Vec<Alarm>,
     pub advice: Advice,

@@ -1,13 +1,12 @@
 //! The recent past as a dashboard draws it, built from updates. Live and replay share it.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 
 use serde::{Deserialize, Serialize};
 
 use super::{State, TracePoint};
 use crate::record::{Event, EventKind, Hole};
 use crate::signal::{Extent, Frame, Timestamp};
-use crate::small_map::SmallMap;
 
 /// Five minutes.
 const TRACE_POINTS: usize = 30_000;
@@ -28,7 +27,6 @@ pub struct View {
     pub events: VecDeque<Event>,
     pub frame: Option<Frame>,
     /// Of the last hole that is done.
-    #[serde(default)]
     pub hottest_frame: Option<Frame>,
 }
 
@@ -36,7 +34,7 @@ pub struct View {
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Sweep {
     pub time: Timestamp,
-    pub extents: SmallMap<String, Extent>,
+    pub extents: BTreeMap<String, Extent>,
 }
 
 impl View {

@@ -17,6 +17,7 @@ pub mod milling;
 mod prediction;
 mod process;
 pub mod separation;
+pub mod spectrum;
 mod stages;
 pub mod svr;
 #[cfg(test)]

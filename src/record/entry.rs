@@ -1,12 +1,12 @@
 //! A hole in brief, as it is searched and counted across sessions.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 use super::{CheckResult, Hole, Peaks, ToolLimits, Verdict};
 use crate::signal::{CheckName, Material, Position, Span};
-use crate::small_map::SmallMap;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Entry {
@@ -36,7 +36,7 @@ pub struct Job {
 
 impl Entry {
     pub fn of(hole: &Hole) -> Self {
-        let mut cut_mm = SmallMap::new();
+        let mut cut_mm = BTreeMap::new();
         for layer in &hole.layers {
             *cut_mm.entry(layer.material).or_default() += (layer.to_mm - layer.from_mm).max(0.0);
         }

@@ -1,12 +1,12 @@
 //! The summary of one hole, or of one pass when milling or grinding.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Check, CheckResult};
+use super::{Check, CheckResult, Doubt};
 use crate::signal::{CheckName, Material, Role, SeparationState, Settings, Span};
-use crate::small_map::SmallMap;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Hole {
@@ -31,8 +31,8 @@ pub struct Hole {
     /// The most holes, and depth in each material, that the profile allows one tool.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub tool_limit_holes: Option<u32>,
-    #[serde(default, skip_serializing_if = "SmallMap::is_empty")]
-    pub tool_limit_mm: SmallMap<Material, f64>,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub tool_limit_mm: BTreeMap<Material, f64>,
     pub profile: String,
     /// The [`super::revision`] of its profile; if that changed during the hole, each, joined by `+`.
     #[serde(default)]
@@ -79,6 +79,9 @@ pub struct Hole {
     /// The verdict is the worst of these. The first rules had none.
     #[serde(default)]
     pub checks: Vec<Check>,
+    /// Every way in which evidence was missing. `None` in what 0.1.0 stored.
+    #[serde(default)]
+    pub doubts: Option<Vec<Doubt>>,
     /// The version of the rules that gave the verdict.
     #[serde(default = "first_rules")]
     pub rules: u32,
@@ -115,7 +118,7 @@ impl Hole {
             z: None,
             tool_kind: None,
             tool_limit_holes: None,
-            tool_limit_mm: SmallMap::new(),
+            tool_limit_mm: BTreeMap::new(),
             profile_revision: None,
             temperature_limit_c: 150.0,
             thrust_limit_n: None,
@@ -123,6 +126,7 @@ impl Hole {
             chatter_n: None,
             chatter_hz: None,
             checks: Vec::new(),
+            doubts: Some(Vec::new()),
             rules: Self::RULES,
             advice_ignored: false,
             pecks: 1,
@@ -144,42 +148,38 @@ impl Hole {
     /// The version of today's rules. It rises whenever the same samples could get another verdict.
     pub const RULES: u32 = 3;
 
-    /// Reasons are stored as text, so those that are read back are worded here and stay so.
-    pub const IMAGER_SATURATED: &str = "the imager was saturated";
-    pub const STILL_HEATING: &str = "temperature was still rising when the hole ended";
-    pub const DEVICE_SILENT: &str = "a device was silent";
-    pub const NO_SEPARATION: &str = "no separation";
-    pub const END_UNSEEN: &str = "the recording ends within this hole";
-
     /// For a hole whose recording broke off, however nearly done it looked.
     pub fn cut_short(&mut self) {
-        let reason = Self::END_UNSEEN.to_owned();
+        let reason = Doubt::EndUnseen.to_string();
         let is_seen = |it: &&mut Check| it.name == CheckName::Seen && it.reason.is_none();
         if let Some(seen) = self.checks.iter_mut().find(is_seen) {
             (seen.result, seen.reason) = (CheckResult::Unknown, Some(reason.clone()));
         }
         if !self.reasons.contains(&reason) {
             self.reasons.push(reason);
+            self.doubts.iter_mut().for_each(|doubts| doubts.push(Doubt::EndUnseen));
         }
         self.verdict = self.verdict.max(Verdict::Unverified);
         self.lasting_verdict = self.lasting_verdict.max(Verdict::Unverified);
     }
 
-    pub fn gap_reason(source: impl fmt::Display) -> String {
-        format!("{source} has a gap")
+    fn has_doubt(&self, is_it: fn(&Doubt) -> bool) -> bool {
+        match &self.doubts {
+            Some(doubts) => doubts.iter().any(is_it),
+            None => self
+                .reasons
+                .iter()
+                .filter_map(|it| Doubt::of_stored_reason(it))
+                .any(|it| is_it(&it)),
+        }
     }
 
     pub fn has_gap(&self) -> bool {
-        let gap = Self::gap_reason("");
-        self.reasons.iter().any(|reason| reason.ends_with(&gap) || reason == Self::DEVICE_SILENT)
+        self.has_doubt(Doubt::is_gap)
     }
 
-    /// Whether the true peak may have gone unseen, or have been beyond the imager.
     pub fn peak_temperature_is_doubtful(&self) -> bool {
-        let is_doubt = |reason: &String| {
-            reason == Self::IMAGER_SATURATED || reason.starts_with(Role::Temperature.name())
-        };
-        self.peak_temperature_c.is_some() && self.reasons.iter().any(is_doubt)
+        self.peak_temperature_c.is_some() && self.has_doubt(Doubt::hides_peak_temperature)
     }
 
     pub fn result_of(&self, name: CheckName) -> Option<CheckResult> {

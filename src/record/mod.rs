@@ -6,8 +6,10 @@ mod alarm;
 mod batch;
 mod check;
 mod command;
+mod doubt;
 mod entry;
 mod event;
+mod filter;
 mod held;
 mod hole;
 mod part;
@@ -15,16 +17,19 @@ mod search;
 mod session;
 mod standing;
 mod tool;
+mod unpack;
 
 pub use advice::{Action, Advice};
 pub use alarm::{Alarm, AlarmKind, AlarmState, Priority};
 pub use batch::Batch;
 pub use check::{Check, CheckResult};
 pub use command::{Command, Outcome};
+pub use doubt::Doubt;
 pub use entry::{Entry, Job};
 pub use event::{
     DiskState, Event, EventKind, LinkState, SERVICE, ServiceState, Timing, is_person, revision,
 };
+pub use filter::{Figure, Filter};
 pub use held::HeldValues;
 pub use hole::{CutLayer, Hole, Verdict};
 pub use part::{Decision, Disposition, Plan, PlannedHole};
@@ -32,3 +37,4 @@ pub use search::{FoundHole, Search};
 pub use session::{ChannelSummary, SessionInfo};
 pub use standing::Standing;
 pub use tool::{HolesLeft, LifeLimit, Peaks, ToolHistory, ToolLimits};
+pub use unpack::from_msgpack;

@@ -22,16 +22,28 @@ pub struct Search {
     pub simulated: Option<bool>,
     /// Older holes may be left out once there are this many.
     pub newest: Option<usize>,
+    /// A person has typed the names, in any case. Otherwise `T1` and `t1` are two tools.
+    pub is_typed: bool,
 }
 
 impl Search {
+    pub fn typed() -> Self {
+        Self { is_typed: true, ..Self::default() }
+    }
+
     pub fn admits(&self, entry: &Entry) -> bool {
         let Job { part, tool, tool_kind, profile, profile_revision, .. } = &*entry.job;
-        let is_profile = |it: &String| it == profile || Some(it) == profile_revision.as_ref();
+        let is_named = |wanted: &Option<String>, held: Option<&String>| match (wanted, held) {
+            (Some(wanted), Some(held)) => {
+                wanted == held || self.is_typed && wanted.to_lowercase() == held.to_lowercase()
+            }
+            (wanted, _) => wanted.is_none(),
+        };
         [(&self.part, part), (&self.tool, tool), (&self.tool_kind, tool_kind)]
             .iter()
-            .all(|(wanted, held)| wanted.is_none() || wanted == held)
-            && self.profile.as_ref().is_none_or(is_profile)
+            .all(|(wanted, held)| is_named(wanted, held.as_ref()))
+            && (is_named(&self.profile, Some(profile))
+                || is_named(&self.profile, profile_revision.as_ref()))
             && self.within.is_none_or(|span| span.contains(entry.span.start))
     }
 }

@@ -1,15 +1,16 @@
 //! The events whose effect lasts, which a recording that starts midway must repeat.
 
+use std::collections::BTreeMap;
+
 use super::{Event, EventKind, Timing};
 use crate::signal::Timestamp;
-use crate::small_map::SmallMap;
 
 const PROFILE: &str = "profile";
 const PROFILE_TO_COME: &str = "profile to come";
 
 /// The latest event on each subject.
 #[derive(Debug, Clone, Default)]
-pub struct Standing(SmallMap<String, Event>);
+pub struct Standing(BTreeMap<String, Event>);
 
 impl Standing {
     pub fn note(&mut self, event: &Event) {

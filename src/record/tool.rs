@@ -1,18 +1,18 @@
 //! What a tool has been through, and how much it has left.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
 use super::Hole;
 use crate::signal::Material;
-use crate::small_map::SmallMap;
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct ToolHistory {
     pub tool: Option<String>,
     pub holes: u32,
-    pub cut: SmallMap<Material, Cut>,
+    pub cut: BTreeMap<Material, Cut>,
     /// Of its latest holes that show wear, each with its count from 1.
     pub recent: Vec<(u32, Peaks)>,
     /// How many holes it made before wear took one over a limit, once that has happened.
@@ -58,7 +58,7 @@ pub struct ToolLimits {
     pub thrust_n: Option<f64>,
     pub temperature_c: Option<f64>,
     pub holes: Option<u32>,
-    pub cut_mm: SmallMap<Material, f64>,
+    pub cut_mm: BTreeMap<Material, f64>,
 }
 
 /// The holes that can be drilled before the first that passes a limit. `None` is no end in sight.

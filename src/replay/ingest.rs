@@ -98,8 +98,10 @@ impl Ingest {
                 || self.chunk.sample_count() + self.chunk.pixel_count() >= CHUNK_NUMBERS;
         let full = (checkpoint_is_due || is_full).then(|| std::mem::take(&mut self.chunk));
         if checkpoint_is_due {
-            (self.chunk.checkpoint, self.checkpointed) =
-                (Some(self.monitor.checkpoint()), Some(batch.at));
+            let state = self.monitor.checkpoint();
+            let state =
+                state.inspect_err(|error| tracing::error!("no checkpoint is stored: {error}"));
+            (self.chunk.checkpoint, self.checkpointed) = (state.ok(), Some(batch.at));
         }
         let findings = self.monitor.step(&batch).events;
         if !self.keeps_findings {

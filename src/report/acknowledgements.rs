@@ -2,12 +2,14 @@
 
 use std::collections::HashSet;
 
-use super::html::{escape, table};
-use super::tables::{or_none, time};
+use maud::{Markup, html};
+
+use super::html::{or_none, table, time};
 use crate::record::{Alarm, Event, EventKind};
+use crate::signal::fixed;
 
 /// The alarms are those of `events`; an acknowledgement may come any time in `all`.
-pub fn listed(events: &[Event], all: &[Event]) -> String {
+pub fn listed(events: &[Event], all: &[Event]) -> Markup {
     let key = |alarm: &Alarm| (alarm.cause, alarm.raised.0);
     let alarm_of = |event: &'_ Event| match &event.kind {
         EventKind::Alarm(alarm) if event.time == alarm.raised => Some(alarm.clone()),
@@ -23,16 +25,18 @@ pub fn listed(events: &[Event], all: &[Event]) -> String {
         } else if let Some(alarm) = alarm_of(event).filter(|it| wanted.remove(&key(it))) {
             let next =
                 later.iter().rev().find(|(name, ..)| name.is_none_or(|it| *it == alarm.name));
-            rows.push([
-                time(alarm.raised),
-                alarm.hole.map_or_else(|| "–".to_owned(), |hole| hole.to_string()),
-                escape(&alarm.name),
-                next.map_or_else(|| "nobody".to_owned(), |(_, user, _)| escape(user)),
-                next.map_or_else(|| "–".to_owned(), |(.., when)| time(*when)),
-                escape(&alarm.message),
-            ]);
+            rows.push(html! {
+                td { (time(alarm.raised)) }
+                td { (fixed(alarm.hole.map(f64::from), 0)) }
+                td { (alarm.name) }
+                @match next {
+                    Some((_, user, when)) => { td { (user) } td { (time(*when)) } }
+                    None => { td { "nobody" } td { "-" } }
+                }
+                td { (alarm.message) }
+            });
         }
     }
     let heading = ["Raised", "Hole", "Alarm", "Next acknowledged by", "At", "Message"];
-    or_none(table("acknowledgements", heading, rows.into_iter().rev()))
+    or_none(table("acknowledgements", &heading, rows.into_iter().rev()))
 }

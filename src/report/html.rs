@@ -1,52 +1,40 @@
-//! Small pieces of HTML. Whatever came from a file, a device or a user goes through [`escape`].
+//! Small pieces that several sections are made of.
 
-use crate::signal::printable;
+use maud::{Markup, html};
+
+use crate::record::Hole;
+use crate::signal::Timestamp;
 
 /// A long table is cut into parts of this many rows.
 pub const PART_ROWS: usize = 250;
 
-pub fn escape(text: impl ToString) -> String {
-    with_entities(&text.to_string())
+pub fn aside(text: &str) -> Markup {
+    html! { p.aside { (text) } }
 }
 
-fn with_entities(text: &str) -> String {
-    let entities = [("&", "&amp;"), ("<", "&lt;"), (">", "&gt;"), ("\"", "&quot;")];
-    let plain = printable(text).into_owned();
-    entities.iter().fold(plain, |text, (character, entity)| text.replace(character, entity))
+pub fn time(time: Timestamp) -> Markup {
+    html! { time { (time) } }
 }
 
-pub fn section(id: &str, title: &str, body: &str) -> String {
-    format!("<h2 id=\"{id}\">{title}</h2>\n{body}\n")
+pub fn verdict(hole: &Hole) -> Markup {
+    html! { span class=(hole.verdict) { (hole.verdict) } " " (hole.why()) }
 }
 
-pub fn aside(text: &str) -> String {
-    format!("<p class=\"aside\">{text}</p>")
+/// Each row is its cells. The parts have the ids `name-0`, `name-1` and so on.
+pub fn table(name: &str, heading: &[&str], rows: impl Iterator<Item = Markup>) -> Markup {
+    let rows: Vec<_> = rows.collect();
+    html! {
+        @for (number, part) in rows.chunks(PART_ROWS).enumerate() {
+            div.part[rows.len() > PART_ROWS] id={ (name.replace(' ', "-")) "-" (number) } {
+                table class=(name) {
+                    thead { tr { @for title in heading { th { (title) } } } }
+                    tbody { @for cells in part { tr { (cells) } } }
+                }
+            }
+        }
+    }
 }
 
-/// The parts have the ids `name-0`, `name-1` and so on.
-pub fn table<const N: usize>(
-    name: &str,
-    heading: [&str; N],
-    rows: impl Iterator<Item = [String; N]>,
-) -> String {
-    let rows: Vec<_> = rows.map(|cells| cells.join("<td>")).collect();
-    table_in_parts(name, &heading, &rows)
-}
-
-fn table_in_parts(name: &str, heading: &[&str], rows: &[String]) -> String {
-    let rows: Vec<_> = rows.iter().map(|cells| format!("<tr><td>{cells}\n")).collect();
-    let (heading, class) = (heading.join("<th>"), if rows.len() > PART_ROWS { "part" } else { "" });
-    let part = |(number, rows): (usize, &[String])| {
-        format!(
-            "<div class=\"{class}\" id=\"{}-{number}\"><table class=\"{name}\">\
-             <thead><tr><th>{heading}<tbody>\n{}</table></div>",
-            name.replace(' ', "-"),
-            rows.concat()
-        )
-    };
-    rows.chunks(PART_ROWS).enumerate().map(part).collect()
-}
-
-pub fn figure(value: Option<f64>, decimals: usize) -> String {
-    value.map_or_else(|| "–".to_owned(), |value| format!("{value:.decimals$}"))
+pub fn or_none(table: Markup) -> Markup {
+    if table.0.is_empty() { aside("None.") } else { table }
 }

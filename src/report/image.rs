@@ -1,15 +1,16 @@
 //! A thermal frame as a picture inside the page.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
+use maud::{Markup, html};
 
-use crate::signal::Frame;
+use crate::signal::{Frame, fixed};
 
 const LARGEST: (u16, u16) = (640, 480);
 /// Evenly spaced from coldest to hottest, and ever lighter, so that it also prints in grey.
 const RAMP: [[u8; 3]; 5] =
     [[5, 5, 25], [85, 20, 110], [190, 55, 80], [248, 145, 20], [252, 252, 190]];
 
-pub fn thermal(frame: &Frame) -> String {
+pub fn thermal(frame: &Frame) -> Markup {
     let frame = frame.reduced(LARGEST.0, LARGEST.1);
     let (low, high) =
         frame.counts.iter().fold((u16::MAX, 0), |(low, high), it| (low.min(*it), high.max(*it)));
@@ -17,18 +18,18 @@ pub fn thermal(frame: &Frame) -> String {
     let shades: Vec<_> =
         frame.counts.iter().map(|it| (u32::from(it - low) * 255 / range) as u8).collect();
     let stops = RAMP.map(|[red, green, blue]| format!("rgb({red} {green} {blue})")).join(",");
-    let spot =
-        frame.hot_spot.map_or_else(String::new, |spot| format!("hot spot {:.1} °C", spot.celsius));
-    format!(
-        "<figure class=\"thermal\"><figcaption><b>Thermal \
-         image</b><span>{spot}</span></figcaption><img alt=\"Thermal image\" \
-         src=\"data:image/bmp;base64,{}\"><div class=\"ramp\" \
-         style=\"background:linear-gradient(90deg,{stops})\"></div><div \
-         class=\"ends\"><span>{:.0} °C</span><span>{:.0} °C</span></div></figure>",
-        BASE64_STANDARD.encode(bitmap(&shades, frame.width, frame.height)),
-        frame.celsius(low),
-        frame.celsius(high),
-    )
+    let picture = BASE64_STANDARD.encode(bitmap(&shades, frame.width, frame.height));
+    html! {
+        figure.thermal {
+            figcaption {
+                b { "Thermal image" }
+                @if let Some(spot) = frame.hot_spot { span { "hot spot " (fixed(spot.celsius, 1)) " °C" } }
+            }
+            img alt="Thermal image" src={ "data:image/bmp;base64," (picture) };
+            div.ramp style={ "background:linear-gradient(90deg," (stops) ")" } {}
+            div.ends { @for count in [low, high] { span { (fixed(frame.celsius(count), 0)) " °C" } } }
+        }
+    }
 }
 
 /// An 8-bit BMP: every browser shows one, and it takes no compressor to write.

@@ -10,14 +10,20 @@ mod tables;
 
 pub use plot::Point;
 
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+
 use crate::ledger::part::Part;
 use crate::record::{Event, EventKind, Hole, SessionInfo, Verdict};
-use crate::signal::{Frame, Role, Timestamp};
-use html::{aside, escape, section};
+use crate::signal::{Frame, Role, Timestamp, printable};
+use html::{aside, verdict};
 use plot::{Across, plot};
 
 /// More names than this are counted, not listed.
 const MOST_NAMES: usize = 12;
+const LOADS_NOTHING: &str = "default-src 'none'; img-src data:; style-src 'unsafe-inline'";
+const STYLE: PreEscaped<&str> = PreEscaped(include_str!("style.css"));
+const SIMULATED_ON_EACH_PAGE: PreEscaped<&str> =
+    PreEscaped("@page { @top-center { content: 'SIMULATED DATA'; font: bold 11px sans-serif; } }");
 
 pub struct Report<'a> {
     pub info: &'a SessionInfo,
@@ -49,18 +55,7 @@ impl Report<'_> {
     pub fn html(&self) -> String {
         let info = self.info;
         let session = if info.name.is_empty() { &info.source } else { &info.name };
-        let name = escape(self.part.as_ref().map_or(session, |part| &part.id));
-        let (label, banner, running_head) = if info.simulated {
-            (
-                "SIMULATED: ",
-                "<p class=\"simulated\">SIMULATED DATA. No real part was cut; this is not a \
-                 quality record.</p>",
-                "@page { @top-center { content: \"SIMULATED DATA\"; font: bold 11px sans-serif; } \
-                 }",
-            )
-        } else {
-            Default::default()
-        };
+        let name = self.part.as_ref().map_or(session, |part| &part.id);
         let of_part = self.part.iter().flat_map(part::sections);
         let sections = [
             ("verdicts", "Verdicts", self.verdicts()),
@@ -82,25 +77,33 @@ impl Report<'_> {
             ("channels", "Channels as measured", self.channels()),
         ];
         let sections: Vec<_> = of_part.chain(sections).collect();
-        let links = sections.iter().map(|(id, title, _)| format!("<a href=\"#{id}\">{title}</a>"));
-        format!(
-            "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><meta \
-             name=\"viewport\" content=\"width=device-width\"><meta \
-             http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; img-src data:; \
-             style-src 'unsafe-inline'\"><title>{label}Drilling report, \
-             {name}</title><style>\n{}{running_head}</style></head><body>\n<h1>Drilling report: \
-             {name}</h1>{banner}{}<nav>{}</nav>\n{}<footer>Written {} by drillscope \
-             {}.</footer></body></html>\n",
-            include_str!("style.css"),
-            self.facts(),
-            links.collect::<String>(),
-            sections.iter().map(|(id, title, body)| section(id, title, body)).collect::<String>(),
-            zoned(self.written),
-            env!("CARGO_PKG_VERSION"),
-        )
+        let page = html! {
+            (DOCTYPE)
+            html lang="en" {
+                head {
+                    meta charset="utf-8";
+                    meta name="viewport" content="width=device-width";
+                    meta http-equiv="Content-Security-Policy" content=(LOADS_NOTHING);
+                    title { @if info.simulated { "SIMULATED: " } "Drilling report, " (name) }
+                    style { (STYLE) @if info.simulated { (SIMULATED_ON_EACH_PAGE) } }
+                }
+                body {
+                    h1 { "Drilling report: " (name) }
+                    @if info.simulated {
+                        p.simulated { "SIMULATED DATA. No real part was cut; this is not a quality record." }
+                    }
+                    (self.facts())
+                    nav { @for (id, title, _) in &sections { a href={ "#" (id) } { (title) } } }
+                    @for (id, title, body) in &sections { h2 id=(id) { (title) } (body) }
+                    footer { "Written " (zoned(self.written)) " by drillscope " (env!("CARGO_PKG_VERSION")) "." }
+                }
+            }
+        };
+        // Escaping leaves the marks that reverse the direction of text.
+        printable(&page.0).into_owned() + "\n"
     }
 
-    fn facts(&self) -> String {
+    fn facts(&self) -> Markup {
         let info = self.info;
         let named = |of_hole: fn(&Hole) -> Option<&String>,
                      of_event: fn(&EventKind) -> Option<&String>| {
@@ -135,37 +138,32 @@ impl Report<'_> {
                 ),
             ),
             ("Revision", distinct(self.holes.iter().flat_map(|it| &it.profile_revision))),
-            ("Source", escape(format_args!("{} ({})", info.source, info.format))),
-            ("Session", escape(if info.id.is_empty() { "not stored" } else { &info.id })),
+            ("Source", format!("{} ({})", info.source, info.format)),
+            ("Session", if info.id.is_empty() { "not stored" } else { &info.id }.to_owned()),
             ("Time", format!("{} to {}", zoned(info.span.start), zoned(info.span.end))),
             ("Holes", shown),
         ];
-        format!("<dl>{}</dl>", facts.map(|(name, value)| format!("<dt>{name}<dd>{value}")).concat())
+        html! { dl { @for (name, value) in facts { dt { (name) } dd { (value) } } } }
     }
 
-    fn verdicts(&self) -> String {
-        let tile = |verdict: Verdict| {
-            let count = self.holes.iter().filter(|hole| hole.verdict == verdict).count();
-            let class = if count > 0 { verdict.to_string() } else { "aside".to_owned() };
-            format!("<div class=\"{class}\"><b>{count}</b>{verdict}</div>")
-        };
-        format!(
-            "<div class=\"counts\">{}</div>{}",
-            Verdict::ALL.map(tile).concat(),
-            self.faulty_holes()
-        )
+    fn verdicts(&self) -> Markup {
+        html! {
+            div.counts {
+                @for verdict in Verdict::ALL {
+                    @let count = self.holes.iter().filter(|hole| hole.verdict == verdict).count();
+                    div class={ @if count > 0 { (verdict) } @else { "aside" } } { b { (count) } (verdict) }
+                }
+            }
+            (self.faulty_holes())
+        }
     }
 
-    fn caveats(&self) -> String {
+    fn caveats(&self) -> Markup {
         let mut caveats = Vec::new();
-        let mut count = |what: &str, applies: &dyn Fn(&Hole) -> bool| match self
-            .holes
-            .iter()
-            .filter(|it| applies(it))
-            .count()
-        {
-            0 => {}
-            count => caveats.push(format!("{what} in {count} of {} holes.", self.holes.len())),
+        let mut count = |what: &str, applies: &dyn Fn(&Hole) -> bool| {
+            let (count, all) =
+                (self.holes.iter().filter(|it| applies(it)).count(), self.holes.len());
+            caveats.extend((count > 0).then(|| format!("{what} in {count} of {all} holes.")));
         };
         count("Thrust was not measured", &|hole| hole.peak_thrust_n.is_none());
         count("Temperature was not measured", &|hole| hole.peak_temperature_c.is_none());
@@ -187,13 +185,10 @@ impl Report<'_> {
         if caveats.is_empty() {
             return aside("None.");
         }
-        format!(
-            "<ul>{}</ul>",
-            caveats.iter().map(|it| format!("<li>{}", escape(it))).collect::<String>()
-        )
+        html! { ul { @for caveat in &caveats { li { (caveat) } } } }
     }
 
-    fn peaks(&self) -> String {
+    fn peaks(&self) -> Markup {
         let (mut thrust, mut temperature) = (Vec::new(), Vec::new());
         // The numbers of several sessions may repeat, and then the holes are counted instead.
         let is_numbered = self.holes.is_sorted_by(|a, b| a.number < b.number);
@@ -218,33 +213,27 @@ impl Report<'_> {
         pair(Across::Holes, &thrust, &temperature)
     }
 
-    fn worst_hole(&self) -> String {
+    fn worst_hole(&self) -> Markup {
         let Some(Detail { hole, thrust, temperature, frame }) = &self.worst else {
             return aside("There are no holes.");
         };
-        format!(
-            "<p>Hole {} at {}: {} {}</p>{}{}",
-            hole.number,
-            hole.span.start,
-            tables::verdict(hole),
-            escape(hole.why()),
-            pair(Across::Seconds, thrust, temperature),
-            frame.as_ref().map_or_else(|| aside("No thermal image was recorded."), image::thermal),
-        )
+        html! {
+            p { "Hole " (hole.number) " at " (hole.span.start) ": " (verdict(hole)) }
+            (pair(Across::Seconds, thrust, temperature))
+            (frame.as_ref().map_or_else(|| aside("No thermal image was recorded."), image::thermal))
+        }
     }
 }
 
-fn pair(across: Across, thrust: &[Point], temperature: &[Point]) -> String {
-    let plots = [("Tared thrust, N", thrust), ("Temperature, °C", temperature)];
-    format!(
-        "<div class=\"pair\">{}</div>",
-        plots.map(|(title, points)| plot(title, across, points)).concat()
-    )
+fn pair(across: Across, thrust: &[Point], temperature: &[Point]) -> Markup {
+    html! {
+        div.pair { (plot("Tared thrust, N", across, thrust)) (plot("Temperature, °C", across, temperature)) }
+    }
 }
 
 fn distinct<'a>(names: impl Iterator<Item = &'a String>) -> String {
     let mut seen = std::collections::HashSet::new();
-    let names: Vec<_> = names.filter(|name| seen.insert(*name)).map(escape).collect();
+    let names: Vec<_> = names.filter(|name| seen.insert(*name)).map(String::as_str).collect();
     match names.len() {
         0 => "not recorded".to_owned(),
         1..=MOST_NAMES => names.join(", "),

@@ -1,13 +1,13 @@
 //! A part's result, its map, and what was decided of its holes.
 
-use super::html::{aside, escape, figure, table};
-use super::plot::{Mark, map};
-use super::tables::{or_none, time};
-use crate::ledger::part::{Outcome, Part, Site, map_axes};
-use crate::record::FoundHole;
-use crate::signal::AXES;
+use maud::{Markup, html};
 
-pub fn sections(part: &Part) -> [(&'static str, &'static str, String); 3] {
+use super::html::{aside, or_none, table, time};
+use super::plot::{Mark, map};
+use crate::ledger::part::{Outcome, Part, Site, map_axes};
+use crate::signal::{AXES, fixed};
+
+pub fn sections(part: &Part) -> [(&'static str, &'static str, Markup); 3] {
     [
         ("result", "Result", result(part)),
         ("map", "Map", drawing(part)),
@@ -15,7 +15,7 @@ pub fn sections(part: &Part) -> [(&'static str, &'static str, String); 3] {
     ]
 }
 
-fn result(part: &Part) -> String {
+fn result(part: &Part) -> Markup {
     let basis = match part.has_plan {
         true => format!(
             "Planned holes: {}; missing: {}.",
@@ -25,20 +25,23 @@ fn result(part: &Part) -> String {
         false => "The part has no plan, so a missing hole would not show.".to_owned(),
     };
     let row = |site: &Site| {
-        let [x, y, z] = site.position.map(|value| figure(value, 1));
-        let why = site.telling_attempt().map(|hole| escape(&hole.why)).unwrap_or_default();
-        [escape(&site.name), x, y, z, site.attempts.len().to_string(), part.state_of(site), why]
+        html! {
+            td { (site.name) }
+            @for along_mm in site.position { td { (fixed(along_mm, 1)) } }
+            td { (site.attempts.len()) }
+            td { (part.state_of(site)) }
+            td { @if let Some(hole) = site.telling_attempt() { (hole.why) } }
+        }
     };
     let heading = ["Hole", "x mm", "y mm", "z mm", "Attempts", "State", "Why"];
-    format!(
-        "<p class=\"result {0}\">{0}</p><p>Holes drilled: {1}. {basis}</p>{2}",
-        part.outcome(),
-        part.attempts().count(),
-        table("open", heading, part.open_sites().chain(part.missing()).map(row)),
-    )
+    html! {
+        p class={ "result " (part.outcome()) } { (part.outcome()) }
+        p { "Holes drilled: " (part.attempts().count()) ". " (basis) }
+        (table("open", &heading, part.open_sites().chain(part.missing()).map(row)))
+    }
 }
 
-fn drawing(part: &Part) -> String {
+fn drawing(part: &Part) -> Markup {
     let Some(axes @ [across, up]) = map_axes(&part.sites) else {
         return aside("No hole has a position.");
     };
@@ -49,33 +52,28 @@ fn drawing(part: &Part) -> String {
             Outcome::Fail => ('✕', "fail"),
             _ => ('?', "incomplete"),
         };
-        let label = format!("{}: {}", escape(&site.name), part.state_of(site));
-        let name = if class == "pass" { String::new() } else { escape(&site.name) };
+        let label = format!("{}: {}", site.name, part.state_of(site));
+        let name = if class == "pass" { String::new() } else { site.name.clone() };
         Some(Mark { at: [site.position[across]?, site.position[up]?], sign, class, label, name })
     };
     let marks: Vec<_> = part.sites.iter().filter_map(mark).collect();
     let unplaced = part.sites.len() - marks.len();
     let unplaced =
         if unplaced > 0 { format!(" Without a position: {unplaced}.") } else { String::new() };
-    map(axes.map(|axis| AXES[axis]), &marks)
-        + &aside(&format!("● ok or accepted, ✕ fails, ? undecided, ○ missing.{unplaced}"))
+    html! {
+        (map(axes.map(|axis| AXES[axis]), &marks))
+        (aside(&format!("● ok or accepted, ✕ fails, ? undecided, ○ missing.{unplaced}")))
+    }
 }
 
-fn dispositions(part: &Part) -> String {
-    let rows = |hole: &FoundHole| {
-        let row = |it: &crate::record::Disposition| {
-            [
-                escape(hole.name()),
-                time(hole.span.start),
-                hole.verdict.to_string(),
-                it.decision.to_string(),
-                escape(&it.user),
-                time(it.decided),
-                escape(&it.reason),
-            ]
-        };
-        hole.dispositions.iter().map(row).collect::<Vec<_>>()
-    };
+fn dispositions(part: &Part) -> Markup {
+    let all = part.attempts().flat_map(|hole| hole.dispositions.iter().map(move |it| (hole, it)));
+    let rows = all.map(|(hole, it)| {
+        html! {
+            td { (hole.name()) } td { (time(hole.span.start)) } td { (hole.verdict) }
+            td { (it.decision) } td { (it.user) } td { (time(it.decided)) } td { (it.reason) }
+        }
+    });
     let heading = ["Hole", "Drilled", "Verdict", "Decision", "By", "At", "Reason"];
-    or_none(table("dispositions", heading, part.attempts().flat_map(rows)))
+    or_none(table("dispositions", &heading, rows))
 }

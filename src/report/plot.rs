@@ -1,15 +1,17 @@
 //! Charts as SVG: a quantity beside its prediction and limit, a control chart, and a map.
 
+use maud::{Markup, html};
+
 use super::html::aside;
 use crate::ledger::drift::Chart;
-use crate::signal::Extent;
+use crate::signal::{Extent, fixed, scale};
 
 const SIZE: (f64, f64) = (520.0, 250.0);
 const LEFT: f64 = 46.0;
 const RIGHT: f64 = SIZE.0 - 16.0;
 const TOP: f64 = 8.0;
 const BOTTOM: f64 = SIZE.1 - 36.0;
-const TICKS: f64 = 7.0;
+const TICKS: u16 = 7;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Point {
@@ -25,96 +27,121 @@ pub enum Across {
     Seconds,
 }
 
-/// An axis with ticks at round numbers.
-struct Scale {
-    extent: Extent,
-    step: f64,
+/// A place on the chart, or a gap in a line.
+type Place = Option<(f64, f64)>;
+
+struct Axes {
+    x: Extent,
+    y: Extent,
 }
 
-impl Scale {
-    fn covering(values: impl Iterator<Item = f64>, least_step: f64) -> Option<Self> {
-        let Extent { min, max } = values.map(Extent::of).reduce(Extent::union)?;
-        let rough = ((max - min) / TICKS).max(least_step);
-        let decade = 10_f64.powf(rough.log10().floor());
-        let step =
-            [1.0, 2.0, 5.0, 10.0].into_iter().map(|it| it * decade).find(|it| *it >= rough)?;
-        let margin = ((max - min) / 25.0).max(least_step / 2.0);
-        Some(Self { extent: Extent { min: min - margin, max: max + margin }, step })
+impl Axes {
+    fn covering(xs: impl Iterator<Item = f64>, ys: impl Iterator<Item = f64>) -> Self {
+        Self { x: scale::around(xs.map(Extent::of)), y: scale::around(ys.map(Extent::of)) }
     }
 
-    fn place(&self, value: f64, from: f64, to: f64) -> f64 {
-        from + (value - self.extent.min) / (self.extent.max - self.extent.min) * (to - from)
+    fn x(&self, value: f64) -> f64 {
+        place(value, self.x, [LEFT, RIGHT])
     }
 
-    fn ticks(&self) -> impl Iterator<Item = (f64, String)> {
-        let decimals = (-self.step.log10().floor()).max(0.0) as usize;
-        let first = (self.extent.min / self.step).ceil();
-        let values = (0..2 * TICKS as u8).map(move |tick| (first + f64::from(tick)) * self.step);
-        values.filter(|it| *it <= self.extent.max).map(move |it| (it, format!("{it:.decimals$}")))
+    fn y(&self, value: f64) -> f64 {
+        place(value, self.y, [BOTTOM, TOP])
     }
-}
 
-pub fn plot(title: &str, across: Across, points: &[Point]) -> String {
-    let values = points.iter().flat_map(|it| [it.measured, it.predicted, it.limit]).flatten();
-    let (x_label, least_step) =
-        if across == Across::Holes { ("hole", 1.0) } else { ("seconds", 0.01) };
-    let scales =
-        Scale::covering(points.iter().map(|it| it.x), least_step).zip(Scale::covering(values, 0.5));
-    let Some((xs, ys)) = scales.filter(|_| points.iter().any(|it| it.measured.is_some())) else {
-        return format!("<figure><b>{title}</b>{}</figure>", aside("Not measured."));
-    };
-    let (x, y) = (|value| xs.place(value, LEFT, RIGHT), |value| ys.place(value, BOTTOM, TOP));
-    let svg = grid(&xs, &ys, x_label);
-    let (mut legend, mut paths) = (String::new(), String::new());
-    let mut draw = |name: &str, sign: &str, value: fn(&Point) -> Option<f64>| {
-        let places: Vec<_> = points.iter().map(|it| Some((x(it.x), y(value(it)?)))).collect();
-        if places.iter().any(Option::is_some) {
-            legend += &format!("<span><i class=\"{name}\">{sign}</i> {name}</span>");
-            // Beneath those before it, so that no prediction hides a measurement.
-            paths.insert_str(0, &if sign == "●" { dots(&places) } else { line(name, &places) });
+    fn rule(&self, class: &str, level: f64) -> Markup {
+        html! { path class=(class) d={ "M" (LEFT) " " (self.y(level)) "H" (RIGHT) } {} }
+    }
+
+    /// Things that are counted get no ticks between them.
+    fn chart(
+        &self,
+        title: &str,
+        x_label: &str,
+        is_counted: bool,
+        legend: Markup,
+        drawn: Markup,
+    ) -> Markup {
+        let x_ticks =
+            scale::ticks(self.x, TICKS).into_iter().filter_map(|(value, label)| match is_counted {
+                true => ((value - value.round()).abs() < 1e-9).then(|| (value, fixed(value, 0))),
+                false => Some((value, label)),
+            });
+        html! {
+            figure {
+                figcaption { b { (title) } (legend) }
+                svg viewBox={ "0 0 " (SIZE.0) " " (SIZE.1) } role="img" aria-label=(title) {
+                    @for (value, label) in scale::ticks(self.y, TICKS) {
+                        (self.rule("grid", value))
+                        text x=(LEFT - 6.0) y=(self.y(value)) dy="4" text-anchor="end" { (label) }
+                    }
+                    @for (value, label) in x_ticks {
+                        text x=(self.x(value)) y=(BOTTOM + 16.0) text-anchor="middle" { (label) }
+                    }
+                    text x=(f64::midpoint(LEFT, RIGHT)) y=(SIZE.1 - 4.0) text-anchor="middle" { (x_label) }
+                    (drawn)
+                }
+            }
         }
-    };
-    draw("limit", "– –", |it| it.limit);
-    draw("measured", if across == Across::Holes { "●" } else { "——" }, |it| it.measured);
-    draw("predicted", "····", |it| it.predicted);
-    if points.iter().all(|it| it.limit.is_none()) {
-        legend += "<span>the profile sets no limit</span>";
     }
-    captioned(title, &legend, &(svg + &paths))
 }
 
-pub fn control_chart(title: &str, chart: &Chart) -> String {
+/// To a tenth of a pixel, which keeps the page small.
+fn place(value: f64, range: Extent, [from, to]: [f64; 2]) -> f64 {
+    (10.0 * (from + (value - range.min) / (range.max - range.min) * (to - from))).round() / 10.0
+}
+
+fn key(class: &str, sign: &str, meaning: &str) -> Markup {
+    html! { span { i class=(class) { (sign) } " " (meaning) } }
+}
+
+pub fn plot(title: &str, across: Across, points: &[Point]) -> Markup {
+    if points.iter().all(|it| it.measured.is_none()) {
+        return html! { figure { b { (title) } (aside("Not measured.")) } };
+    }
+    let values = points.iter().flat_map(|it| [it.measured, it.predicted, it.limit]).flatten();
+    let (axes, is_counted) =
+        (Axes::covering(points.iter().map(|it| it.x), values), across == Across::Holes);
+    let places = |value: fn(&Point) -> Option<f64>| -> Vec<Place> {
+        points.iter().map(|it| Some((axes.x(it.x), axes.y(value(it)?)))).collect()
+    };
+    let [limit, measured, predicted] =
+        [places(|it| it.limit), places(|it| it.measured), places(|it| it.predicted)];
+    let [has_limit, has_prediction] = [&limit, &predicted].map(|it| it.iter().any(Option::is_some));
+    let legend = html! {
+        @if has_limit { (key("limit", "– –", "limit")) }
+        (key("measured", if is_counted { "●" } else { "——" }, "measured"))
+        @if has_prediction { (key("predicted", "····", "predicted")) }
+        @if !has_limit { span { "the profile sets no limit" } }
+    };
+    // In this order, so that no prediction hides a measurement.
+    let drawn = html! {
+        @if has_prediction { (line("predicted", &predicted)) }
+        @if is_counted { (dots(&measured)) } @else { (line("measured", &measured)) }
+        @if has_limit { (line("limit", &limit)) }
+    };
+    axes.chart(title, if is_counted { "hole" } else { "seconds" }, is_counted, legend, drawn)
+}
+
+pub fn control_chart(title: &str, chart: &Chart) -> Markup {
     let levels = [chart.lower_control, chart.mean, chart.upper_control];
     let counts = [1.0, chart.values.len() as f64];
-    let values = chart.values.iter().copied().chain(levels);
-    let Some((xs, ys)) = Scale::covering(counts.into_iter(), 1.0).zip(Scale::covering(values, 0.1))
-    else {
-        return String::new();
+    let axes = Axes::covering(counts.into_iter(), chart.values.iter().copied().chain(levels));
+    let place = |point: usize| (axes.x(point as f64), axes.y(chart.values[point - 1]));
+    let all: Vec<Place> = (1..=chart.values.len()).map(place).map(Some).collect();
+    let legend = html! {
+        (key("limit", "– –", "control limits")) (key("predicted", "····", "mean")) (key("fail", "✕", "signal"))
     };
-    let place = |point: usize| {
-        Some((xs.place(point as f64, LEFT, RIGHT), ys.place(chart.values[point - 1], BOTTOM, TOP)))
+    let drawn = html! {
+        @for (class, level) in ["limit", "predicted", "limit"].into_iter().zip(levels) { (axes.rule(class, level)) }
+        (dots(&all))
+        @for (x, y) in chart.signals.iter().map(|signal| place(signal.point)) {
+            text.fail x=(x) y=(y) dy="4" text-anchor="middle" { "✕" }
+        }
     };
-    let rule = |(class, level): (&str, f64)| {
-        format!(
-            "<path class=\"{class}\" d=\"M{LEFT} {:.1}H{RIGHT}\"/>",
-            ys.place(level, BOTTOM, TOP)
-        )
-    };
-    let rules: String = ["limit", "predicted", "limit"].into_iter().zip(levels).map(rule).collect();
-    let all: Vec<_> = (1..=chart.values.len()).map(place).collect();
-    let signals: Vec<_> = chart.signals.iter().map(|signal| place(signal.point)).collect();
-    let cross = |(x, y): &(f64, f64)| {
-        format!(
-            "<text class=\"fail\" x=\"{x:.1}\" y=\"{:.1}\" text-anchor=\"middle\">✕</text>",
-            y + 4.0
-        )
-    };
-    let legend = "<span><i class=\"limit\">– –</i> control limits</span><span><i class=\"predicted\">····</i> mean</span><span><i class=\"fail\">✕</i> signal</span>";
-    let marks = dots(&all) + &signals.iter().flatten().map(cross).collect::<String>();
-    captioned(title, legend, &(grid(&xs, &ys, "holes in order") + &rules + &marks))
+    axes.chart(title, "holes in order", true, legend, drawn)
 }
 
-/// A hole on a map. Its texts are already escaped.
+/// A hole on a map.
 pub struct Mark {
     pub at: [f64; 2],
     pub sign: char,
@@ -124,61 +151,31 @@ pub struct Mark {
     pub name: String,
 }
 
-pub fn map([across, up]: [&str; 2], marks: &[Mark]) -> String {
-    let [xs, ys] = [0, 1].map(|axis| Scale::covering(marks.iter().map(|mark| mark.at[axis]), 5.0));
-    let Some((xs, ys)) = xs.zip(ys) else { return String::new() };
-    let draw = |Mark { at: [x, y], sign, class, label, name }: &Mark| {
-        let (x, y) = (xs.place(*x, LEFT, RIGHT) - 4.0, ys.place(*y, BOTTOM, TOP) + 4.0);
-        format!(
-            "<text class=\"{class}\" x=\"{x:.1}\" y=\"{y:.1}\"><title>{label}</title>{sign}<tspan font-size=\"7\">{name}</tspan></text>"
-        )
+pub fn map([across, up]: [&str; 2], marks: &[Mark]) -> Markup {
+    let axes = Axes::covering(marks.iter().map(|it| it.at[0]), marks.iter().map(|it| it.at[1]));
+    let drawn = html! {
+        @for Mark { at: [x, y], sign, class, label, name } in marks {
+            text class=(class) x=(axes.x(*x)) y=(axes.y(*y)) dx="-4" dy="4" {
+                title { (label) } (sign) tspan font-size="7" { (name) }
+            }
+        }
     };
-    let svg =
-        grid(&xs, &ys, &format!("{across}, mm")) + &marks.iter().map(draw).collect::<String>();
-    captioned(&format!("{up} against {across}, mm"), "", &svg)
+    let (title, x_label) = (format!("{up} against {across}, mm"), format!("{across}, mm"));
+    axes.chart(&title, &x_label, false, Markup::default(), drawn)
 }
 
-fn grid(xs: &Scale, ys: &Scale, x_label: &str) -> String {
-    let (x, y) = (|value| xs.place(value, LEFT, RIGHT), |value| ys.place(value, BOTTOM, TOP));
-    let mut svg = String::new();
-    for (value, label) in ys.ticks() {
-        let (y, x) = (y(value), LEFT - 6.0);
-        svg += &format!("<path class=\"grid\" d=\"M{LEFT} {y:.1}H{RIGHT}\"/>");
-        svg += &text(x, y + 4.0, "end", &label);
-    }
-    svg.extend(xs.ticks().map(|(value, label)| text(x(value), BOTTOM + 16.0, "middle", &label)));
-    svg += &text(f64::midpoint(LEFT, RIGHT), SIZE.1 - 4.0, "middle", x_label);
-    svg
-}
-
-fn captioned(title: &str, legend: &str, svg: &str) -> String {
-    format!(
-        "<figure><figcaption><b>{title}</b>{legend}</figcaption><svg viewBox=\"0 0 {} {}\" \
-         role=\"img\" aria-label=\"{title}\">{svg}</svg></figure>",
-        SIZE.0, SIZE.1
-    )
-}
-
-fn text(x: f64, y: f64, anchor: &str, label: &str) -> String {
-    format!("<text x=\"{x:.1}\" y=\"{y:.1}\" text-anchor=\"{anchor}\">{label}</text>")
-}
-
-fn dots(places: &[Option<(f64, f64)>]) -> String {
-    let path: String = places.iter().flatten().map(|(x, y)| format!("M{x:.1} {y:.1}h0")).collect();
+fn dots(places: &[Place]) -> Markup {
     let size = if places.len() > 200 { 2.5 } else { 6.0 };
-    format!("<path class=\"measured dots\" style=\"stroke-width:{size}\" d=\"{path}\"/>")
+    let path: String = places.iter().flatten().map(|(x, y)| format!("M{x} {y}h0")).collect();
+    html! { path.measured.dots style={ "stroke-width:" (size) } d=(path) {} }
 }
 
 /// Gaps stay gaps, and a point alone is a short dash.
-fn line(class: &str, places: &[Option<(f64, f64)>]) -> String {
-    let stretch = |run: &[Option<(f64, f64)>]| match run {
+fn line(class: &str, places: &[Place]) -> Markup {
+    let stretch = |run: &[Place]| match run {
         [] => String::new(),
-        [Some((x, y))] => format!("M{:.1} {y:.1}h12", x - 6.0),
-        _ => run
-            .iter()
-            .flatten()
-            .fold("M".to_owned(), |path, (x, y)| path + &format!("{x:.1} {y:.1} ")),
+        [Some((x, y))] => format!("M{x} {y}m-6 0h12"),
+        _ => run.iter().flatten().fold("M".to_owned(), |path, (x, y)| path + &format!("{x} {y} ")),
     };
-    let path: String = places.split(Option::is_none).map(stretch).collect();
-    format!("<path class=\"{class}\" d=\"{path}\"/>")
+    html! { path class=(class) d=(places.split(Option::is_none).map(stretch).collect::<String>()) {} }
 }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
-use super::protocol::{Issued, Reply, Request, Update, Uptime};
+use super::protocol::{Issued, Reply, Request, Update, Uptime, VERSION};
 use super::wire;
 use crate::store::{self, Answer, Archive, Library, Query, Source, StoreError};
 
@@ -28,13 +28,19 @@ pub enum ClientError {
     Lost(io::Error),
     #[error("{0}")]
     Refused(String),
-    #[error("the service answered another question; it must be the same release as this command")]
+    #[error(
+        "the service runs drillscope {0}, and this is {VERSION}; between two holes, run \
+         `drillscope stop` and start it again"
+    )]
+    OtherVersion(String),
+    #[error("the service answered another question")]
     Mismatch,
 }
 
 #[derive(Debug)]
 pub struct Client {
     stream: UnixStream,
+    has_greeted: bool,
     /// When the user asked for the command that the requests so far have led up to.
     command_began: Option<Uptime>,
 }
@@ -44,7 +50,7 @@ impl Client {
         // A reader of files asks before each chunk, and a look costs much less than a socket.
         let connect = |path: PathBuf| path.metadata().and_then(|_| UnixStream::connect(path));
         wire::with_socket_path(data_dir, connect)
-            .map(|stream| Self { stream, command_began: None })
+            .map(|stream| Self { stream, has_greeted: false, command_began: None })
             .map_err(|cause| match cause.kind() {
                 io::ErrorKind::NotFound | io::ErrorKind::ConnectionRefused => {
                     ClientError::NotRunning(data_dir.to_owned())
@@ -93,11 +99,37 @@ impl Client {
         request: Option<&Request>,
         patience: Option<Duration>,
     ) -> Result<Reply, ClientError> {
-        // A service that refuses a connection says why and closes it, so read even if this fails.
         let issued = request.cloned().map(|request| {
             let began = self.command_began.take_if(|_| request.drives_devices());
             Issued { request, at: began.unwrap_or_else(Uptime::now) }
         });
+        // After the request has its time, so that a service that is held up here sees its age.
+        if !self.has_greeted && request != Some(&Request::Stop) {
+            self.greet(patience)?;
+        }
+        self.send_and_receive(issued, patience)
+    }
+
+    fn greet(&mut self, patience: Option<Duration>) -> Result<(), ClientError> {
+        let request = Request::Hello { version: VERSION.to_owned() };
+        let version = match self
+            .send_and_receive(Some(Issued { request, at: Uptime::now() }), patience)
+        {
+            Ok(Reply::Hello { version }) => version,
+            Ok(_) => return Err(ClientError::Mismatch),
+            Err(ClientError::Refused(why)) if why.starts_with(wire::UNREADABLE) => "0.1".to_owned(),
+            Err(error) => return Err(error),
+        };
+        self.has_greeted = version == VERSION;
+        if self.has_greeted { Ok(()) } else { Err(ClientError::OtherVersion(version)) }
+    }
+
+    fn send_and_receive(
+        &mut self,
+        issued: Option<Issued>,
+        patience: Option<Duration>,
+    ) -> Result<Reply, ClientError> {
+        // A service that refuses a connection says why and closes it, so read even if this fails.
         let sent = issued.map_or(Ok(()), |issued| self.stream.write_all(&wire::encode(&issued)?));
         match self.receive(patience) {
             Ok(Reply::Refused(reason)) => Err(ClientError::Refused(reason)),

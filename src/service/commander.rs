@@ -6,13 +6,14 @@ mod outcome;
 #[cfg(test)]
 mod tests;
 
+use std::collections::BTreeMap;
+
 use super::protocol::SetpointStatus;
 use crate::config::cell::SetpointLimits;
 use crate::link::{Write, WriteReport};
 use crate::monitor::Target;
 use crate::record::{Batch, Command, EventKind, LinkState, Outcome};
 use crate::signal::{Role, Setpoint, Timestamp};
-use crate::small_map::SmallMap;
 pub use bounds::Change;
 use following::Following;
 use outcome::{Judgement, Pending};
@@ -23,7 +24,7 @@ pub const LIFETIME_S: f64 = 2.0;
 /// Pure: the caller does the sending, and records every [`Command`] that is handed back.
 #[derive(Debug, Default)]
 pub struct Commander {
-    controls: SmallMap<Setpoint, Control>,
+    controls: BTreeMap<Setpoint, Control>,
     last_id: u64,
 }
 
@@ -203,7 +204,7 @@ impl Commander {
     pub fn status(
         &self,
         latest: impl Fn(Role) -> Option<f64>,
-    ) -> SmallMap<Setpoint, SetpointStatus> {
+    ) -> BTreeMap<Setpoint, SetpointStatus> {
         let status = |(setpoint, control): (&Setpoint, &Control)| {
             let SetpointLimits { min, max, max_step, .. } = control.limits;
             let (read_back, last_command) =

@@ -5,8 +5,6 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, SyncSender};
 
-use crate::pipe;
-
 const QUEUED_LINES: usize = 1000;
 const MAX_FILE_BYTES: u64 = 16 << 20;
 
@@ -18,7 +16,7 @@ pub fn start_log(file: Option<PathBuf>) {
         Some(path) => append(path, &line, MAX_FILE_BYTES),
         None => io::stderr().write_all(&line),
     };
-    pipe::spawn(move || lines.into_iter().map(write).for_each(drop));
+    std::thread::spawn(move || lines.into_iter().map(write).for_each(drop));
     let logger = tracing_subscriber::fmt()
         .with_ansi(false)
         .with_target(false)

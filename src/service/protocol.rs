@@ -1,5 +1,6 @@
 //! What the service and its clients say to each other over the Unix socket.
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use nix::time::ClockId;
@@ -10,8 +11,10 @@ use crate::link::{LinkStatus, TrafficLine};
 use crate::monitor::View;
 use crate::record::{Command, DiskState, Timing};
 use crate::signal::Setpoint;
-use crate::small_map::SmallMap;
 use crate::store::{Answer, Query};
+
+/// Client and service must have the same, but an upgrade leaves the old service running.
+pub const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 /// A request as it travels. It may wait in the socket while the service is held up.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -36,6 +39,10 @@ impl Uptime {
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub enum Request {
+    /// Opens a connection. Without it, or from another version, only [`Request::Stop`] is taken.
+    Hello {
+        version: String,
+    },
     /// Answered by one [`Update`] that holds the present state alone.
     Status,
     /// Answered by a stream of [`Update`]s; the connection takes no further request.
@@ -107,6 +114,9 @@ impl Request {
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub enum Reply {
+    Hello {
+        version: String,
+    },
     Done,
     /// The cause and the remedy.
     Refused(String),
@@ -140,15 +150,12 @@ pub struct ServiceStatus {
     pub last_verdict: Option<crate::record::Verdict>,
     pub controller: Option<Controller>,
     /// Only those that the cell can command.
-    pub setpoints: SmallMap<Setpoint, SetpointStatus>,
+    pub setpoints: BTreeMap<Setpoint, SetpointStatus>,
     /// The TOML of the profile that a revert would drop, or else go back to.
-    #[serde(default)]
     pub revertible: Option<String>,
     /// What was taken over from the run before, in words.
-    #[serde(default)]
     pub resumed: Vec<String>,
     /// What the broker will not take from us, and why.
-    #[serde(default)]
     pub unpublished: Vec<String>,
 }
 

@@ -2,7 +2,6 @@
 
 use super::frames::FramePicker;
 use crate::monitor::Monitor;
-use crate::pipe;
 use crate::record::{Batch, DiskState, Event, EventKind, HeldValues, SessionInfo, Standing};
 use crate::signal::{Timestamp, counted};
 use crate::store::{
@@ -98,7 +97,10 @@ impl Recording {
             .is_none_or(|then| monitor.is_checkpoint_due((now - then) / CHECKPOINT_EVERY_S))
         {
             self.checkpointed = Some(now);
-            self.recorder.checkpoint(monitor.checkpoint(), unfinished_holes(monitor));
+            match monitor.checkpoint() {
+                Ok(state) => self.recorder.checkpoint(state, unfinished_holes(monitor)),
+                Err(error) => tracing::error!("no checkpoint is stored: {error}"),
+            }
         }
     }
 
@@ -164,7 +166,7 @@ impl Recording {
                 }
             };
         if keep_days.or(keep_records_days).is_some() {
-            pipe::spawn(move || {
+            std::thread::spawn(move || {
                 keep_records_days
                     .inspect(|days| apply(*days, "session", Library::delete_ended_before));
                 keep_days

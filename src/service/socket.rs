@@ -11,7 +11,7 @@ use tokio::sync::{Semaphore, broadcast, mpsc, oneshot};
 use tokio::task::spawn_blocking;
 
 use super::access::{Access, Peer, Right};
-use super::protocol::{Issued, Reply, Request};
+use super::protocol::{Issued, Reply, Request, VERSION};
 use super::resume::Saver;
 use super::{Options, wire};
 use crate::config::library;
@@ -101,16 +101,26 @@ impl Server {
         let watching = (right != Right::Control).then(|| self.watching_room.try_acquire());
         let _place = watching.transpose().map_err(|_| no_room())?;
         let peer = Peer { connection, user, pid: credentials.pid().unwrap_or(0) as u32, right };
+        let mut is_our_version = false;
         loop {
             let mut prefix = [0; 4];
             stream.read_exact(&mut prefix).await?;
             let mut body = vec![0; wire::length(prefix, wire::MAX_REQUEST_BYTES)?];
             stream.read_exact(&mut body).await?;
             let issued: Issued = wire::decode(&body)?;
-            if issued.request == Request::Watch {
-                return self.stream_updates(stream).await;
-            }
-            send(stream, &self.answer(&peer, issued).await?).await?;
+            let reply = match &issued.request {
+                Request::Hello { version } => {
+                    is_our_version = version == VERSION;
+                    Reply::Hello { version: VERSION.to_owned() }
+                }
+                request if !is_our_version && *request != Request::Stop => Reply::Refused(format!(
+                    "the service runs drillscope {VERSION}, and this is another version; start \
+                     this program again, from the same installation"
+                )),
+                Request::Watch => return self.stream_updates(stream).await,
+                _ => self.answer(&peer, issued).await?,
+            };
+            send(stream, &reply).await?;
         }
     }
 
@@ -122,13 +132,15 @@ impl Server {
             )));
         }
         let server = Arc::clone(self);
-        let refused = |error: &dyn std::fmt::Display| Reply::Refused(error.to_string());
         // Whatever waits on the disk stays off the core's thread.
         let task = match issued.request {
             Request::Store(mut query) => {
                 sign(&mut query, &peer.user);
                 spawn_blocking(move || {
-                    server.library.answer(query).map_or_else(|error| refused(&error), Reply::Store)
+                    server
+                        .library
+                        .answer(query)
+                        .map_or_else(|error| Reply::Refused(error.to_string()), Reply::Store)
                 })
             }
             Request::Profiles => {
@@ -136,7 +148,7 @@ impl Server {
             }
             Request::SaveProfile { name, text } => spawn_blocking(move || {
                 library::save(&server.data_dir, &name, &text)
-                    .map_or_else(|error| refused(&error), |_| Reply::Done)
+                    .map_or_else(|error| Reply::Refused(error.to_string()), |_| Reply::Done)
             }),
             _ => {
                 let may_last = !only_reads(&issued.request) && issued.request != Request::Stop;

@@ -4,7 +4,6 @@ use std::sync::mpsc;
 
 use crate::ledger::tool::{lives_beside, tools};
 use crate::monitor::Monitor;
-use crate::pipe;
 use crate::record::{Event, EventKind, FoundHole, Search, ToolHistory};
 use crate::signal::Timestamp;
 use crate::store::{self, Archive};
@@ -81,9 +80,13 @@ impl ToolPast {
             let session = session.to_owned();
             let is_past = move |it: &&FoundHole| it.session.id != session || it.span.start < now;
             self.answer = Some(answer);
-            pipe::spawn(move || match histories_of(&archive, &named, kind, &alike, is_past) {
-                Ok(histories) => drop(sender.send(histories)),
-                Err(error) => tracing::error!("the tool's earlier holes are not counted: {error}"),
+            std::thread::spawn(move || {
+                match histories_of(&archive, &named, kind, &alike, is_past) {
+                    Ok(histories) => drop(sender.send(histories)),
+                    Err(error) => {
+                        tracing::error!("the tool's earlier holes are not counted: {error}")
+                    }
+                }
             });
         }
         let history = self.answer.as_ref()?.try_recv().ok()?.pop()?;

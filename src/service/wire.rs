@@ -5,14 +5,16 @@ use std::io;
 use std::os::fd::AsRawFd;
 use std::path::{Path, PathBuf};
 
-use erased_serde::Serialize;
+use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::msgpack;
+use crate::record::from_msgpack;
 
 /// Twice the largest profile.
 pub const MAX_REQUEST_BYTES: usize = 2 << 20;
 pub const MAX_REPLY_BYTES: usize = 256 << 20;
+/// How a service of any version begins its refusal of a request that it does not know.
+pub const UNREADABLE: &str = "unreadable message";
 const SOCKET_NAME: &str = "service.sock";
 /// What `sockaddr_un` holds on every Unix.
 const MAX_SOCKET_PATH_BYTES: usize = 100;
@@ -30,9 +32,9 @@ pub fn with_socket_path<T>(
     use_path(format!("/proc/self/fd/{}/{SOCKET_NAME}", dir.as_raw_fd()).into())
 }
 
-pub fn encode(message: &dyn Serialize) -> io::Result<Vec<u8>> {
+pub fn encode(message: &impl Serialize) -> io::Result<Vec<u8>> {
     let mut bytes = vec![0; 4];
-    msgpack::append(&mut bytes, message).map_err(io::Error::other)?;
+    rmp_serde::encode::write_named(&mut bytes, message).map_err(io::Error::other)?;
     let length = u32::try_from(bytes.len() - 4).map_err(io::Error::other)?;
     bytes[..4].copy_from_slice(&length.to_be_bytes());
     Ok(bytes)
@@ -48,11 +50,7 @@ pub fn length(prefix: [u8; 4], most: usize) -> io::Result<usize> {
 }
 
 pub fn decode<T: DeserializeOwned>(body: &[u8]) -> io::Result<T> {
-    msgpack::read(body).map_err(|error| {
-        invalid(format!(
-            "unreadable message ({error}); service and client must be the same release"
-        ))
-    })
+    from_msgpack(body).map_err(|error| invalid(format!("{UNREADABLE} ({error})")))
 }
 
 fn invalid(problem: String) -> io::Error {

@@ -1,10 +1,33 @@
-//! Text that came from a device, a file or a user.
+//! Text that came from a device, a file or a user, and numbers as people read them.
 
 use std::borrow::Cow;
 
 /// As in `1 hole` and `2 holes`.
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// To `decimals` places, never as minus zero, and a dash for what is unknown.
+pub fn fixed(value: impl Into<Option<f64>>, decimals: usize) -> String {
+    let Some(value) = value.into() else { return "-".to_owned() };
+    let rounds_to_zero = value.abs() <= 0.5 / 10_f64.powi(decimals as i32);
+    format!("{:.decimals$}", if rounds_to_zero { 0.0 } else { value })
+}
+
+/// To about three significant figures.
+pub fn significant(value: impl Into<Option<f64>>) -> String {
+    match value.into() {
+        Some(value) if value.abs() >= 1e7 => format!("{value:.1e}"),
+        Some(value) if value.abs() >= 99.95 || value == 0.0 => fixed(value, 0),
+        Some(value) if value.abs() >= 9.995 => fixed(value, 1),
+        Some(value) if value.abs() >= 0.1 => fixed(value, 2),
+        value => fixed(value, 4),
+    }
+}
+
+/// A letter or digit of any script, or an accent on one.
+pub fn is_name_character(c: char) -> bool {
+    c.is_alphanumeric() || unicode_normalization::char::is_combining_mark(c)
 }
 
 /// The text on one line, with each character that a terminal would act on replaced by `�`.

@@ -1,7 +1,7 @@
 //! The index of all sessions' holes, in sled. It holds nothing that the sessions do not, and each
 //! search first brings it into line with them.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::fs::{self, File};
 use std::os::unix::fs::{DirBuilderExt, MetadataExt};
 use std::path::Path;
@@ -15,13 +15,11 @@ use super::folder::SessionFolder;
 use super::found::{Hits, Listing, SessionHits};
 use super::index::Table;
 use super::{AtPath, Library, Result, damaged, envelope};
-use crate::order::OrderBy;
 use crate::record::{Event, Search};
 use crate::signal::Timestamp;
-use crate::small_map::SmallMap;
 
 /// A release that indexes otherwise takes another name, and so starts afresh.
-const FOLDER: &str = "index-1";
+const FOLDER: &str = "index-2";
 /// A folder that changed more lately than this may still be being copied.
 const SETTLING_S: f64 = 2.0;
 /// sled's threads hold its lock for a moment after it is closed.
@@ -37,7 +35,7 @@ enum Space {
     Session = b'o',
     /// Session and segment: a [`Listing`].
     Listing = b'l',
-    /// Name, session and segment: nothing.
+    /// Name in lower case, session and segment: nothing.
     Part = b'p',
     Tool = b't',
     ToolKind = b'k',
@@ -203,18 +201,19 @@ impl Catalogue<'_> {
     }
 
     /// The segments, by session, that hold a hole of the name asked for. `None` if none is asked for.
-    fn posted(&self, search: &Search) -> Result<Option<SmallMap<String, Vec<u32>>>> {
+    fn posted(&self, search: &Search) -> Result<Option<BTreeMap<String, Vec<u32>>>> {
         let names = [
             (Space::Part, &search.part),
             (Space::Tool, &search.tool),
             (Space::ToolKind, &search.tool_kind),
         ];
-        let Some(start) =
-            names.iter().find_map(|(space, name)| Some(key(*space, &[name.as_ref()?])))
+        let Some(start) = names
+            .iter()
+            .find_map(|(space, name)| Some(key(*space, &[&name.as_ref()?.to_lowercase()])))
         else {
             return Ok(None);
         };
-        let mut posted: SmallMap<String, Vec<u32>> = SmallMap::new();
+        let mut posted: BTreeMap<String, Vec<u32>> = BTreeMap::new();
         for key in self.db.scan_prefix(start).keys() {
             let key = key.map_err(damaged)?;
             let mut names = names_of(&key);
@@ -242,7 +241,7 @@ impl Catalogue<'_> {
                     && search.within.is_none_or(|within| within.overlaps(info.span))
             }));
         }
-        outlines.order_by_key(|it| std::cmp::Reverse((it.info.span.end, it.info.id.clone())));
+        outlines.sort_by_key(|it| std::cmp::Reverse((it.info.span.end, it.info.id.clone())));
         let (mut sessions, mut holes) = (Vec::new(), 0);
         for Outline { info, segments, notes, .. } in outlines {
             if search.newest.is_some_and(|enough| holes >= enough) {
@@ -272,5 +271,9 @@ fn postings(listing: &Listing, id: &str, segment: &str) -> HashSet<Vec<u8>> {
     let names = listing.holes.iter().map(|hole| &hole.job).flat_map(|job| {
         [(Space::Part, &job.part), (Space::Tool, &job.tool), (Space::ToolKind, &job.tool_kind)]
     });
-    names.filter_map(|(space, name)| Some(key(space, &[name.as_ref()?, id, segment]))).collect()
+    names
+        .filter_map(|(space, name)| {
+            Some(key(space, &[&name.as_ref()?.to_lowercase(), id, segment]))
+        })
+        .collect()
 }

@@ -2,12 +2,12 @@
 
 use std::cell::RefCell;
 
-use erased_serde::Serialize;
+use serde::Serialize;
 use serde::de::DeserializeOwned;
 use zstd::bulk::Decompressor;
 
 use super::{Result, damaged};
-use crate::msgpack;
+use crate::record::from_msgpack;
 
 const MAX_UNPACKED_BYTES: u64 = 256 << 20;
 const ZSTD_LEVEL: i32 = 1;
@@ -17,8 +17,8 @@ thread_local! {
     static UNPACKER: RefCell<Decompressor<'static>> = RefCell::default();
 }
 
-pub fn seal(value: &dyn Serialize) -> Result<Vec<u8>> {
-    pack(&msgpack::write(value).map_err(damaged)?)
+pub fn seal(value: &impl Serialize) -> Result<Vec<u8>> {
+    pack(&rmp_serde::to_vec_named(value).map_err(damaged)?)
 }
 
 pub fn pack(plain: &[u8]) -> Result<Vec<u8>> {
@@ -35,7 +35,7 @@ pub fn checked(bytes: &[u8]) -> Result<&[u8]> {
 }
 
 pub fn open<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
-    msgpack::read(&unpack(bytes)?).map_err(damaged)
+    from_msgpack(&unpack(bytes)?).map_err(damaged)
 }
 
 /// Every frame that [`pack`] writes states its size.

@@ -9,7 +9,6 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::{AtPath, Result, StoreError, VERSION, damaged};
-use crate::msgpack;
 
 /// Before the umask.
 pub const ANYONE: u32 = 0o666;
@@ -22,11 +21,11 @@ pub struct Versioned {
 pub fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T> {
     let bytes = fs::read(path).at(path)?;
     refuse_newer(path, &bytes)?;
-    msgpack::from_json(&bytes).map_err(|error| damaged(format!("{}: {error}", path.display())))
+    serde_json::from_slice(&bytes).map_err(|error| damaged(format!("{}: {error}", path.display())))
 }
 
 pub fn refuse_newer(path: &Path, json: &[u8]) -> Result<()> {
-    match msgpack::from_json(json) {
+    match serde_json::from_slice(json) {
         Ok(Versioned { version }) if version > VERSION => {
             Err(StoreError::Newer { path: path.to_owned(), found: version })
         }

@@ -12,7 +12,6 @@ use super::files::{
 };
 use super::index::{Index, Table};
 use super::{AtPath, Result, StoreError, VERSION};
-use crate::order::OrderBy;
 use crate::record::{Event, SessionInfo};
 use crate::signal::Timestamp;
 
@@ -175,7 +174,7 @@ impl SessionFolder {
     pub fn segments(&self) -> Result<Vec<u32>> {
         let mut numbers: Vec<u32> =
             names_in(&self.0)?.iter().filter_map(|name| name.parse().ok()).collect();
-        numbers.order_by(Ord::cmp);
+        numbers.sort();
         Ok(numbers)
     }
 

@@ -7,7 +7,6 @@ use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
 
 use super::{Result, envelope};
-use crate::order::OrderBy;
 use crate::record::{Disposition, Entry, Event, EventKind, FoundHole, Search, SessionInfo};
 use crate::signal::Timestamp;
 
@@ -51,7 +50,7 @@ pub struct Found {
 
 impl Hits {
     pub fn open(mut self, search: &Search) -> Result<Found> {
-        self.sessions.order_by(|a, b| import_order(&a.info.id).cmp(&import_order(&b.info.id)));
+        self.sessions.sort_by(|a, b| import_order(&a.info.id).cmp(&import_order(&b.info.id)));
         let mut holes: Vec<FoundHole> = Vec::new();
         for SessionHits { info, notes, listings } in self.sessions {
             let (session, first) = (Arc::new(info), holes.len());
@@ -72,7 +71,7 @@ impl Hits {
             }
             attach(decided.into_iter().chain(notes), &mut holes[first..]);
         }
-        holes.order_by_key(|hole| Some(hole.span.start).filter(|start| start.is_calendar()));
+        holes.sort_by_key(|hole| Some(hole.span.start).filter(|start| start.is_calendar()));
         Ok(Found { holes, unreadable: self.unreadable })
     }
 }

@@ -1,5 +1,6 @@
 //! What is in a segment, kept beside it so that listing, seeking and zooming out read no samples.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
@@ -8,7 +9,6 @@ use super::segment::Segment;
 use super::{Chunk, Result, envelope};
 use crate::record::{Event, EventKind, SessionInfo, Verdict};
 use crate::signal::{Extent, Span, Timestamp};
-use crate::small_map::SmallMap;
 
 const BUCKETS_S: [f64; 3] = [0.5, 4.0, 32.0];
 
@@ -63,7 +63,7 @@ pub struct Entry {
 }
 
 /// Each channel's range over successive short spans.
-pub type Overview = SmallMap<String, Vec<(Span, Extent)>>;
+pub type Overview = BTreeMap<String, Vec<(Span, Extent)>>;
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Summary {

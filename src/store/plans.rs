@@ -11,7 +11,6 @@ use serde::{Deserialize, Serialize};
 use super::files::{names_in, read_json, write_json};
 use super::folder::StoreFolder;
 use super::{AtPath, Result, StoreError, VERSION};
-use crate::order::OrderBy;
 use crate::record::Plan;
 
 /// Encoded, it must fit a file's name.
@@ -42,7 +41,7 @@ impl StoreFolder {
         let mut patterns: Vec<_> =
             names_in(&self.plans_dir())?.iter().filter_map(pattern).collect();
         patterns.retain(|pattern| part.is_none_or(|part| Plan::fit(pattern, part).is_some()));
-        patterns.order_by(Ord::cmp);
+        patterns.sort();
         patterns.iter().map(|it| Ok(read_json::<Stored>(&self.plan_path(it))?.plan)).collect()
     }
 

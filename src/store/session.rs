@@ -8,7 +8,6 @@ use serde_bytes::ByteBuf;
 use super::archive::Outline;
 use super::index::{Entry, Overview, Table};
 use super::{Archive, Chunk, Query, RECORDING, Result, Selection, StoreError, envelope};
-use crate::order::OrderBy;
 use crate::record::{Batch, Event, EventKind, HeldValues, Hole, SessionInfo, Verdict};
 use crate::signal::{Block, ChannelInfo, Extent, Frame, Span, Timestamp};
 
@@ -59,7 +58,7 @@ impl Session {
     pub fn events(&self) -> Result<Vec<Event>> {
         let mut events = self.recorded_events(Span::ALL)?;
         events.extend(self.archive.outline(&self.info().id)?.notes);
-        events.order_by_key(|event| event.time);
+        events.sort_by_key(|event| event.time);
         Ok(events)
     }
 
@@ -153,7 +152,7 @@ impl Session {
                 envelope::checked(&self.stored(place)?).err().map(|_| damage_to(entry.span)),
             );
         }
-        events.order_by_key(|event| event.time);
+        events.sort_by_key(|event| event.time);
         Ok(events)
     }
 
@@ -236,7 +235,7 @@ impl Session {
             .filter(|event| matches!(event.kind, EventKind::Link { .. }))
             .map(|event| Batch { events: vec![event.clone()], ..Batch::at(event.time) });
         let mut history: Vec<Batch> = blocks.chain(links).collect();
-        history.order_by_key(|batch| batch.at);
+        history.sort_by_key(|batch| batch.at);
         let mut held = HeldValues::default();
         history.iter().for_each(|batch| held.note(batch));
         Ok(held)

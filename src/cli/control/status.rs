@@ -1,12 +1,12 @@
 //! `status`.
 
 use super::{Context, connect};
-use crate::cli::context::{figure, table};
+use crate::cli::context::table;
 use crate::monitor::State;
 use crate::record::{DiskState, revision};
 use crate::service::protocol::ServiceStatus;
 use crate::service::report;
-use crate::signal::printable;
+use crate::signal::{fixed, printable};
 
 /// Show the running service: links, latest values, set-points and alarms
 #[derive(Debug, clap::Args)]
@@ -89,7 +89,7 @@ fn links(service: &ServiceStatus) -> String {
         [
             link.name.clone(),
             link.state.to_string(),
-            figure(link.age_s, 1),
+            fixed(link.age_s, 1),
             format!("{:.0}", link.messages_per_s),
             link.unreadable.to_string(),
             problem.unwrap_or_else(|| link.address.clone()),
@@ -104,7 +104,7 @@ fn channels(state: &State) -> String {
         let derived = reading.channel.derived.then(|| "derived".to_owned());
         let marks: Vec<String> = doubt.into_iter().chain(derived).collect();
         let (name, unit) = (reading.channel.name.clone(), reading.channel.unit.clone());
-        [name, figure(reading.value, 2), unit, format!("{:.1}", reading.age_s), marks.join(", ")]
+        [name, fixed(reading.value, 2), unit, format!("{:.1}", reading.age_s), marks.join(", ")]
     });
     table(["channel", "value", "unit", "age s", ""], rows)
 }
@@ -114,8 +114,8 @@ fn setpoints(state: &State, service: &ServiceStatus) -> String {
         let target = state.targets.get(setpoint);
         [
             setpoint.to_string(),
-            figure(target.map(|target| target.value), 2),
-            figure(status.read_back, 2),
+            fixed(target.map(|target| target.value), 2),
+            fixed(status.read_back, 2),
             target.and_then(|target| target.held_by()).unwrap_or("-").to_owned(),
             status.last_command.as_ref().map_or_else(String::new, ToString::to_string),
         ]

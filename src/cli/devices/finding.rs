@@ -1,5 +1,6 @@
 //! What is wrong with one device, told from what a survey heard of it.
 
+use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
 use serde::Serialize;
@@ -9,7 +10,6 @@ use crate::config::cell::{Device, Field, Protocol, misspelt_role};
 use crate::link::{LinkStatus, TrafficLine};
 use crate::record::LinkState;
 use crate::signal::{Block, Channel, Role, Timestamp, is_code};
-use crate::small_map::SmallMap;
 
 const SHOWN_MESSAGES: usize = 4;
 /// From a cold hangar to about where steel melts.
@@ -18,9 +18,9 @@ const PLAUSIBLE_C: RangeInclusive<f64> = -40.0..=1500.0;
 #[derive(Default)]
 pub struct Heard {
     /// Each channel's last value, with its arrival.
-    pub last: SmallMap<String, (Channel, f64, Timestamp)>,
+    pub last: BTreeMap<String, (Channel, f64, Timestamp)>,
     /// By device. It is kept, because garbage now and then lands on a plausible value.
-    absurd_c: SmallMap<String, f64>,
+    absurd_c: BTreeMap<String, f64>,
 }
 
 impl Heard {

@@ -1,5 +1,6 @@
 //! Listens to a cell for a while, and reports what each device gave and what is wrong with it.
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use serde::Serialize;
@@ -11,7 +12,6 @@ use crate::config::cell::Cell;
 use crate::link::{Clock, Inbox, LinkStatus, Links, TrafficLine};
 use crate::record::LinkState;
 use crate::signal::{Channel, Timestamp};
-use crate::small_map::SmallMap;
 
 const STEP: Duration = Duration::from_millis(50);
 /// A device that is well is still heard for this long, so that occasional errors show.
@@ -36,7 +36,7 @@ fn seconds(text: &str) -> Result<f64, &'static str> {
 struct Report {
     ok: bool,
     links: Vec<Finding>,
-    channels: SmallMap<String, Latest>,
+    channels: BTreeMap<String, Latest>,
 }
 
 #[derive(Serialize)]

@@ -5,13 +5,13 @@ use clap::builder::PossibleValuesParser;
 use serde_json::{Value, json};
 
 use super::Scope;
-use crate::cli::context::{figure, table};
+use crate::cli::context::table;
 use crate::cli::{Context, Misuse};
 use crate::export::utc;
 use crate::import::finite;
 use crate::record::{Event, EventKind, FoundHole, Hole, SessionInfo};
 use crate::service;
-use crate::signal::Span;
+use crate::signal::{Span, fixed};
 use crate::store::Session;
 
 /// List alarms, holes, advice, commands, changes and notes: of one recording, or of all sessions
@@ -95,7 +95,7 @@ impl Events {
 
     fn text(&self, records: &[Value], all: usize) -> String {
         let text = |it: &Value, key: &str| it[key].as_str().unwrap_or_default().to_owned();
-        let seconds = |it: &Value| figure(it["time_s"].as_f64(), 2);
+        let seconds = |it: &Value| fixed(it["time_s"].as_f64(), 2);
         let rows = records.iter();
         let listing = match self.scope.recording() {
             _ if records.is_empty() => return format!("None of the {all} events is chosen."),

@@ -7,7 +7,7 @@ use jiff::ZonedDateTime;
 use jiff::civil::DateTime;
 use jiff::tz::TimeZone;
 
-use crate::record::{Entry, Hole, Search, Verdict};
+use crate::record::{Entry, Filter, Hole, Search, Verdict};
 use crate::signal::{Span, Timestamp};
 
 #[derive(Debug, Default, PartialEq, clap::Args)]
@@ -17,7 +17,7 @@ pub struct HoleFilter {
     #[arg(long = "holes", value_name = "LIST", value_delimiter = ',', value_parser = hole_numbers)]
     numbers: Vec<RangeInclusive<u32>>,
     /// Only these verdicts: ok, unverified, suspect, overload, hot; or not-ok for the last four
-    #[arg(long = "verdict", value_name = "LIST", value_delimiter = ',', value_parser = verdicts)]
+    #[arg(long = "verdict", value_name = "LIST", value_delimiter = ',', value_parser = Filter::parse_verdicts)]
     verdicts: Vec<RangeInclusive<Verdict>>,
     /// Only the holes in this part
     #[arg(long, value_name = "ID")]
@@ -39,17 +39,12 @@ impl HoleFilter {
     }
 
     pub fn admits(&self, hole: &Hole) -> bool {
-        self.admits_all() || {
-            let entry = Entry::of(hole);
-            self.search().admits(&entry) && self.admits_found(&entry)
-        }
+        self.admits_all() || self.filter().admits(&Entry::of(hole))
     }
 
-    /// Of the holes that [`Self::search`] finds.
-    pub fn admits_found(&self, hole: &Entry) -> bool {
-        (self.numbers.is_empty() || self.numbers.iter().any(|range| range.contains(&hole.number)))
-            && (self.verdicts.is_empty()
-                || self.verdicts.iter().any(|it| it.contains(&hole.verdict)))
+    pub fn filter(&self) -> Filter {
+        let (numbers, verdicts) = (self.numbers.clone(), self.verdicts.clone());
+        Filter { search: self.search(), numbers, verdicts, ..Filter::default() }
     }
 
     /// Whether it asks anything of a hole besides its time.
@@ -74,7 +69,7 @@ impl HoleFilter {
             part: self.part.clone(),
             tool: self.tool.clone(),
             within: self.times(),
-            ..Search::default()
+            ..Search::typed()
         }
     }
 }
@@ -91,18 +86,6 @@ pub fn hole_numbers(text: &str) -> Result<RangeInclusive<u32>, &'static str> {
         (Ok(first), Ok(last)) if first <= last => Ok(first..=last),
         _ => Err("give a hole's number, or a rising range such as 10-20"),
     }
-}
-
-fn verdicts(text: &str) -> Result<RangeInclusive<Verdict>, String> {
-    let name = text.trim().to_lowercase();
-    if matches!(name.as_str(), "not-ok" | "not_ok" | "flagged") {
-        return Ok(Verdict::Unverified..=Verdict::Hot);
-    }
-    let named = Verdict::ALL.into_iter().find(|it| it.to_string() == name);
-    named.map(|verdict| verdict..=verdict).ok_or_else(|| {
-        let names = Verdict::ALL.map(|it| it.to_string()).join(", ");
-        format!("the verdicts are {names}; not-ok is all but the first")
-    })
 }
 
 fn moment(text: &str) -> Result<Timestamp, &'static str> {

@@ -2,10 +2,10 @@
 
 use super::{Scope, provenance_note};
 use crate::cli::Context;
-use crate::cli::context::{figure, table, warn};
+use crate::cli::context::{table, warn};
 use crate::export::HoleRecord;
 use crate::record::{FoundHole, Hole, SessionInfo};
-use crate::signal::Role;
+use crate::signal::{Role, fixed};
 
 const NO_THRUST: &str = "no column has the thrust role; `drillscope inspect` lists the columns, \
                          and --column NAME=thrust gives it to one";
@@ -61,10 +61,10 @@ fn found_text(holes: &[FoundHole]) -> String {
             hole.span.start.to_string(),
             or_dash(&hole.job.part),
             or_dash(&hole.hole_id),
-            hole.position.map(|value| figure(value, 1)).join(" "),
+            hole.position.map(|value| fixed(value, 1)).join(" "),
             or_dash(&hole.job.tool),
-            figure(hole.peaks.thrust_n, 1),
-            figure(hole.peaks.temperature_c, 1),
+            fixed(hole.peaks.thrust_n, 1),
+            fixed(hole.peaks.temperature_c, 1),
             hole.verdict.to_string(),
             hole.why.clone() + &decided,
         ]
@@ -101,12 +101,12 @@ fn text(holes: &[Hole], info: &SessionInfo) -> String {
             hole.hole_id
                 .iter()
                 .fold(hole.number.to_string(), |number, id| format!("{number} ({id})")),
-            figure(Some(hole.span.start - origin), 2),
-            figure(Some(hole.span.end - origin), 2),
+            fixed(Some(hole.span.start - origin), 2),
+            fixed(Some(hole.span.end - origin), 2),
             hole.pecks.to_string(),
-            figure(hole.peak_thrust_n, 1),
-            figure(hole.peak_temperature_c, 1),
-            figure(hole.predicted_peak_temperature_c, 1) + if is_doubtful(hole) { "*" } else { "" },
+            fixed(hole.peak_thrust_n, 1),
+            fixed(hole.peak_temperature_c, 1),
+            fixed(hole.predicted_peak_temperature_c, 1) + if is_doubtful(hole) { "*" } else { "" },
             hole.verdict.to_string(),
             hole.why(),
         ]

@@ -1,5 +1,6 @@
 //! `drillscope report`
 
+use std::collections::BTreeSet;
 use std::collections::HashMap;
 use std::io::Write;
 use std::sync::Arc;
@@ -12,7 +13,6 @@ use super::{RecordingArgs, Scope};
 use crate::cli::{Context, Misuse};
 use crate::ledger::part::Part;
 use crate::monitor::TracePoint;
-use crate::order::OrderBy;
 use crate::record::{Event, Hole, Search, SessionInfo, Standing};
 use crate::replay;
 use crate::report::{self, Detail, Point};
@@ -114,10 +114,18 @@ impl Report {
 
     /// Its result rests on all its holes, whichever of them the page shows.
     fn part(&self, drilled_in: &Session, context: &Context) -> anyhow::Result<Option<Part>> {
-        let Some(id) = self.scope.filter.part.clone() else { return Ok(None) };
+        let Some(typed) = self.scope.filter.part.clone() else { return Ok(None) };
         let simulated = Some(drilled_in.info().simulated);
-        let search = Search { part: Some(id.clone()), simulated, ..Search::default() };
+        let search = Search { part: Some(typed.clone()), simulated, ..Search::typed() };
         let holes = drilled_in.archive().search(&search)?.holes;
+        let mut spellings: BTreeSet<_> =
+            holes.iter().filter_map(|it| it.job.part.clone()).collect();
+        let id = spellings.pop_first().unwrap_or(typed);
+        if let Some(other) = spellings.first() {
+            anyhow::bail!(
+                "`{id}` and `{other}` are two parts that differ only in case; report each from its session"
+            );
+        }
         let plans = service::archive(&context.data_dir()?)?.plans(Some(&id))?;
         Ok(Some(Part::new(id, holes, &plans)))
     }
@@ -127,7 +135,7 @@ impl Report {
 fn joined(sessions: &[Arc<SessionInfo>], span: Span, holes: usize) -> SessionInfo {
     let listed = |of: fn(&SessionInfo) -> &String| {
         let mut distinct: Vec<_> = sessions.iter().map(|it| of(it).as_str()).collect();
-        distinct.order_by(Ord::cmp);
+        distinct.sort();
         distinct.dedup();
         distinct.join(", ")
     };

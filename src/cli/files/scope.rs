@@ -55,7 +55,8 @@ impl Scope {
         };
         let mut found = archive.search(&search)?;
         found.unreadable.iter().for_each(warn);
-        found.holes.retain(|hole| self.filter.admits_found(hole));
+        let filter = self.filter.filter();
+        found.holes.retain(|hole| filter.admits(hole));
         self.keep_apart(&mut found.holes, "holes", |hole| hole.session.simulated);
         Ok((archive, found.holes))
     }

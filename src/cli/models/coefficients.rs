@@ -6,11 +6,11 @@ use anyhow::{Context as _, ensure};
 use indicatif::ProgressBar;
 use serde::Serialize;
 
-use crate::cli::context::{figure, table, warn};
+use crate::cli::context::{table, warn};
 use crate::cli::{Context, Misuse};
 use crate::fit::coefficients::{Coefficients, Milling, Slot, force_follows_feed};
 use crate::import::{self, ImportOptions, finite};
-use crate::signal::{Block, Role};
+use crate::signal::{Block, Role, fixed};
 
 /// Find K_c and K_r from slots milled on a dynamometer, by mean force and by peak force
 #[derive(Debug, clap::Args)]
@@ -90,9 +90,9 @@ impl SlotCoefficients {
                     let (kc, kr) = found.map(|found| (found.kc, found.kr)).unzip();
                     [
                         method.to_owned(),
-                        figure(feed_mm, 3),
-                        figure(kc, 0),
-                        figure(kr, 0),
+                        fixed(feed_mm, 3),
+                        fixed(kc, 0),
+                        fixed(kr, 0),
                         file.to_owned(),
                     ]
                 };

@@ -10,7 +10,6 @@ use crate::analysis::idle_settings;
 use crate::cli::Context;
 use crate::cli::context::table;
 use crate::config::profile::Profile;
-use crate::order::OrderBy;
 use crate::physics::drilling::{self, PrintedChain, Thrust};
 use crate::physics::grinding::{Grain, Grinding};
 use crate::physics::milling::{self, Reduction};
@@ -103,7 +102,7 @@ impl<'a> Report<'a> {
                 process.outside_calibration(&profile.settings_at(settings, depth_mm), depth_mm)
             })
             .collect();
-        outside_calibration.order_by(Ord::cmp);
+        outside_calibration.sort();
         outside_calibration.dedup();
         Self {
             profile: &profile.name,

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::save;
 use super::trials::{TrialArgs, Trials};
-use crate::cli::context::{figure, table};
+use crate::cli::context::table;
 use crate::cli::{Context, Misuse};
 use crate::config::profile::Profile;
 use crate::config::wording::did_you_mean;
@@ -17,6 +17,7 @@ use crate::import::finite;
 use crate::physics::bounds::within;
 use crate::physics::calibration::Force;
 use crate::physics::svr::{Factor, Point};
+use crate::signal::fixed;
 
 const SWEEP_STEPS: u32 = 10;
 
@@ -207,7 +208,7 @@ impl Report {
                     .filter(|(name, _)| it.swept.is_none_or(|swept| swept.to_string() == **name));
                 let at: Vec<_> = shown.map(|(name, value)| format!("{name}={value}")).collect();
                 let mark = if it.extrapolated { "EXTRAPOLATED" } else { "" };
-                [at.join(" "), figure(it.thrust_n, 1), figure(it.torque_nm, 3), mark.to_owned()]
+                [at.join(" "), fixed(it.thrust_n, 1), fixed(it.torque_nm, 3), mark.to_owned()]
             };
             lines.push(format!(
                 "\n{}",

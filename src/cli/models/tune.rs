@@ -8,11 +8,11 @@ use serde::Serialize;
 use super::point::describe_layer;
 use super::{PointArgs, describe, save};
 use crate::analysis::{self, Breach, Goal, Judged, Objective, Plane, Tuned, Window};
-use crate::cli::context::{figure, table};
+use crate::cli::context::table;
 use crate::cli::{Context, Misuse};
 use crate::config::cell::Cell;
 use crate::config::profile::Profile;
-use crate::signal::{Setpoint, Settings};
+use crate::signal::{Setpoint, Settings, fixed};
 
 const MAP_COLUMNS: usize = 41;
 const MAP_ROWS: usize = 17;
@@ -174,8 +174,8 @@ impl Report {
                 format!("{:.0} {trust}", prediction.peak_thrust_n)
             }),
             row("separation", &|it| it.separation.state.to_string()),
-            row("cycle s", &|it| figure(Some(it.prediction.cycle_s), 2)),
-            row("oil ml", &|it| figure(Some(it.prediction.oil_ml), 3)),
+            row("cycle s", &|it| fixed(it.prediction.cycle_s, 2)),
+            row("oil ml", &|it| fixed(it.prediction.oil_ml, 3)),
             row("limits exceeded", &|it| {
                 if it.breaches.is_empty() { "none".to_owned() } else { listed(&it.breaches) }
             }),

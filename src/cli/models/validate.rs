@@ -3,9 +3,10 @@
 use anyhow::ensure;
 
 use crate::cli::Context;
-use crate::cli::context::{figure, table};
+use crate::cli::context::table;
 use crate::config::profile::{DEFAULT, Profile};
 use crate::fit::validation::{Comparison, Outcome, validate};
+use crate::signal::fixed;
 
 /// Recompute every comparison with the five papers, and say what cannot be reproduced
 #[derive(Debug, clap::Args)]
@@ -48,7 +49,7 @@ fn section(rows: &[Comparison]) -> String {
             row.quantity.clone(),
             exact(row.paper),
             exact(row.ours),
-            figure(row.error_percent, 2),
+            fixed(row.error_percent, 2),
             outcome,
         ]
     };

@@ -1,5 +1,6 @@
 //! `drillscope cells`
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use anyhow::Context as _;
@@ -9,9 +10,7 @@ use crate::cli::Context;
 use crate::cli::context::table;
 use crate::config::cell::Cell;
 use crate::link::{Heard, overhear};
-use crate::msgpack;
 use crate::record::{AlarmState, HolesLeft, Priority};
-use crate::small_map::SmallMap;
 
 /// A running service publishes each second.
 const LISTEN: Duration = Duration::from_millis(1600);
@@ -81,7 +80,7 @@ impl Cells {
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
         let heard =
             runtime.block_on(overhear(&broker, &filters, LISTEN)).map_err(anyhow::Error::msg)?;
-        let latest: SmallMap<_, _> =
+        let latest: BTreeMap<_, _> =
             heard.iter().filter_map(|it| Some((&it.topic, record(it)?))).collect();
         let records: Vec<_> = latest.into_values().collect();
         context.print(&records, || match records.as_slice() {
@@ -96,7 +95,7 @@ impl Cells {
 
 /// `None` for the status of anything but a cell.
 fn record(heard: &Heard) -> Option<Record> {
-    let status: Status = msgpack::from_json(&heard.payload).ok()?;
+    let status: Status = serde_json::from_slice(&heard.payload).ok()?;
     let prefix = heard.topic.strip_suffix("/status")?.to_owned();
     let state = match status.state.as_str() {
         "online" if status.t.is_none() && status.cell.is_none() => return None,

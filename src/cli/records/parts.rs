@@ -1,5 +1,7 @@
 //! `drillscope parts`
 
+use std::collections::BTreeSet;
+
 use serde::Serialize;
 
 use crate::cli::Context;
@@ -43,13 +45,23 @@ struct Record<'a> {
 impl Parts {
     pub fn run(self, context: &Context) -> anyhow::Result<()> {
         let wanted = self.scope.filter.part.clone();
-        let wider = Search { part: wanted.clone(), ..Search::default() };
-        let (chosen, holes) = self.scope.find_whole(context, wider, |hole| &hole.job.part)?;
-        let plans = service::archive(&context.data_dir()?)?.plans(wanted.as_deref())?;
+        let wider = Search { part: wanted.clone(), ..Search::typed() };
+        let (chosen, holes) =
+            self.scope.find_whole(context, wider.clone(), |hole| &hole.job.part)?;
+        let archive = service::archive(&context.data_dir()?)?;
+        // It may have been typed in another case than the robot's, which its plan has.
+        let spellings: BTreeSet<_> = chosen.iter().flatten().chain(&wanted).collect();
+        let plans = match wanted {
+            Some(_) => spellings
+                .iter()
+                .map(|it| archive.plans(Some(it)))
+                .collect::<Result<Vec<_>, _>>()?
+                .concat(),
+            None => archive.plans(None)?,
+        };
         let note = provenance_note(&holes);
         let mut parts = parts(holes, &plans);
-        let lists_unbegun = self.scope.recording().is_none()
-            && self.scope.filter.is_only(&Search { part: wanted, ..Search::default() });
+        let lists_unbegun = self.scope.recording().is_none() && self.scope.filter.is_only(&wider);
         parts.retain(|it| {
             chosen.contains(&Some(it.id.clone())) || lists_unbegun && it.attempts().next().is_none()
         });

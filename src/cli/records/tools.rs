@@ -24,7 +24,7 @@ pub struct Tools {
 impl Tools {
     pub fn run(self, context: &Context) -> anyhow::Result<()> {
         let (mut chosen, holes) =
-            self.scope.find_whole(context, Search::default(), |hole| &hole.job.tool)?;
+            self.scope.find_whole(context, Search::typed(), |hole| &hole.job.tool)?;
         // Only within one file can holes that name no tool be taken for one tool's.
         if !self.scope.recording().is_some_and(|recording| recording.is_copy()) {
             chosen.remove(&None);

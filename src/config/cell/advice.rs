@@ -1,12 +1,13 @@
 //! Where a PLC wants each part of the advice.
 
+use std::collections::BTreeMap;
+
 use serde::Deserialize;
 
 use super::field::Table;
 use super::place::Place;
 use super::{Device, Protocol, Target};
 use crate::config::document::ConfigError;
-use crate::small_map::SmallMap;
 
 /// In the order in which they are written, so that a heartbeat vouches for all before it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
@@ -34,10 +35,10 @@ pub enum AdviceTarget {
     Node(String),
 }
 
-pub type AdviceMap = SmallMap<AdviceField, AdviceTarget>;
+pub type AdviceMap = BTreeMap<AdviceField, AdviceTarget>;
 
 pub fn check(
-    given: &SmallMap<AdviceField, AdviceAddress>,
+    given: &BTreeMap<AdviceField, AdviceAddress>,
     (protocol, first_register): (Protocol, u16),
     place: &Place,
 ) -> Result<AdviceMap, ConfigError> {

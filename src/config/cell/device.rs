@@ -1,5 +1,6 @@
 //! One device of a cell: a transport, a protocol on it, and the fields in its messages.
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use super::advice::AdviceMap;
@@ -13,7 +14,6 @@ use super::setpoint::Writer;
 use super::transport::Transport;
 use super::value::Pattern;
 use crate::signal::Setpoint;
-use crate::small_map::SmallMap;
 
 #[derive(Debug, Clone)]
 pub struct Device {
@@ -27,10 +27,10 @@ pub struct Device {
     pub dt_s: Option<f64>,
     /// With the topic that its frames come on.
     pub frame: Option<(String, FrameLayout)>,
-    pub writers: SmallMap<Setpoint, Writer>,
+    pub writers: BTreeMap<Setpoint, Writer>,
     pub advice: AdviceMap,
     /// By the tool's name, or `default`.
-    pub amplitude_tables: SmallMap<String, AmplitudeTable>,
+    pub amplitude_tables: BTreeMap<String, AmplitudeTable>,
     pub stale_after_s: f64,
     pub dialogue: Dialogue,
     /// For a direct transport.

@@ -1,5 +1,6 @@
 //! What the protocols that make their own connections need to know.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::net::SocketAddr;
 use std::path::PathBuf;
@@ -9,7 +10,6 @@ use serde::Deserialize;
 
 use super::broker::Secret;
 use super::frame::FrameLayout;
-use crate::small_map::SmallMap;
 
 #[derive(Debug, Clone)]
 pub enum Driver {
@@ -42,7 +42,7 @@ pub enum Security {
 pub struct Camera {
     pub layout: FrameLayout,
     /// What the camera must be set to, by GenICam's names.
-    pub features: SmallMap<String, Feature>,
+    pub features: BTreeMap<String, Feature>,
     /// Whether a feature that differs may be written.
     pub may_set_up: bool,
     /// How often its non-uniformity correction is run, between holes.

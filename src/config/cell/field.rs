@@ -1,5 +1,6 @@
 //! Where a value sits in a device's message, and how it becomes a channel's sample.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use jiff::tz::TimeZone;
@@ -9,7 +10,6 @@ use serde_json_path::JsonPath;
 use super::number::Number;
 use super::value::Pattern;
 use crate::signal::Conversion;
-use crate::small_map::SmallMap;
 
 /// Takes a feed given per revolution, in mm/rev; `feed` is then derived from it and the speed.
 pub const FEED_PER_REV: &str = "feed_per_rev";
@@ -21,7 +21,7 @@ pub struct Field {
     pub source: Option<String>,
     pub locator: Locator,
     /// Words and codes that stand for numbers.
-    pub map: SmallMap<String, f64>,
+    pub map: BTreeMap<String, f64>,
     /// The lowest and highest bit of a bit field.
     pub bits: Option<[u8; 2]>,
     pub scaling: Scaling,

@@ -1,5 +1,6 @@
 //! A device as a cell file spells it.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use serde::Deserialize;
@@ -15,7 +16,6 @@ use super::protocol::Protocol;
 use super::transport::Parity;
 use super::value::{Name, Pattern, Seconds, json_path};
 use crate::signal::{ChannelInfo, Setpoint};
-use crate::small_map::SmallMap;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -70,15 +70,15 @@ pub struct DeviceFile {
     pub frame: Option<FrameFile>,
     pub time: Option<FieldFile>,
     #[serde(default)]
-    pub channel: SmallMap<String, FieldFile>,
+    pub channel: BTreeMap<String, FieldFile>,
     #[serde(default)]
-    pub flag: SmallMap<String, FieldFile>,
+    pub flag: BTreeMap<String, FieldFile>,
     #[serde(default)]
-    pub setpoint: SmallMap<Setpoint, SetpointFile>,
+    pub setpoint: BTreeMap<Setpoint, SetpointFile>,
     #[serde(default)]
-    pub advice: SmallMap<AdviceField, AdviceAddress>,
+    pub advice: BTreeMap<AdviceField, AdviceAddress>,
     #[serde(default)]
-    pub amplitude_table: SmallMap<String, AmplitudeTable>,
+    pub amplitude_table: BTreeMap<String, AmplitudeTable>,
 }
 
 impl DeviceFile {
@@ -129,7 +129,7 @@ pub struct FieldFile {
     pub byte_order: ByteOrder,
     pub word_order: Option<ByteOrder>,
     pub bits: Option<[u8; 2]>,
-    pub map: SmallMap<String, f64>,
+    pub map: BTreeMap<String, f64>,
     pub unit: Option<String>,
     pub scale: Option<f64>,
     pub offset: f64,
@@ -198,5 +198,5 @@ pub struct CameraFile {
     pub distance_m: Option<f64>,
     pub correct_every_s: Option<Seconds>,
     pub packet_bytes: Option<u16>,
-    pub features: SmallMap<String, Feature>,
+    pub features: BTreeMap<String, Feature>,
 }

@@ -5,9 +5,8 @@ use std::path::{Path, PathBuf};
 
 use serde::de::DeserializeOwned;
 
-use crate::config::document::{ConfigError, Document};
+use crate::config::document::{ConfigError, Document, typed};
 use crate::config::wording::did_you_mean;
-use crate::msgpack::{self, Surplus};
 
 pub struct Place<'a> {
     document: &'a Document,
@@ -30,9 +29,9 @@ impl<'a> Place<'a> {
 
     /// The table that stands here, as its type.
     pub fn read<T: DeserializeOwned>(&self, table: &toml::Table) -> Result<T, ConfigError> {
-        msgpack::convert(table, Surplus::Refused).map_err(|error| {
-            let key = format!("{}{}", self.path, error.key);
-            self.document.explain(key.trim_end_matches('.'), &error.problem)
+        typed(table.clone()).map_err(|(key, problem)| {
+            let key = format!("{}{key}", self.path);
+            self.document.explain(key.trim_end_matches('.'), &problem)
         })
     }
 

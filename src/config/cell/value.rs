@@ -5,6 +5,9 @@ use std::time::Duration;
 use regex_lite::Regex;
 use serde::{Deserialize, Deserializer, de};
 use serde_json_path::JsonPath;
+use unicode_normalization::UnicodeNormalization;
+
+use crate::signal::is_name_character;
 
 /// Of a cell or a device. It becomes part of MQTT topics.
 #[derive(Debug, Deserialize)]
@@ -15,7 +18,9 @@ impl TryFrom<String> for Name {
     type Error = &'static str;
 
     fn try_from(name: String) -> Result<Self, Self::Error> {
-        let is_plain = |c: char| c.is_alphanumeric() || "-_. ".contains(c);
+        // An accent may be typed as part of its letter or after it, and the topic must be the same.
+        let name: String = name.nfc().collect();
+        let is_plain = |c: char| is_name_character(c) || "-_. ".contains(c);
         let fits = (1..=64).contains(&name.len()) && name.chars().all(is_plain);
         fits.then_some(Self(name)).ok_or("use 1 to 64 letters, digits, spaces, `-`, `_` or `.`")
     }

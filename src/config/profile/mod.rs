@@ -73,9 +73,15 @@ impl Profile {
         Ok(profile)
     }
 
+    /// As a recording, a checkpoint or a service gives it.
+    pub fn recorded(name: &str, text: &str, stand_in: bool) -> Result<Self, ConfigError> {
+        let profile = Self::parse(Document::recorded(name, text))?;
+        Ok(if stand_in { profile.standing_in() } else { profile })
+    }
+
     /// In the text too, which is all that travels to the service and into a recording.
     fn name_after_file(&mut self) -> Result<(), ConfigError> {
-        let Document { origin, text } = &mut self.document;
+        let Document { origin, text, .. } = &mut self.document;
         self.name = Path::new(origin).file_stem().unwrap_or_default().display().to_string();
         *text = edit::set(text, "name", toml_edit::Value::from(&self.name))?;
         Ok(())

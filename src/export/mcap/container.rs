@@ -1,12 +1,11 @@
 //! The records of an MCAP file, as its specification lays them out. The `mcap` crate's writer hands
 //! zstd a few bytes at a time on one thread, which takes four times as long as this does.
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use mcap::MAGIC;
 use mcap::records::op;
-
-use crate::small_map::SmallMap;
 
 const ZSTD_LEVEL: i32 = 1;
 
@@ -43,7 +42,7 @@ impl Fields {
         )
     }
 
-    fn by_channel(self, entries: &SmallMap<u16, u64>) -> Self {
+    fn by_channel(self, entries: &BTreeMap<u16, u64>) -> Self {
         self.sized(entries.iter().fold(Self::default(), |map, (id, it)| map.u16(*id).u64s([*it])).0)
     }
 
@@ -103,8 +102,8 @@ pub struct Container<W> {
     out: W,
     position: u64,
     /// The records of the summary, by opcode.
-    summary: SmallMap<u8, Vec<Vec<u8>>>,
-    counts: SmallMap<u16, u64>,
+    summary: BTreeMap<u8, Vec<Vec<u8>>>,
+    counts: BTreeMap<u16, u64>,
     times: Option<[u64; 2]>,
 }
 
@@ -113,8 +112,8 @@ impl<W: Write> Container<W> {
         let mut file = Self {
             out,
             position: 0,
-            summary: SmallMap::new(),
-            counts: SmallMap::new(),
+            summary: BTreeMap::new(),
+            counts: BTreeMap::new(),
             times: None,
         };
         file.put(MAGIC)?;
@@ -158,7 +157,7 @@ impl<W: Write> Container<W> {
             Fields::default().u64s(times).u64s([plain_bytes]).u32(crc32fast::hash(&records));
         let chunk =
             self.put(&header.sized("zstd").u64s([packed_bytes]).raw(packed).record(op::CHUNK))?;
-        let (mut offsets, start) = (SmallMap::new(), self.position);
+        let (mut offsets, start) = (BTreeMap::new(), self.position);
         for (id, entries) in (0..).zip(indexes).filter(|(_, entries)| !entries.is_empty()) {
             *self.counts.entry(id).or_default() += entries.len() as u64;
             let bytes: Vec<_> = entries.as_flattened().iter().map(|it| it.to_le_bytes()).collect();

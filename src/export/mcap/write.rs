@@ -104,7 +104,7 @@ impl Writer {
         }
         for event in &batch.events {
             let id = self.id_of(Topic::Events);
-            self.message(id, event.time, &(event as &dyn erased_serde::Serialize))?;
+            self.message(id, event.time, event)?;
         }
         let id = self.id_of(Topic::Batches);
         self.message(id, batch.at, &json!({"samples": batch.sample_count()}))

@@ -5,7 +5,6 @@ use thermocouple::{
 };
 
 use super::index::Object;
-use crate::order::OrderBy;
 
 const MOST_SCALES: usize = 64;
 const CURRENT_EXCITATION: f64 = 10_134.0;
@@ -119,7 +118,7 @@ impl Properties<'_> {
         let (inputs, outputs) = (self.list("Pre_Scaled_Values")?, self.list("Scaled_Values")?);
         let is_paired = inputs.len() == outputs.len() && inputs.len() > 1;
         let mut points: Vec<_> = inputs.into_iter().zip(outputs).filter(|_| is_paired).collect();
-        points.order_by(|a, b| a.0.total_cmp(&b.0));
+        points.sort_by(|a, b| a.0.total_cmp(&b.0));
         points.first()?;
         unary(move |value| {
             let above = points.partition_point(|point| point.0 < value).clamp(1, points.len() - 1);

@@ -1,10 +1,11 @@
 //! Files from independent writers; `tests/fixtures/files/make_formats.py` says what each holds.
 
+use std::collections::BTreeMap;
+
 use approx::{assert_abs_diff_eq, assert_relative_eq};
 
 use crate::import::fuzzing::{self, JSON};
 use crate::import::testing::{assert_warns, read, refusal, samples};
-use crate::small_map::SmallMap;
 
 const THRUST: [(f64, f64); 3] = [(0.0, 1.0), (0.5, 80.0), (1.0, 2.0)];
 const START_S: f64 = 1_773_495_005.0;
@@ -113,7 +114,7 @@ fn tdms_segments_have_their_own_start_and_rate() {
 #[test]
 fn tdms_scales_give_what_nptdms_gives() {
     let source = read(fixture("nptdms-scales.tdms"), "");
-    let expected: SmallMap<String, Vec<f64>> =
+    let expected: BTreeMap<String, Vec<f64>> =
         serde_json::from_slice(&fixture("nptdms-scales.json")).unwrap();
     assert_eq!(source.info().channels.len(), expected.len());
     for (name, values) in expected {

@@ -8,7 +8,6 @@ use super::lines::quoted_length;
 use super::number::{Cell, with_unit};
 use crate::import::options::Separator;
 use crate::import::time::Stamp;
-use crate::order::OrderBy;
 
 /// Control characters include the padding NULs and Ctrl-Z of old loggers.
 fn is_padding(c: char) -> bool {
@@ -126,7 +125,7 @@ pub fn join_fractions(line: &str, cells: &mut Vec<Range<usize>>, width: usize) -
                 joins.push(at);
             }
         }
-        joins.order_by(Ord::cmp);
+        joins.sort();
         joins
     };
     let pairs = 0..cells.len().saturating_sub(1);

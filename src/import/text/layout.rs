@@ -10,7 +10,6 @@ use crate::import::error::excerpt;
 use crate::import::names::Label;
 use crate::import::options::{Decimal, Separator};
 use crate::import::{FileError, ImportOptions, Result, Warnings, limits};
-use crate::order::OrderBy;
 
 const HEAD_LINES: usize = 500;
 const HEAD_BYTES: usize = 256 << 10;
@@ -99,7 +98,7 @@ impl Layout {
     /// Rows wider than the heading have row names or decimal commas, or else columns without names.
     fn fit_width(&mut self, warnings: &mut Warnings) {
         let mut widths: Vec<_> = self.sample.iter().map(Row::width).collect();
-        widths.order_by(Ord::cmp);
+        widths.sort();
         let usual = widths[widths.len() / 2];
         if self.has_heading()
             && usual == self.labels.len() + 1

@@ -2,10 +2,9 @@
 
 use std::io::Read;
 
-use encoding_rs::{Encoding, GBK, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use encoding_rs_io::DecodeReaderBytesBuilder;
+use encoding_rs::Encoding;
 
-use crate::import::{FileError, Input, Result, Warnings, limits};
+use crate::import::{FileError, Input, Result, limits};
 
 const READ_BYTES: usize = 128 << 10;
 
@@ -27,11 +26,7 @@ pub struct Lines {
 
 impl Lines {
     pub fn new(input: &Input, encoding: &'static Encoding) -> Self {
-        let text = DecodeReaderBytesBuilder::new()
-            .encoding((encoding != UTF_8).then_some(encoding))
-            .utf8_passthru(true)
-            .strip_bom(true)
-            .build(input.clone());
+        let text = input.as_text(encoding);
         Self { text: Box::new(text), buffer: Vec::new(), start: 0, next_number: 1, at_end: false }
     }
 
@@ -129,44 +124,4 @@ pub fn quoted_length(text: &[u8]) -> Option<usize> {
         }
         at += 2;
     }
-}
-
-/// Only names and units depend on the choice between legacy encodings, never numbers.
-pub fn guess_encoding(head: &[u8], warnings: &mut Warnings) -> &'static Encoding {
-    if let Some((marked, _)) = Encoding::for_bom(head) {
-        return marked;
-    }
-    let zeros = |first| head.iter().skip(first).step_by(2).filter(|byte| **byte == 0).count();
-    match (zeros(0) > head.len() / 4, zeros(1) > head.len() / 4) {
-        (false, true) => return UTF_16LE,
-        (true, false) => return UTF_16BE,
-        _ => {}
-    }
-    // The head may end in the middle of a character.
-    let head = &head[..head.iter().rposition(u8::is_ascii).map_or(head.len(), |last| last + 1)];
-    let (mut sound, mut broken) = (0, 0);
-    for chunk in head.utf8_chunks() {
-        sound += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
-        broken += chunk.invalid().len();
-    }
-    if sound >= 2 * broken {
-        return UTF_8;
-    }
-    let encoding = if looks_chinese(head) { GBK } else { WINDOWS_1252 };
-    warnings.add(format!("it is not UTF-8: read as {} (--encoding)", encoding.name()));
-    encoding
-}
-
-/// GBK's high bytes come in pairs, whereas accents stand alone or inside Latin words.
-fn looks_chinese(head: &[u8]) -> bool {
-    let (mut balance, mut at) = (0_isize, 0);
-    for run in head.chunk_by(|a, b| a.is_ascii() == b.is_ascii()) {
-        if !run.is_ascii() {
-            let is_letter = |index| head.get(index).is_some_and(u8::is_ascii_lowercase);
-            let in_word = at > 0 && is_letter(at - 1) && is_letter(at + run.len());
-            balance += if run.len() % 2 == 0 && !in_word { 1 } else { -2 };
-        }
-        at += run.len();
-    }
-    balance > 0 && GBK.decode_without_bom_handling_and_without_replacement(head).is_some()
 }

@@ -45,8 +45,6 @@ use sample::is_text;
 use tags::Tags;
 use vendor::Header;
 
-const ENCODING_BYTES: usize = 64 << 10;
-
 /// Who laid the text out.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Origin {
@@ -75,8 +73,8 @@ impl Text {
     }
 
     pub fn open(&self, warnings: &mut Warnings) -> Result<Opened> {
-        let (head, options) = (self.input.head(ENCODING_BYTES)?, &self.options);
-        let encoding = options.encoding.unwrap_or_else(|| lines::guess_encoding(&head, warnings));
+        let options = &self.options;
+        let encoding = self.input.encoding(options, warnings)?;
         let lines = || {
             Lines::new(&self.input, encoding).numbered_from((self.origin == Origin::Saved).into())
         };

@@ -17,7 +17,6 @@ use super::station::Site;
 use super::{Write, WriteReport, lock};
 use crate::codec::command::Encoded;
 use crate::config::cell::{Device, Transport};
-use crate::pipe;
 use talker::Talker;
 use wire::{Lost, Wire};
 
@@ -68,7 +67,7 @@ impl Bus {
             jobs: waiting,
             wire: None,
         };
-        let thread = pipe::spawn(move || {
+        let thread = std::thread::spawn(move || {
             match tokio::runtime::Builder::new_current_thread().enable_all().build() {
                 Ok(runtime) => {
                     runtime.block_on(master.run_until(stopped));

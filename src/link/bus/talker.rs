@@ -15,7 +15,6 @@ use crate::config::cell::{Device, Protocol, Target, Transport, parse_hex};
 use crate::link::health::Symptom;
 use crate::link::station::{EXPIRED, Shared, Site};
 use crate::link::{Mode, Write, WriteReport, lock};
-use crate::order::OrderBy;
 
 /// The longest that a device is left alone after it has missed an answer.
 const MAX_SETTLING: Duration = Duration::from_secs(3);
@@ -59,7 +58,7 @@ impl Talker {
         let device = lock(&station).device.clone();
         let mut requests: Vec<_> =
             device.fields.iter().filter_map(|it| it.source.clone()).collect();
-        requests.order_by(Ord::cmp);
+        requests.sort();
         requests.dedup();
         let blocks = modbus::blocks(&device.fields).into_iter().map(Query::Registers);
         Self {

@@ -17,7 +17,6 @@ use super::station::{Shared, Site, Station};
 use super::{Write, WriteReport, lock};
 use crate::codec::command::Encoded;
 use crate::config::cell::{Device, Driver};
-use crate::pipe;
 use crate::signal::Timestamp;
 
 const RETRY: Duration = Duration::from_millis(500);
@@ -47,7 +46,11 @@ impl Drivers {
             let link =
                 Link { site: site.clone(), station, device: device.clone(), stop: stop.clone() };
             let (jobs, waiting) = mpsc::channel(8);
-            Some(Thread { device, jobs, handle: pipe::spawn(move || link.run(&driver, waiting)) })
+            Some(Thread {
+                device,
+                jobs,
+                handle: std::thread::spawn(move || link.run(&driver, waiting)),
+            })
         };
         Self { threads: site.stations().into_iter().filter_map(start).collect(), stop }
     }

@@ -10,7 +10,6 @@ use crate::config::cell::{Broker, Device, Protocol};
 use crate::link::health::Symptom;
 use crate::link::station::{Shared, Site, Station};
 use crate::link::{Mode, lock};
-use crate::order::OrderBy;
 use crate::signal::Timestamp;
 use crate::topic::{covers, without_overlap};
 
@@ -156,7 +155,7 @@ fn routes_of(station: &Shared) -> Vec<Route> {
         device.frame.iter().map(|(topic, _)| (topic.clone(), Content::Frame)).collect();
     let mut own_topics: Vec<_> =
         device.fields.iter().map(|field| field.source.as_deref()).collect();
-    own_topics.order_by(Ord::cmp);
+    own_topics.sort();
     own_topics.dedup();
     match device.protocol {
         Protocol::Frame => {}

@@ -1,18 +1,17 @@
 //! The states of the alarms: delays, suppression, acknowledging and shelving.
 
 use std::cmp::Reverse;
+use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
 use super::catalogue::{caused_by, definition, explained_by, remedy};
-use crate::order::OrderBy;
 use crate::record::{Alarm, AlarmKind, AlarmState, Event, EventKind};
 use crate::signal::Timestamp;
-use crate::small_map::SmallMap;
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Panel {
-    points: SmallMap<AlarmKind, Point>,
+    points: BTreeMap<AlarmKind, Point>,
     /// The number of the hole being drilled.
     pub hole: Option<u32>,
     #[serde(skip)]
@@ -175,7 +174,7 @@ impl Panel {
             }
         }
         let is_standing = |kind| self.points.get(kind).is_some_and(|point| point.shown.is_some());
-        alarms.order_by_key(|alarm| {
+        alarms.sort_by_key(|alarm| {
             let attention = match alarm.state {
                 AlarmState::Active | AlarmState::Returned => 0,
                 AlarmState::Acknowledged => 1,

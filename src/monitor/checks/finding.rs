@@ -2,8 +2,8 @@
 
 use super::testimony::depth_mm;
 use crate::monitor::model::Moment;
-use crate::monitor::signals::Doubt;
-use crate::record::{Check, CheckResult, Hole};
+use crate::monitor::signals;
+use crate::record::{Check, CheckResult, Doubt};
 use crate::signal::{CheckName, Role};
 
 #[derive(Debug, Clone, PartialEq)]
@@ -13,6 +13,7 @@ pub struct Finding {
     limit: Option<f64>,
     depth_mm: Option<f64>,
     pub reason: Option<String>,
+    pub doubt: Option<Doubt>,
 }
 
 impl Finding {
@@ -20,29 +21,30 @@ impl Finding {
     pub const PASS: Self = Self::plain(CheckResult::Pass);
 
     const fn plain(result: CheckResult) -> Self {
-        Self { result, value: None, limit: None, depth_mm: None, reason: None }
+        Self { result, value: None, limit: None, depth_mm: None, reason: None, doubt: None }
     }
 
     pub fn fail(reason: impl Into<String>) -> Self {
         Self { reason: Some(reason.into()), ..Self::plain(CheckResult::Fail) }
     }
 
-    pub fn unknown(reason: impl Into<String>) -> Self {
-        Self { reason: Some(reason.into()), ..Self::plain(CheckResult::Unknown) }
+    pub fn unknown(doubt: Doubt) -> Self {
+        let reason = Some(doubt.to_string());
+        Self { reason, doubt: Some(doubt), ..Self::plain(CheckResult::Unknown) }
     }
 
-    pub fn unmeasured(what: impl std::fmt::Display) -> Self {
-        Self::unknown(format!("{what} was not measured"))
+    pub fn unmeasured(what: impl ToString) -> Self {
+        Self::unknown(Doubt::Unmeasured { what: what.to_string() })
     }
 
-    pub fn doubted(role: Role, doubt: Doubt, moment: &Moment) -> Self {
-        let reason = match doubt {
-            Doubt::Stale => Hole::gap_reason(role),
-            Doubt::Frozen => format!("{role} was frozen"),
-            Doubt::Clipped => format!("{role} was clipped at the top of its range"),
-            Doubt::Code => format!("{role} gave an error code"),
+    pub fn doubted(channel: Role, of_sample: signals::Doubt, moment: &Moment) -> Self {
+        let doubt = match of_sample {
+            signals::Doubt::Stale => Doubt::gap(channel),
+            signals::Doubt::Frozen => Doubt::Frozen { channel },
+            signals::Doubt::Clipped => Doubt::Clipped { channel },
+            signals::Doubt::Code => Doubt::ErrorCode { channel },
         };
-        Self::unknown(reason).at(moment)
+        Self::unknown(doubt).at(moment)
     }
 
     /// A failure with this reason if it `has_failed`, and otherwise a pass.
@@ -72,7 +74,7 @@ impl Finding {
 
     /// A depth that is only reckoned from the profile's feed is not given.
     pub fn named(self, name: CheckName, knows_depth: bool) -> Check {
-        let Self { result, value, limit, depth_mm, reason } = self;
+        let Self { result, value, limit, depth_mm, reason, .. } = self;
         Check { name, result, value, limit, depth_mm: depth_mm.filter(|_| knows_depth), reason }
     }
 }

@@ -4,6 +4,7 @@ use super::Testimony;
 use super::finding::Finding;
 use super::testimony::{depth_mm, longest_stretch, seconds};
 use crate::monitor::model::Moment;
+use crate::record::Doubt;
 use crate::signal::Role;
 
 /// Readings further apart than this miss the peak of a force.
@@ -69,14 +70,14 @@ pub fn doubt(testimony: &Testimony<'_>) -> Option<Finding> {
     });
     lost.or_else(|| {
         let last = testimony.cutting().rfind(|moment| moment.sample.thrust_n.seen().is_some())?;
-        let reason = if testimony.cutting().any(|moment| moment.place.zero_n.is_none()) {
-            "thrust could not be tared"
+        let doubt = if testimony.cutting().any(|moment| moment.place.zero_n.is_none()) {
+            Doubt::Untared
         } else if last.sample.thrust_interval_s > QUICK_S {
-            "thrust was read too seldom to have seen the peak"
+            Doubt::TooSlow { channel: Role::Thrust }
         } else {
             return None;
         };
-        Some(Finding::unknown(reason))
+        Some(Finding::unknown(doubt))
     })
 }
 
@@ -118,7 +119,7 @@ pub fn surface_thrust(testimony: &Testimony<'_>) -> Finding {
     };
     let least_n = SURFACE_LEAST * profile.detection.min_thrust_n;
     let Some(bump) = testimony.course.bump else {
-        return Finding::unknown("thrust above the surface was not seen");
+        return Finding::unknown(Doubt::ApproachUnseen);
     };
     // A part that lies a little high is met early, and its load simply goes on into the cut.
     let load_n = |moment: &Moment| Some(moment.thrust_n()?.extent.max);
@@ -135,7 +136,7 @@ pub fn surface_thrust(testimony: &Testimony<'_>) -> Finding {
 pub fn clamp(testimony: &Testimony<'_>) -> Finding {
     let Some(due_n) = testimony.profile.cycle.clamp_n else { return Finding::NOT_APPLICABLE };
     let Some(clamp_n) = testimony.course.clamp_n else {
-        return Finding::unknown("the foot was not seen to clamp");
+        return Finding::unknown(Doubt::ClampUnseen);
     };
     let least_n = CLAMP_SHARE * due_n;
     Finding::unless(clamp_n < least_n, || format!("clamped with {clamp_n:.0} N instead of {due_n}"))

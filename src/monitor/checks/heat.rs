@@ -4,7 +4,7 @@ use super::Testimony;
 use super::finding::Finding;
 use super::testimony::seconds;
 use crate::monitor::model::Moment;
-use crate::record::Hole;
+use crate::record::Doubt;
 use crate::signal::Role;
 
 /// The peak may come this long after the edge has left the material.
@@ -17,7 +17,6 @@ const WITHIN_REACH_K: f64 = 50.0;
 pub const QUICK_S: f64 = 0.125;
 /// Slower readings must fall into the cut this many times.
 pub const LEAST_READINGS: f64 = 4.0;
-const TOO_SLOW: &str = "temperature was read too seldom to have seen the peak";
 
 pub fn temperature(testimony: &Testimony<'_>) -> Finding {
     let (limit_in, over_k) = (limits_c(testimony), |it: &(f64, f64, &Moment)| it.0 - it.1);
@@ -64,25 +63,25 @@ pub fn doubt(testimony: &Testimony<'_>) -> Option<Finding> {
     let lost = heated.find_map(|moment| match moment.sample.temperature_c.doubt() {
         Some(doubt) => Some(Finding::doubted(Role::Temperature, doubt, moment)),
         None if moment.sample.imager_saturated == Some(true) => {
-            Some(Finding::unknown(Hole::IMAGER_SATURATED).at(moment))
+            Some(Finding::unknown(Doubt::ImagerSaturated).at(moment))
         }
         None => None,
     });
     lost.or_else(|| {
         let (peak_c, moment) = peak(testimony)?;
         let is_unseen = |moment: &Moment| moment.sample.temperature_c.is_absent();
-        let reason = if seconds(testimony.cutting().filter(|it| is_unseen(it))) > LAG_S {
-            Hole::gap_reason(Role::Temperature)
+        let doubt = if seconds(testimony.cutting().filter(|it| is_unseen(it))) > LAG_S {
+            Doubt::gap(Role::Temperature)
         } else if is_too_slow(testimony) {
-            TOO_SLOW.to_owned()
+            Doubt::TooSlow { channel: Role::Temperature }
         } else if readings(testimony).all(|(reading_c, _)| reading_c == peak_c) {
-            "temperature never changed".to_owned()
+            Doubt::TemperatureUnchanged
         } else if is_still_heating(testimony, peak_c) {
-            Hole::STILL_HEATING.to_owned()
+            Doubt::StillHeating
         } else {
             return None;
         };
-        Some(Finding::unknown(reason).at(moment))
+        Some(Finding::unknown(doubt).at(moment))
     })
 }
 

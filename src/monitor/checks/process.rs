@@ -4,7 +4,7 @@ use super::Testimony;
 use super::finding::Finding;
 use super::testimony::{longest_stretch, seconds};
 use crate::monitor::model::{Moment, Vibration};
-use crate::record::Hole;
+use crate::record::Doubt;
 use crate::signal::SeparationState;
 
 /// Each measure is noisy, so a departure counts once it has lasted this long, or half a short cut.
@@ -44,9 +44,8 @@ pub fn separation(testimony: &Testimony<'_>) -> Finding {
     }
     let untold =
         testimony.drilling().find(|it| it.steady && it.separation == SeparationState::Unknown);
-    let untold = untold.map(|moment| Finding::unknown("separation could not be told").at(moment));
-    match sustained(testimony, SEPARATION_S, Hole::NO_SEPARATION, |it| it.lacks_separation(profile))
-    {
+    let untold = untold.map(|moment| Finding::unknown(Doubt::SeparationUntold).at(moment));
+    match sustained(testimony, SEPARATION_S, "no separation", |it| it.lacks_separation(profile)) {
         Finding::NOT_APPLICABLE => untold.unwrap_or(Finding::NOT_APPLICABLE),
         finding => finding.despite(untold),
     }

@@ -3,7 +3,7 @@
 use super::finding::Finding;
 use super::{Testimony, force, heat};
 use crate::monitor::phase::Flaw;
-use crate::record::Hole;
+use crate::record::Doubt;
 use crate::signal::{Role, Settings};
 
 pub fn seen(testimony: &Testimony<'_>) -> Finding {
@@ -17,9 +17,9 @@ pub fn doubts<'a>(testimony: &'a Testimony<'_>) -> impl Iterator<Item = Finding>
         cutting.find_map(|it| Some(Finding::doubted(role, it.sample.setting(role).doubt()?, it)))
     });
     let silent = testimony.entries.iter().find(|it| it.device_silent && it.moment.is_cutting());
-    let silent = silent.map(|entry| Finding::unknown(Hole::DEVICE_SILENT).at(&entry.moment));
-    let gaps = testimony.gaps.iter().map(|source| Finding::unknown(Hole::gap_reason(source)));
-    let flaws = testimony.course.flaws.iter().map(|flaw| Finding::unknown(describe(*flaw)));
+    let silent = silent.map(|entry| Finding::unknown(Doubt::DeviceSilent).at(&entry.moment));
+    let gaps = testimony.gaps.iter().map(|source| Finding::unknown(Doubt::gap(source)));
+    let flaws = testimony.course.flaws.iter().map(|flaw| Finding::unknown(doubt_of(*flaw)));
     (silent.into_iter().chain(flaws))
         .chain(
             [force::doubt(testimony), heat::doubt(testimony), depth_gap(testimony)]
@@ -38,7 +38,7 @@ pub fn depth_doubt(testimony: &Testimony<'_>) -> Option<Finding> {
         Flaw::RobotDisagrees => false,
     };
     let flaw = testimony.course.flaws.iter().find(hides_depth);
-    flaw.map(|flaw| Finding::unknown(describe(*flaw))).or_else(|| depth_gap(testimony))
+    flaw.map(|flaw| Finding::unknown(doubt_of(*flaw))).or_else(|| depth_gap(testimony))
 }
 
 fn depth_gap(testimony: &Testimony<'_>) -> Option<Finding> {
@@ -46,11 +46,11 @@ fn depth_gap(testimony: &Testimony<'_>) -> Option<Finding> {
     unfinished.find_map(|it| Some(Finding::doubted(Role::Depth, it.sample.depth_mm.doubt()?, it)))
 }
 
-fn describe(flaw: Flaw) -> &'static str {
+fn doubt_of(flaw: Flaw) -> Doubt {
     match flaw {
-        Flaw::StartUnseen => "the start of the hole was not seen",
-        Flaw::EndUnseen => Hole::END_UNSEEN,
-        Flaw::DepthFailed => "depth stood still while the tool was cutting",
-        Flaw::RobotDisagrees => "the robot's cycle signal disagrees with the sensors",
+        Flaw::StartUnseen => Doubt::StartUnseen,
+        Flaw::EndUnseen => Doubt::EndUnseen,
+        Flaw::DepthFailed => Doubt::DepthStoodStill,
+        Flaw::RobotDisagrees => Doubt::RobotDisagrees,
     }
 }

@@ -4,14 +4,17 @@ use super::layers::cut_layers;
 use super::testimony::{mean, seconds};
 use super::{Testimony, force, heat, process, sight, table};
 use crate::monitor::model::{Model, Moment};
-use crate::order::OrderBy;
 use crate::physics::{Effort, Process};
-use crate::record::{Check, CheckResult, CutLayer, Hole, Verdict};
+use crate::record::{Check, CheckResult, CutLayer, Doubt, Hole, Verdict};
 use crate::signal::{SeparationState, Settings, Statistics};
 
 /// Without its identity, revision and mark, which the monitor knows.
 pub fn summarise(testimony: &Testimony<'_>, number: u32, model: &Model) -> Hole {
-    let (profile, checks) = (testimony.profile, table::checks(testimony));
+    let (profile, findings) = (testimony.profile, table::findings(testimony));
+    let all = findings.iter().map(|(_, finding)| finding.clone()).chain(sight::doubts(testimony));
+    let doubts = distinct(all.filter_map(|finding| finding.doubt));
+    let knows_depth = testimony.has_depth();
+    let checks = Vec::from_iter(findings.into_iter().map(|(name, it)| it.named(name, knows_depth)));
     let vibration = process::vibration(testimony).map(|(heard, _)| heard);
     let steady = || testimony.all().filter(|moment| moment.steady);
     let (settings, layers) = (mean_settings(testimony), cut_layers(testimony, &model.identifier));
@@ -43,9 +46,9 @@ pub fn summarise(testimony: &Testimony<'_>, number: u32, model: &Model) -> Hole 
             .filter(lasts)
             .map(Check::verdict)
             .fold(Verdict::Ok, Verdict::max),
-        reasons: reasons(testimony, &checks),
+        reasons: reasons(&checks, &doubts),
         pecks: testimony.course.pecks,
-        depth_mm: testimony.has_depth().then(|| testimony.bottom_mm()),
+        depth_mm: knows_depth.then(|| testimony.bottom_mm()),
         cutting_s: (seconds(testimony.cutting()) * 100.0).round() / 100.0,
         peak_thrust_n: force::peak(testimony).map(|(peak_n, _)| peak_n),
         mean_thrust_n: mean(steady(), |moment| moment.thrust_n().map(Statistics::mean)),
@@ -70,6 +73,7 @@ pub fn summarise(testimony: &Testimony<'_>, number: u32, model: &Model) -> Hole 
         chatter_n: vibration.map(|heard| heard.amplitude_n),
         chatter_hz: vibration.map(|heard| heard.frequency_hz).filter(|hz| *hz > 0.0),
         checks,
+        doubts: Some(doubts),
         rules: Hole::RULES,
         advice_ignored: false,
     }
@@ -93,15 +97,16 @@ fn mean_settings(testimony: &Testimony<'_>) -> Settings {
 }
 
 /// The worst first, and each once.
-fn reasons(testimony: &Testimony<'_>, checks: &[Check]) -> Vec<String> {
+fn reasons(checks: &[Check], doubts: &[Doubt]) -> Vec<String> {
     let mut worst_first: Vec<&Check> = checks.iter().collect();
-    worst_first.order_by_key(|check| std::cmp::Reverse(check.verdict()));
+    worst_first.sort_by_key(|check| std::cmp::Reverse(check.verdict()));
     let of_checks = worst_first.into_iter().filter_map(|check| check.reason.clone());
-    let mut reasons = Vec::new();
-    for reason in of_checks.chain(sight::doubts(testimony).filter_map(|doubt| doubt.reason)) {
-        if !reasons.contains(&reason) {
-            reasons.push(reason);
-        }
-    }
-    reasons
+    distinct(of_checks.chain(doubts.iter().map(Doubt::to_string)))
+}
+
+fn distinct<T: PartialEq>(all: impl Iterator<Item = T>) -> Vec<T> {
+    all.fold(Vec::new(), |mut kept, next| {
+        kept.extend((!kept.contains(&next)).then_some(next));
+        kept
+    })
 }

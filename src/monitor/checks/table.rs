@@ -3,7 +3,7 @@
 use super::finding::Finding;
 use super::{Testimony, depth, force, heat, motion, process, sight, supplies};
 use crate::config::profile::Profile;
-use crate::record::{Check, CheckResult};
+use crate::record::{CheckResult, Doubt};
 use crate::signal::CheckName::{self, *};
 
 type Rule = fn(&Testimony<'_>) -> Finding;
@@ -52,8 +52,8 @@ pub fn applying_to(profile: &Profile) -> impl Iterator<Item = CheckName> {
     TABLE.iter().filter(|(_, applies, _)| applies.to(profile)).map(|(name, ..)| *name)
 }
 
-pub fn checks(testimony: &Testimony<'_>) -> Vec<Check> {
-    let (profile, knows_depth) = (testimony.profile, testimony.has_depth());
+pub fn findings(testimony: &Testimony<'_>) -> Vec<(CheckName, Finding)> {
+    let profile = testimony.profile;
     let judge = |(name, applies, rule): (CheckName, Applies, Rule)| {
         // A waiver stands in for a sensor, not for a failure that was seen.
         let is_waived = |finding: &Finding| {
@@ -61,9 +61,9 @@ pub fn checks(testimony: &Testimony<'_>) -> Vec<Check> {
         };
         let finding = match applies.to(profile) {
             true => Some(rule(testimony)).filter(|finding| !is_waived(finding)),
-            false => testimony.is_live.then(|| Finding::unknown("no profile was chosen")),
+            false => testimony.is_live.then(|| Finding::unknown(Doubt::NoProfile)),
         };
-        finding.unwrap_or(Finding::NOT_APPLICABLE).named(name, knows_depth)
+        (name, finding.unwrap_or(Finding::NOT_APPLICABLE))
     };
     TABLE.map(judge).into()
 }

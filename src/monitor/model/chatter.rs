@@ -7,25 +7,20 @@ use std::collections::VecDeque;
 use serde::{Deserialize, Serialize};
 
 use super::moment::{Moment, Vibration};
-use super::spectrum::{Analyser, Spectrum};
 use crate::config::profile::Profile;
 use crate::physics::Operation;
+use crate::physics::spectrum::{Analyser, LOWEST_HZ, Peak, Spectrum};
 use crate::signal::{Block, Role, Statistics, Timestamp};
 
 /// The spectrum of a window this long reaches to 2 kHz.
 const WINDOW_S: f64 = 0.5;
 const EVERY_S: f64 = 0.25;
-/// Entry, exit and pecks fill what lies below.
-const LOWEST_HZ: f64 = 6.0;
 /// Frequencies are remembered in bands of a third of an octave.
 const BANDS_PER_OCTAVE: f64 = 3.0;
 const BANDS: usize = 27;
-/// Chatter is this share of the thrust, this many times what its band had, and lasts so many windows.
-const STRONG_SHARE: f64 = 0.12;
+/// Chatter is strong, this many times what its band had, and lasts so many windows.
 const GROWN: f64 = 3.0;
 const LASTING_WINDOWS: u32 = 3;
-/// A peak stands this far above the spectrum's mean, as noise and single knocks do not.
-const PROMINENCE: f64 = 4.0;
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Listener {
@@ -40,11 +35,6 @@ pub struct Listener {
     heard: Option<Vibration>,
     #[serde(skip)]
     analyser: Analyser,
-}
-
-struct Peak {
-    frequency_hz: f64,
-    amplitude_n: f64,
 }
 
 impl Listener {
@@ -80,8 +70,8 @@ impl Listener {
     fn listen(&mut self, profile: &Profile, moment: &Moment) -> Option<Vibration> {
         let count = self.times.partition_point(|sampled| *sampled < moment.sample.time);
         let window = &self.forces_n.make_contiguous()[..count];
-        let Spectrum { mean_n, step_hz, amplitudes_n } =
-            self.analyser.spectrum(window, WINDOW_S)?;
+        let spectrum = self.analyser.spectrum(window, WINDOW_S)?;
+        let Spectrum { mean_n, step_hz, ref amplitudes_n, .. } = spectrum;
         let thrust_n = (mean_n - moment.place.zero_n?).max(profile.detection.min_thrust_n);
         self.highest_thrust_n = self.highest_thrust_n.max(thrust_n);
         let speed = moment.sample.setting(Role::Speed).seen().map(f64::abs).filter(|it| *it > 0.0);
@@ -91,25 +81,21 @@ impl Listener {
         let flute_hz = speed.map(|speed| speed / 60.0 * f64::from(profile.process.tool.flutes));
         let is_unaliased =
             flute_hz.is_some_and(|hz| 8.0 * hz < step_hz * amplitudes_n.len() as f64);
-        let is_stray =
-            |peak: &Peak| !speed.is_some_and(|speed| is_harmonic(peak.frequency_hz, speed));
         let has_grown = |peak: &Peak| {
             self.calmest[band(peak.frequency_hz)].is_some_and(|(calm_n, then_n)| {
                 peak.amplitude_n > GROWN * calm_n * (thrust_n / then_n).max(1.0)
             })
         };
-        let strongest = peaks(&amplitudes_n, step_hz)
-            .filter(|peak| is_stray(peak) && (is_unaliased || has_grown(peak)))
-            .max_by(|a, b| a.amplitude_n.total_cmp(&b.amplitude_n));
-        self.remember(&amplitudes_n, step_hz, thrust_n);
-        let Peak { frequency_hz, amplitude_n } =
-            strongest.unwrap_or(Peak { frequency_hz: 0.0, amplitude_n: 0.0 });
-        let strong_n = (STRONG_SHARE * self.highest_thrust_n).max(profile.detection.min_thrust_n);
+        let suspects = spectrum.stray_peaks(speed).filter(|peak| is_unaliased || has_grown(peak));
+        let strongest = Peak::strongest(suspects).unwrap_or_default();
+        self.remember(amplitudes_n, step_hz, thrust_n);
+        let is_strong = strongest.is_strong(self.highest_thrust_n, profile.detection.min_thrust_n);
+        let Peak { frequency_hz, amplitude_n } = strongest;
         let is_same =
             self.heard.is_none_or(|it| band(it.frequency_hz).abs_diff(band(frequency_hz)) <= 1);
         let before =
             if is_same || self.strong_windows >= LASTING_WINDOWS { self.strong_windows } else { 0 };
-        self.strong_windows = if amplitude_n > strong_n { before + 1 } else { 0 };
+        self.strong_windows = if is_strong { before + 1 } else { 0 };
         Some(Vibration {
             frequency_hz,
             amplitude_n,
@@ -133,26 +119,4 @@ impl Listener {
 
 fn band(frequency_hz: f64) -> usize {
     ((BANDS_PER_OCTAVE * (frequency_hz / LOWEST_HZ).log2()) as usize).min(BANDS - 1)
-}
-
-/// The speed is taken as good to 0.5 %.
-fn is_harmonic(frequency_hz: f64, speed: f64) -> bool {
-    let spindle_hz = speed / 60.0;
-    let nearest_hz = (frequency_hz / spindle_hz).round().max(1.0) * spindle_hz;
-    (frequency_hz - nearest_hz).abs()
-        < (1.0 / WINDOW_S + 0.005 * frequency_hz).min(spindle_hz / 4.0)
-}
-
-fn peaks(amplitudes_n: &[f64], step_hz: f64) -> impl Iterator<Item = Peak> {
-    let lowest = (LOWEST_HZ / step_hz) as usize;
-    let searched = amplitudes_n.get(lowest..).unwrap_or_default();
-    let floor_n = PROMINENCE * Statistics::of(searched).map_or(0.0, Statistics::mean);
-    let is_peak =
-        move |three: &[f64]| three[1] > floor_n && three[1] > three[0] && three[1] >= three[2];
-    (searched.windows(3).enumerate()).filter(move |(_, three)| is_peak(three)).map(
-        move |(index, three)| Peak {
-            frequency_hz: (lowest + index + 1) as f64 * step_hz,
-            amplitude_n: three[1],
-        },
-    )
 }

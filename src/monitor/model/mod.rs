@@ -7,7 +7,6 @@ mod history;
 mod material;
 mod moment;
 mod operating_point;
-mod spectrum;
 
 use std::collections::VecDeque;
 

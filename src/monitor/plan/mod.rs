@@ -3,6 +3,8 @@
 mod advisor;
 mod compliance;
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 pub use advisor::Advisor;
@@ -11,14 +13,13 @@ pub use compliance::Compliance;
 use crate::config::profile::Profile;
 use crate::config::schedule::Zone;
 use crate::signal::{Material, Setpoint, Settings, Timestamp};
-use crate::small_map::SmallMap;
 
 /// Gives the MQL unit time to deliver one step of the guard before the next.
 const GUARD_PAUSE_S: f64 = 0.4;
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Planner {
-    holds: SmallMap<Setpoint, Target>,
+    holds: BTreeMap<Setpoint, Target>,
     /// Added to the scheduled flow, in ml/min.
     guard_shift: f64,
     guard_moved: Option<Timestamp>,

@@ -80,7 +80,7 @@ fn heat_that_is_still_arriving_at_the_end_is_not_ok() {
     let late = |t: f64| 20.0 + 25.0 * (t - 2.0).max(0.0);
     let signals = [SOUND[0], SOUND[1], (Role::Temperature, &late)];
     let found = holes(&run(&mut monitor("limits.drift_c = 200"), &batches(0.0..7.0, &signals)));
-    assert_eq!(found[0].reasons, [Hole::STILL_HEATING]);
+    assert_eq!(found[0].doubts, Some(vec![crate::record::Doubt::StillHeating]));
 }
 
 #[test]
@@ -88,7 +88,7 @@ fn no_setting_could_cure_a_gap() {
     let mut monitor = monitor("limits = { temperature_c = 100, separation_wanted = true }");
     let signals = [SOUND[0], SOUND[2], (Role::Amplitude, &|_| 6.0)];
     let hole = holes(&run(&mut monitor, &batches(0.0..7.0, &signals))).remove(0);
-    assert!(hole.reasons.iter().any(|reason| reason == Hole::NO_SEPARATION), "{:?}", hole.reasons);
+    assert!(hole.reasons.iter().any(|reason| reason == "no separation"), "{:?}", hole.reasons);
     assert_eq!((hole.verdict, hole.lasting_verdict), (Verdict::Hot, Verdict::Unverified));
 }
 

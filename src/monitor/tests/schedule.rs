@@ -138,7 +138,7 @@ fn a_checkpoint_taken_mid_hole_carries_on_exactly() {
     let input = batches(0.0..14.0, &SOUND);
     let mut original = monitor(SCHEDULE);
     run(&mut original, &input[..35]);
-    let mut restored = Monitor::restore(&original.checkpoint()).unwrap();
+    let mut restored = Monitor::restore(&original.checkpoint().unwrap()).unwrap();
     for batch in &input[35..] {
         assert_eq!(restored.step(batch), original.step(batch));
     }

@@ -4,6 +4,7 @@ mod control;
 mod lasting;
 mod requests;
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -25,7 +26,6 @@ use crate::link::{self, Clock, Inbox, Links};
 use crate::monitor::{self, Digest, Monitor, Output, View};
 use crate::record::{Batch, Event, EventKind, SERVICE, ServiceState, Timing, Verdict};
 use crate::signal::{Setpoint, Timestamp, printable};
-use crate::small_map::SmallMap;
 use control::Waiter;
 use lasting::Lasting;
 
@@ -58,7 +58,7 @@ pub struct Core {
     view: View,
     updates: broadcast::Sender<Encoded>,
     controller: Option<Peer>,
-    waiters: SmallMap<u64, Waiter>,
+    waiters: BTreeMap<u64, Waiter>,
     /// The profile and layer that the links and the robot were last told of.
     announced: (Arc<Profile>, Option<usize>),
     previous_profile: Option<Arc<Profile>>,
@@ -116,7 +116,7 @@ impl Core {
             view: View::default(),
             updates: broadcast::Sender::new(WATCH_BACKLOG),
             controller: None,
-            waiters: SmallMap::new(),
+            waiters: BTreeMap::new(),
             announced: (Arc::clone(&profile), None),
             previous_profile,
             lasting: Lasting::new(saver, saved),
@@ -269,8 +269,10 @@ impl Core {
             self.heartbeat += 1;
             self.advise();
         }
-        if self.updates.receiver_count() > 0 {
-            let _ = self.updates.send(encode(Update { whole: false, view: view.clone(), service }));
+        if self.updates.receiver_count() > 0
+            && let Some(update) = encode(Update { whole: false, view: view.clone(), service })
+        {
+            let _ = self.updates.send(update);
         }
         self.view.apply(view);
     }
@@ -344,7 +346,10 @@ impl Core {
     }
 
     fn publish(&self, subtopic: &str, payload: &impl Serialize, retain: bool) {
-        self.links.publish(subtopic, serde_json::to_vec(payload).unwrap_or_default(), retain);
+        match serde_json::to_vec(payload) {
+            Ok(json) => self.links.publish(subtopic, json, retain),
+            Err(error) => tracing::error!("`{subtopic}` is not published: {error}"),
+        }
     }
 
     fn status(&self) -> ServiceStatus {
@@ -402,6 +407,10 @@ impl Core {
     }
 }
 
-fn encode(update: Update) -> Encoded {
-    Arc::new(wire::encode(&Reply::Update(Box::new(update))).unwrap_or_default())
+fn encode(update: Update) -> Option<Encoded> {
+    let encoded = wire::encode(&Reply::Update(Box::new(update)));
+    encoded
+        .inspect_err(|error| tracing::error!("dashboards miss an update: {error}"))
+        .ok()
+        .map(Arc::new)
 }

@@ -23,7 +23,9 @@ impl Core {
             Call::Watch(reply) => {
                 let whole =
                     Update { whole: true, view: self.view.recent(), service: self.status() };
-                let _ = reply.send((encode(whole), self.updates.subscribe()));
+                if let Some(whole) = encode(whole) {
+                    let _ = reply.send((whole, self.updates.subscribe()));
+                }
             }
             Call::Closed { connection } => self.release_control(connection),
             Call::Request(peer, issued, reply) => {
@@ -112,7 +114,8 @@ impl Core {
             Request::NewSession => self.begin_session(self.clock.now())?,
             Request::Set { .. }
             | Request::Stop
-            | Request::Watch
+            | Request::Hello { .. }
+| Request::Watch
             | Request::Profiles
             | Request::SaveProfile { .. }
             | Request::Store(_) => {

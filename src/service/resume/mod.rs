@@ -14,7 +14,6 @@ use super::Options;
 use crate::config::document::{ConfigError, Document};
 use crate::config::edit;
 use crate::config::profile::{DEFAULT, Profile};
-use crate::msgpack::{self, Surplus};
 use crate::record::{Action, Advice, Event, EventKind, SERVICE, Standing, revision};
 use crate::signal::Timestamp;
 use crate::store::{self, StoreError};
@@ -185,6 +184,6 @@ fn read(data_dir: &Path) -> store::Result<Result<Option<Saved>, String>> {
     if let Some(found) = version.filter(|found| *found > VERSION.into()) {
         return Err(StoreError::Newer { path, found: found as u32 });
     }
-    let convert = |json| msgpack::convert(&json, Surplus::Refused).map_err(|it| it.to_string());
+    let convert = |json| serde_json::from_value(json).map_err(|it| it.to_string());
     Ok(parsed.and_then(convert).map(Some))
 }

@@ -7,7 +7,6 @@ use tokio::sync::oneshot;
 
 use super::spare::Spare;
 use super::{FILE_NAME, Saved};
-use crate::pipe;
 use crate::store;
 
 /// Like the sessions, it is closed to other users.
@@ -24,7 +23,7 @@ pub struct Saver(Sender<Work>);
 impl Saver {
     pub fn start(data_dir: &Path) -> Self {
         let (data_dir, (queue, work)) = (data_dir.to_owned(), mpsc::channel());
-        pipe::spawn(move || write_all(&data_dir, &work));
+        std::thread::spawn(move || write_all(&data_dir, &work));
         Self(queue)
     }
 

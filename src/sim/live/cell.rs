@@ -1,5 +1,6 @@
 //! The simulation as the front ends share it.
 
+use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::record::{Advice, Batch};
@@ -7,19 +8,18 @@ use crate::signal::{Role, Setpoint};
 use crate::sim::plant::Recommendation;
 use crate::sim::scenario::Device;
 use crate::sim::simulation::Simulation;
-use crate::small_map::SmallMap;
 
 #[derive(Clone)]
 pub struct Cell(Arc<Mutex<Shared>>);
 
 struct Shared {
     simulation: Simulation,
-    latest: SmallMap<Role, f64>,
+    latest: BTreeMap<Role, f64>,
 }
 
 impl Cell {
     pub fn new(simulation: Simulation) -> Self {
-        Self(Arc::new(Mutex::new(Shared { simulation, latest: SmallMap::new() })))
+        Self(Arc::new(Mutex::new(Shared { simulation, latest: BTreeMap::new() })))
     }
 
     /// Hands the next batch to `publish`, with the part, the tool and the hole.

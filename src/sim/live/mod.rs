@@ -18,7 +18,6 @@ use tokio::{runtime, sync::oneshot};
 use super::clock::STEP_S;
 use super::scenario::Sensors;
 use super::simulation::Simulation;
-use crate::pipe;
 use crate::signal::Timestamp;
 use cell::Cell;
 use mqtt::Mqtt;
@@ -62,7 +61,7 @@ pub fn start(options: Options, simulation: Simulation) -> Result<Simulator, Star
     let rig = runtime.block_on(Rig::connect(&options, simulation.scenario().sensors))?;
     let address = rig.address.clone();
     let (mut report, failure) = oneshot::channel();
-    let thread = pipe::spawn(move || {
+    let thread = std::thread::spawn(move || {
         runtime.block_on(async {
             tokio::select! {
                 () = report.closed() => {}

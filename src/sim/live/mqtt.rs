@@ -1,6 +1,7 @@
 //! The devices as the native MQTT contract has them.
 
 use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use rumqttc::{AsyncClient, Event, EventLoop, MqttOptions, Packet, Publish, QoS};
@@ -15,7 +16,6 @@ use crate::sim::clock::STEP_S;
 use crate::sim::plant::Recommendation;
 use crate::sim::scenario::Device;
 use crate::sim::sensors::NO_READING_C;
-use crate::small_map::SmallMap;
 
 /// Above a frame of 640 × 480.
 pub const MAX_PACKET_BYTES: usize = 1 << 20;
@@ -169,7 +169,7 @@ fn data_message(batch: &Batch, device: &str, names: Option<&[String; 3]>) -> Opt
         #[serde(skip_serializing_if = "Option::is_none")]
         hole_id: Option<&'a str>,
         #[serde(flatten)]
-        channels: SmallMap<&'a str, Values<'a>>,
+        channels: BTreeMap<&'a str, Values<'a>>,
     }
     #[derive(Serialize)]
     #[serde(untagged)]

@@ -2,27 +2,8 @@
 
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
-pub use crate::signal::duration;
 use crate::signal::{Role, Timestamp};
-
-/// About three significant figures, and a dash for what is unknown.
-pub fn number(value: impl Into<Option<f64>>) -> String {
-    match value.into() {
-        None => "-".to_owned(),
-        Some(value) if value.abs() >= 1e7 => format!("{value:.1e}"),
-        Some(value) if value.abs() >= 99.95 || value == 0.0 => fixed(value, 0),
-        Some(value) if value.abs() >= 9.995 => fixed(value, 1),
-        Some(value) if value.abs() >= 0.1 => fixed(value, 2),
-        Some(value) => fixed(value, 4),
-    }
-}
-
-/// To `decimals` places, never as minus zero.
-pub fn fixed(value: impl Into<Option<f64>>, decimals: usize) -> String {
-    let Some(value) = value.into() else { return "-".to_owned() };
-    let rounds_to_zero = value.abs() <= 0.5 / 10_f64.powi(decimals as i32);
-    format!("{:.decimals$}", if rounds_to_zero { 0.0 } else { value })
-}
+pub use crate::signal::{duration, fixed, significant};
 
 /// Whole newtons, but tenths for the small forces of a fine drill.
 pub fn force(newtons: impl Into<Option<f64>>) -> String {

@@ -5,7 +5,6 @@ pub mod format;
 pub mod list;
 mod look;
 pub mod plot;
-pub mod scale;
 pub mod theme;
 pub mod wording;
 

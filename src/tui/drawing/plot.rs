@@ -3,8 +3,8 @@
 
 use ratatui::prelude::*;
 
-use super::{scale, theme};
-use crate::signal::Extent;
+use super::theme;
+use crate::signal::{Extent, scale};
 
 const BRAILLE: u32 = 0x2800;
 /// The bit of each dot of a cell, by column and then by row from the top.

@@ -108,7 +108,7 @@ pub fn spaced(sentence: &str) -> String {
 }
 
 pub fn quantity(value: f64, unit: &str) -> String {
-    format!("{} {unit}", format::number(value)).trim_end().to_owned()
+    format!("{} {unit}", format::significant(value)).trim_end().to_owned()
 }
 
 #[cfg(test)]

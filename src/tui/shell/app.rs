@@ -6,7 +6,6 @@ use crossterm::event::{KeyCode, KeyEvent, KeyModifiers, MouseButton, MouseEvent,
 use ratatui::buffer::Buffer;
 
 use super::input::Arrival;
-use crate::pipe;
 use crate::tui::state::WATCH;
 use crate::tui::state::{
     Action, Body, Dashboard, Dialog, Effect, Handled, Jobs, Targets, Task, keys, nothing,
@@ -106,7 +105,7 @@ impl App {
         let chosen = dashboard.outbox.action.take_if(|action| !is_loading || action.commits());
         chosen.into_iter().for_each(|action| self.act(action));
         self.running.extend(self.dashboard.outbox.jobs.drain(..).map(|job| jobs.add(job)));
-        jobs.0.into_iter().for_each(|job| drop(pipe::spawn(job)));
+        jobs.0.into_iter().for_each(|job| drop(std::thread::spawn(job)));
         is_seeking || is_loading || chosen.is_some() || !self.running.is_empty()
     }
 

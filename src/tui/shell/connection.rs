@@ -6,7 +6,6 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use super::input::{Input, News};
-use crate::pipe;
 use crate::record::{Outcome, Timing};
 use crate::service::protocol::{Reply, Request};
 use crate::service::{Client, ClientError};
@@ -25,7 +24,7 @@ impl Connection {
     /// Reports on `inputs`, and goes on reattaching, until their receiver is dropped.
     pub fn open(data_dir: &Path, inputs: SyncSender<Input>) -> Self {
         let watched = data_dir.to_owned();
-        pipe::spawn(move || {
+        std::thread::spawn(move || {
             while watch(&watched, &inputs).is_ok() {
                 std::thread::sleep(RETRY);
             }

@@ -18,7 +18,6 @@ use ratatui::buffer::Buffer;
 use tokio::signal::unix::{SignalKind, signal};
 
 use super::input::{Arrival, Input};
-use crate::pipe;
 
 /// No hand presses two keys this close together.
 const BURST: Duration = Duration::from_millis(15);
@@ -130,7 +129,7 @@ fn restore_on_panic(shared: Weak<Shared>) {
 }
 
 fn forward_keys(shared: Weak<Shared>, inputs: SyncSender<Input>) {
-    pipe::spawn(move || {
+    std::thread::spawn(move || {
         let mut was_followed = false;
         while shared.strong_count() > 0 {
             let waiting = event::poll(Duration::from_millis(100));
@@ -161,7 +160,7 @@ fn forward_signals(shared: Weak<Shared>, inputs: SyncSender<Input>) -> io::Resul
     let mut hang_up = listen(SignalKind::hangup())?;
     let mut terminate = listen(SignalKind::terminate())?;
     let mut interrupt = listen(SignalKind::interrupt())?;
-    pipe::spawn(move || {
+    std::thread::spawn(move || {
         runtime.block_on(async {
             tokio::select! {
                 _ = hang_up.recv() => {}
@@ -169,7 +168,7 @@ fn forward_signals(shared: Weak<Shared>, inputs: SyncSender<Input>) -> io::Resul
                 _ = interrupt.recv() => {}
             }
         });
-        pipe::spawn(move || drop(inputs.send(Input::End)));
+        std::thread::spawn(move || drop(inputs.send(Input::End)));
         thread::sleep(GRACE);
         if shared.strong_count() > 0 {
             let _ = crossterm::terminal::disable_raw_mode();

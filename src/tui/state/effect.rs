@@ -7,7 +7,7 @@ use ratatui::prelude::{Line, Style};
 use super::action::Action;
 use super::adjust::Adjust;
 use super::entry::Entry;
-use super::filter::Filter;
+use super::filter::TypedFilter;
 use super::keys::{self, Binding};
 use super::live::Permit;
 use super::review::Review;
@@ -47,7 +47,7 @@ pub enum Effect {
     PauseAt(Timestamp),
     PlayFrom(Timestamp),
     Noted(Box<Event>),
-    Filter(Filter),
+    Filter(TypedFilter),
     /// By its row in the list of holes.
     SelectHole(usize),
     SessionsChanged,

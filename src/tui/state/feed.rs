@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::config::document::{ConfigError, Document};
+use crate::config::document::ConfigError;
 use crate::config::profile::{self, Profile};
 use crate::monitor::View;
 
@@ -24,9 +24,9 @@ impl Feed {
         let is_new =
             |text: &&String| **text != held.document.text || state.stand_in != held.stand_in;
         if let Some(text) = self.view.profile_text.as_ref().filter(is_new)
-            && let Ok(profile) = Profile::parse(Document::new(&state.profile, text))
+            && let Ok(profile) = Profile::recorded(&state.profile, text, state.stand_in)
         {
-            self.profile = Arc::new(if state.stand_in { profile.standing_in() } else { profile });
+            self.profile = Arc::new(profile);
         }
     }
 }

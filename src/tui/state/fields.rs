@@ -7,7 +7,6 @@ use crate::config::document::ConfigError;
 use crate::config::edit;
 use crate::config::profile::Profile;
 use crate::config::schedule::{Step, Zone};
-use crate::order::OrderBy;
 use crate::signal::Setpoint;
 use crate::tui::drawing::{format, wording};
 
@@ -170,7 +169,7 @@ pub fn changes(old: &Profile, new: &Profile) -> Vec<Change> {
         (rank, wording::key(&found.key), found.old, found.new)
     });
     let mut all: Vec<_> = scheduled.chain(others).filter(|(.., old, new)| old != new).collect();
-    all.order_by_key(|(rank, ..)| *rank);
+    all.sort_by_key(|(rank, ..)| *rank);
     let told =
         |it: Option<String>| format::shorten(it.as_deref().map_or("unset", wording::value), 20);
     all.into_iter()

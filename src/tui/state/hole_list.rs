@@ -3,9 +3,8 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-use super::filter::Filter;
+use super::filter::TypedFilter;
 use super::record::Record;
-use crate::order::OrderBy;
 use crate::record::{Hole, Verdict};
 
 type Order = fn(&Hole, &Hole) -> Ordering;
@@ -39,13 +38,13 @@ pub struct HoleList {
     pub row: usize,
     order: usize,
     pub reversed: bool,
-    pub filter: Filter,
+    pub filter: TypedFilter,
     pub verdicts: Verdicts,
 }
 
 impl HoleList {
     pub fn new(record: Arc<Record>) -> Self {
-        let (rows, filter) = ((0..record.holes.len()).collect(), Filter::default());
+        let (rows, filter) = ((0..record.holes.len()).collect(), TypedFilter::default());
         Self { record, rows, row: 0, order: 0, reversed: false, filter, verdicts: Verdicts::All }
     }
 
@@ -83,7 +82,7 @@ impl HoleList {
         };
         let is_listed = |hole| self.filter.admits(hole) && has_verdict(hole);
         self.rows = (0..holes.len()).filter(|index| is_listed(&holes[*index])).collect();
-        self.rows.order_by(|a, b| ORDERS[self.order].1(&holes[*a], &holes[*b]));
+        self.rows.sort_by(|a, b| ORDERS[self.order].1(&holes[*a], &holes[*b]));
         if self.reversed {
             self.rows.reverse();
         }

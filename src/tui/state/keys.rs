@@ -16,8 +16,6 @@ pub struct Binding {
     pub hint: &'static str,
     /// What differs between its actions stands in braces, as in `zoom {in|out}`.
     name: &'static str,
-    /// The keys of the first release. They are not shown, and work where they mean nothing else.
-    former: &'static str,
 }
 
 /// The bindings under one heading of the help.
@@ -32,14 +30,10 @@ pub const fn key(
     hint: &'static str,
     name: &'static str,
 ) -> Binding {
-    Binding { keys, actions, hint, name, former: "" }
+    Binding { keys, actions, hint, name }
 }
 
 impl Binding {
-    pub const fn formerly(self, former: &'static str) -> Self {
-        Self { former, ..self }
-    }
-
     pub const fn hinted(self, hint: &'static str) -> Self {
         Self { hint, ..self }
     }
@@ -70,7 +64,7 @@ pub const OPEN: Binding = key("o", &[Browse], "open", "open another profile");
 pub const SAVE: Binding = key("w", &[Save], "save", "save the draft");
 pub const DISCARD: Binding = key("z", &[Discard], "", "discard the draft");
 pub const APPLY: Binding = key("A", &[Apply(Timing::NextHole)], "apply", "apply from next hole");
-pub const UNMARK: Binding = key("D", &[UnmarkAll], "", "unmark all holes").formerly("z");
+pub const UNMARK: Binding = key("D", &[UnmarkAll], "", "unmark all holes");
 const REMARK: Binding = key("n b", &[Note, Bookmark], "", "add a {note|bookmark}");
 const SWITCH: Binding = key("L", &[SwitchMode], "", "switch live and replay");
 const CANCEL: Binding = key("Esc", &[Cancel], "cancel", "");
@@ -110,9 +104,8 @@ pub const PLAYING: &[Binding] = &[
     key("Space", &[Pause], "pause", "pause or play"),
     key("< >", &[Faster(-1), Faster(1)], "speed", "play {slower|faster}"),
     key("[ ]", &[Jump(Hole, -1), Jump(Hole, 1)], "hole", "{previous|next} hole"),
-    key("( )", &[Jump(Alarm, -1), Jump(Alarm, 1)], "alarm", "{previous|next} alarm")
-        .formerly("A a"),
-    key("{ }", &[Jump(Change, -1), Jump(Change, 1)], "", "{previous|next} change").formerly("S s"),
+    key("( )", &[Jump(Alarm, -1), Jump(Alarm, 1)], "alarm", "{previous|next} alarm"),
+    key("{ }", &[Jump(Change, -1), Jump(Change, 1)], "", "{previous|next} change"),
     key("K k", &[Jump(Remark, -1), Jump(Remark, 1)], "", "{previous|next} note"),
     key("PgUp PgDn", &[Skip(-60.0), Skip(60.0)], "", "a minute {back|on}"),
     key("Home End", &[Skip(-1e9), Skip(1e9)], "", "go to the {start|end}"),
@@ -137,7 +130,7 @@ pub const DIAL: &[Binding] = &[
     key("→ ← + -", &[Right(1), Right(-1), Right(1), Right(-1)], "", ""),
     key("Bksp", &[Erase], "", ""),
     key("Enter", &[Confirm], "send", ""),
-    key("U", &[Release], "undo the hold", "").formerly("r"),
+    key("U", &[Release], "undo the hold", ""),
     CANCEL,
 ];
 pub const HELP: &[Binding] = &[
@@ -150,11 +143,8 @@ pub const HELP: &[Binding] = &[
 /// What the key does among `bindings`.
 pub fn find(bindings: &[Binding], key: KeyEvent) -> Option<Action> {
     let pressed = name(key)?;
-    let among = |keys: fn(&Binding) -> &'static str| {
-        let mut all = bindings.iter().flat_map(|bound| keys(bound).split(' ').zip(bound.actions));
-        all.find(|(key, _)| *key == pressed).map(|(_, action)| *action)
-    };
-    among(|bound| bound.keys).or_else(|| among(|bound| bound.former))
+    let mut all = bindings.iter().flat_map(|bound| bound.keys.split(' ').zip(bound.actions));
+    all.find(|(key, _)| *key == pressed).map(|(_, action)| *action)
 }
 
 /// The key as a binding writes it.

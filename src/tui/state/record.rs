@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use crate::config::document::Document;
 use crate::config::profile::{self, Profile};
 use crate::record::{Event, EventKind, Hole, Search};
 use crate::signal::{Span, Timestamp};
@@ -43,8 +42,7 @@ impl Record {
         let (mut holes, mut events, mut profiles) = (Vec::new(), Vec::new(), Vec::new());
         for event in all {
             if let EventKind::Profile { name, text, stand_in, .. } = &event.kind {
-                let parsed = Profile::parse(Document::new(name, text));
-                let parsed = parsed.map(|it| if *stand_in { it.standing_in() } else { it });
+                let parsed = Profile::recorded(name, text, *stand_in);
                 profiles.extend(parsed.map(|profile| (event.time, Arc::new(profile))));
             }
             match event.kind {

@@ -1,11 +1,12 @@
 //! Keys, the palette and the mouse.
 
+use std::collections::BTreeMap;
+
 use crossterm::event::{KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
 use ratatui::prelude::{Buffer, Rect};
 
 use super::{Rig, fixture};
 use crate::service::protocol::Request;
-use crate::small_map::SmallMap;
 use crate::tui::shell::input::Arrival;
 
 const SCREEN: Rect = Rect::new(0, 0, 80, 24);
@@ -29,7 +30,7 @@ impl Rig {
 
 #[test]
 fn a_letter_or_sign_means_one_thing_on_every_page_and_no_key_two_things_on_one() {
-    let mut meanings = SmallMap::new();
+    let mut meanings = BTreeMap::new();
     for mut rig in [Rig::recording(), Rig::replay(fixture::session)] {
         for digit in 0..=9 {
             let mut here = Vec::new();

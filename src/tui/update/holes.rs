@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::service;
 use crate::tui::drawing::list;
-use crate::tui::state::filter::{Filter, SYNTAX};
+use crate::tui::state::filter::{SYNTAX, TypedFilter};
 use crate::tui::state::{
     Action, Dashboard, Dialog, Effect, Handled, HoleList, Jobs, Mark, Record, nothing,
 };
@@ -35,7 +35,7 @@ fn act_on(holes: &mut HoleList, marks: &mut Vec<Mark>, action: Action) -> Handle
         }
         (Action::UnmarkAll, _) => marks.clear(),
         (Action::Filter, _) => {
-            let answer = |typed: &str| Effect::Filter(Filter::parse(typed)?).alone();
+            let answer = |typed: &str| Effect::Filter(TypedFilter::parse(typed)?).alone();
             return Dialog::prompt("Filter", SYNTAX, &holes.filter.text, answer).alone();
         }
         (Action::Sort, _) => holes.sort_by_next(),
@@ -49,7 +49,7 @@ fn act_on(holes: &mut HoleList, marks: &mut Vec<Mark>, action: Action) -> Handle
     nothing()
 }
 
-pub fn filter(dashboard: &mut Dashboard, filter: Filter) {
+pub fn filter(dashboard: &mut Dashboard, filter: TypedFilter) {
     if let Some(holes) = dashboard.holes_mut() {
         holes.filter = filter;
         holes.arrange();

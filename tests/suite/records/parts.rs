@@ -75,10 +75,10 @@ fn the_index_follows_sessions_that_are_split_deleted_and_copied_in_and_survives_
     std::fs::rename(sandbox.path("kept"), &folder).unwrap();
     assert_eq!(ids(), ["A1", "A2", "A3"]);
     for damaged in ["db", "conf"] {
-        sandbox.write(&format!("data/index-1/sled/{damaged}"), [0x5a; 4000]);
+        sandbox.write(&format!("data/index-2/sled/{damaged}"), [0x5a; 4000]);
         assert_eq!(ids(), ["A1", "A2", "A3"]);
     }
-    std::fs::remove_dir_all(sandbox.path("data/index-1")).unwrap();
+    std::fs::remove_dir_all(sandbox.path("data/index-2")).unwrap();
     assert_eq!(ids(), ["A1", "A2", "A3"]);
 }
 

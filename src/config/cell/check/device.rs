@@ -1,5 +1,6 @@
 //! From a device's keys to the device.
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use crate::config::cell::device::{Device, Dialogue};
@@ -16,7 +17,6 @@ use crate::config::cell::value::{duration_or, parse_hex};
 use crate::config::cell::{advice, built_in};
 use crate::config::document::{ConfigError, Document};
 use crate::signal::Setpoint;
-use crate::small_map::SmallMap;
 
 /// The keys of a channel or a set-point that mean something to some protocols only.
 const PARTICULAR_KEYS: &[(&[&str], &[Protocol])] = {
@@ -61,7 +61,7 @@ impl Device {
             time: time.transpose()?,
             dt_s: file.dt_s.map(|given| given.0),
             frame,
-            writers: SmallMap::new(),
+            writers: BTreeMap::new(),
             advice: advice::check(&file.advice, (file.protocol, file.first_register), place)?,
             amplitude_tables: std::mem::take(&mut file.amplitude_table),
             stale_after_s: file.stale_after_s(),

@@ -14,7 +14,7 @@ use crate::tui::views::panels::events;
 const SHELVE: Action = Action::Own("shelve");
 const LIVE: &[Binding] = &[
     key("Enter", &[Action::Confirm], "ack this", "acknowledge this alarm"),
-    key("Z", &[SHELVE], "shelve", "shelve this alarm").formerly("s"),
+    key("Z", &[SHELVE], "shelve", "shelve this alarm"),
 ];
 const REPLAY: &[Binding] = &[key("Enter", &[Action::Choose], "go there", "go to this event")];
 const LIST: &[Binding] = &[

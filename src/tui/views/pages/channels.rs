@@ -65,7 +65,7 @@ impl Page for Channels {
             .iter()
             .find(|at| at.channel == *channel)
         {
-            Some(reading) if !reading.stale => format::number(reading.value).into(),
+            Some(reading) if !reading.stale => format::significant(reading.value).into(),
             _ => Span::styled("STALE", theme::CAUTION),
         };
         let rest = self.picker.draw(buffer, area, &channels, targets, value);

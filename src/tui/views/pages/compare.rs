@@ -7,10 +7,10 @@ use ratatui::prelude::*;
 use crate::analysis::{self, Axis, CurvePoint};
 use crate::monitor::TracePoint;
 use crate::replay;
-use crate::signal::Extent;
+use crate::signal::{Extent, scale};
 use crate::store;
 use crate::tui::drawing::plot::{Pen, Plot};
-use crate::tui::drawing::{self, format, list, scale, theme};
+use crate::tui::drawing::{self, format, list, theme};
 use crate::tui::state::keys::{self, Binding, key};
 use crate::tui::state::{
     Action, Dashboard, Derived, Effect, Handled, Jobs, Mark, Targets, nothing,
@@ -25,7 +25,7 @@ const LEARN_BAND: Action = Action::Own("learn a band");
 const KEYS: &[Binding] = &[
     key("↑ ↓", &[Action::Down(-1), Action::Down(1)], "hole", "bring a hole to the front"),
     keys::AXES.hinted("depth/time"),
-    key("B", &[LEARN_BAND], "learn band", "learn a band of good holes").formerly("r"),
+    key("B", &[LEARN_BAND], "learn band", "learn a band of good holes"),
     keys::UNMARK.hinted("unmark"),
     keys::APPLY,
     keys::SAVE,

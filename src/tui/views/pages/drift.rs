@@ -6,10 +6,10 @@ use ratatui::prelude::*;
 
 use crate::ledger::drift::{Chart, Revision, revisions};
 use crate::record::Search;
-use crate::signal::Extent;
+use crate::signal::{Extent, scale};
 use crate::store;
 use crate::tui::drawing::plot::{Pen, Plot};
-use crate::tui::drawing::{self, scale, theme};
+use crate::tui::drawing::{self, theme};
 use crate::tui::state::keys::{self, Binding};
 use crate::tui::state::{Action, Dashboard, Derived, Handled, Jobs, Record, Targets, nothing};
 use crate::tui::views::page::{Page, Term};

@@ -25,7 +25,7 @@ const KEYS: &[Binding] = &[
     key("v", &[Action::NextVerdict], "verdict", "list holes by verdict"),
     key("/", &[Action::Filter], "filter", "filter the holes"),
     key("s S", &[Action::Sort, Action::Reverse], "sort", "sort {by next|in reverse}"),
-    key("*", &[Action::MarkAll], "all", "mark all listed holes").formerly("m"),
+    key("*", &[Action::MarkAll], "all", "mark all listed holes"),
     keys::UNMARK,
 ];
 const TERMS: &[Term] = &[
@@ -154,7 +154,7 @@ fn checks(buffer: &mut Buffer, area: Rect, hole: &Hole) {
                 .value
                 .map_or_else(String::new, |it| wording::quantity(it, check.name.unit()))
                 .into(),
-            theme::muted(format::number(check.limit)),
+            theme::muted(format::significant(check.limit)),
             theme::muted(format::fixed(check.depth_mm, 1)),
         ]
     });

@@ -15,7 +15,6 @@ mod watch;
 mod wear;
 
 use super::page::Page;
-use crate::order::OrderBy;
 use crate::tui::state::keys::{self, Group};
 use crate::tui::state::{Dashboard, Effect, PROFILE, SESSIONS, WATCH};
 use Source::*;
@@ -74,7 +73,7 @@ impl Tab {
 pub fn tabs(dashboard: &Dashboard) -> Vec<(&'static str, &'static Tab)> {
     let with_key = TABS.iter().filter_map(|tab| Some((*tab.keys(dashboard).first()?, tab)));
     let mut tabs: Vec<_> = with_key.collect();
-    tabs.order_by_key(|(key, _)| (key.len(), *key == "0", *key));
+    tabs.sort_by_key(|(key, _)| (key.len(), *key == "0", *key));
     tabs
 }
 

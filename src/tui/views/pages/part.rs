@@ -5,13 +5,12 @@ use std::sync::Arc;
 use ratatui::prelude::*;
 
 use crate::ledger::part::{Outcome, Part, Site, map_axes};
-use crate::order::OrderBy;
 use crate::record::{Decision, FoundHole, Search, Verdict};
 use crate::service;
-use crate::signal::{AXES, Extent};
+use crate::signal::{AXES, Extent, scale};
 use crate::store;
 use crate::tui::drawing::plot::Plot;
-use crate::tui::drawing::{self, format, list, scale, theme};
+use crate::tui::drawing::{self, format, list, theme};
 use crate::tui::state::keys::{self, Binding, key};
 use crate::tui::state::{
     Action, Dashboard, Derived, Dialog, Effect, Handled, Jobs, MenuItem, NOT_STORED, Record,
@@ -244,7 +243,7 @@ fn map(buffer: &mut Buffer, area: Rect, part: &Part, selected: usize) {
     let mut plot = Plot::new(buffer, area, x, &format!("mm in {}", AXES[across]), y);
     // Where holes share a cell, the worst is drawn last.
     let mut sites: Vec<_> = part.sites.iter().enumerate().collect();
-    sites.order_by_key(|(row, site)| (*row == selected, !site.attempts.is_empty(), site.outcome()));
+    sites.sort_by_key(|(row, site)| (*row == selected, !site.attempts.is_empty(), site.outcome()));
     for (row, site) in sites {
         if let Some((x, y)) = site.position[across].zip(site.position[up]) {
             let sign = sign(part, site);

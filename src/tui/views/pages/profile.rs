@@ -24,9 +24,9 @@ const KEYS: &[Binding] = &[
     key("← →", &[Action::Right(-1), Action::Right(1)], "", "select a column"),
     keys::OPEN,
     key("Enter", &[Action::Choose], "edit", "edit this value"),
-    key("i", &[ADD_KEY], "", "set a value not listed").formerly("+"),
+    key("i", &[ADD_KEY], "", "set a value not listed"),
     keys::APPLY,
-    key("I", &[Action::Apply(Timing::Now)], "", "apply immediately").formerly("N"),
+    key("I", &[Action::Apply(Timing::Now)], "", "apply immediately"),
     keys::SAVE,
     keys::DISCARD,
 ];

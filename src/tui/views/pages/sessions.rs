@@ -21,7 +21,7 @@ const KEYS: &[Binding] = &[
     keys::LEAF,
     keys::ENDS,
     key("Enter", &[Action::Choose], "replay", "replay this session"),
-    key("F2", &[RENAME], "name", "name this session").formerly("e"),
+    key("F2", &[RENAME], "name", "name this session"),
     key("d", &[DELETE], "delete", "delete this session"),
 ];
 const NEW: Binding = key("N", &[Action::NewSession], "new", "start a new session");

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use ratatui::prelude::*;
 
-use crate::analysis::{self, Spectrum};
+use crate::analysis;
+use crate::physics::spectrum::Spectrum;
 use crate::signal::{Channel, Extent, Span as Stretch, Timestamp};
 use crate::store::{self, Session};
 use crate::tui::drawing::{self, format, theme};
@@ -35,7 +36,7 @@ const KEYS: &[Binding] = &[
     keys::CURSOR.hinted("move"),
     keys::CURSOR_FAR,
     key("f", &[SPECTRUM], "spectrum", "spectrum at the cursor"),
-    key("X", &[SPLIT], "", "split the session here").formerly("x"),
+    key("X", &[SPLIT], "", "split the session here"),
     key("Esc", &[Action::Reset], "", "show the whole session"),
 ];
 const TERMS: &[Term] = &[
@@ -159,7 +160,7 @@ impl Page for Timeline {
             (session.info().span.origin(), &transport.feed.view.state.readings);
         let rest = self.picker.draw(buffer, area, &channels(session), targets, |channel| {
             let reading = readings.iter().find(|at| at.channel.name == channel.name && !at.stale);
-            format::number(reading.and_then(|at| at.value)).into()
+            format::significant(reading.and_then(|at| at.value)).into()
         });
         let (window, mut shown) = match (self.lanes.key(), self.lanes.value()) {
             (Some((window, _)), Some(Ok(lanes))) => (*window, Vec::from_iter(lanes)),
@@ -212,7 +213,7 @@ fn under(lane: &Lane, cursor: f64) -> String {
     match lane.points[..passed].last().filter(near) {
         Some((_, Extent { min, max })) if min == max => format!("{}", *min as f32),
         Some((_, Extent { min, max })) => {
-            format!("{} to {}", format::number(*min), format::number(*max))
+            format!("{} to {}", format::significant(*min), format::significant(*max))
         }
         None => "no data".to_owned(),
     }

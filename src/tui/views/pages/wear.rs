@@ -8,10 +8,10 @@ use crate::fit::life::Trend;
 use crate::ledger::tool::{Tool, tools};
 use crate::record::{Entry, Peaks};
 use crate::service;
-use crate::signal::Extent;
+use crate::signal::{Extent, scale};
 use crate::store;
 use crate::tui::drawing::plot::{Pen, Plot};
-use crate::tui::drawing::{self, format, list, scale, theme};
+use crate::tui::drawing::{self, format, list, theme};
 use crate::tui::state::keys::{self, Binding};
 use crate::tui::state::{Action, Dashboard, Derived, Handled, Jobs, Record, Targets, nothing};
 use crate::tui::views::page::{Page, Term};
@@ -163,7 +163,8 @@ fn chart(
     trend: Option<Trend>,
     limit: Option<f64>,
 ) {
-    let scatter = trend.map(|it| format!("±{}", format::number(it.scatter))).unwrap_or_default();
+    let scatter =
+        trend.map(|it| format!("±{}", format::significant(it.scatter))).unwrap_or_default();
     let inner = drawing::frame(buffer, area, title, theme::muted(scatter));
     let Some(((first, _), (last, _))) = points.first().zip(points.last()) else {
         return drawing::placeholder(buffer, inner, "not measured");

@@ -3,11 +3,10 @@
 use ratatui::prelude::*;
 
 use super::events;
-use crate::order::OrderBy;
 use crate::record::Event;
-use crate::signal::{Channel, Extent, Role, Timestamp};
+use crate::signal::{Channel, Extent, Role, Timestamp, scale};
 use crate::tui::drawing::plot::{Pen, Plot};
-use crate::tui::drawing::{self, scale, theme};
+use crate::tui::drawing::{self, theme};
 use crate::tui::views::page::Term;
 
 pub const TERMS: &[Term] = &[
@@ -19,7 +18,7 @@ pub const TERMS: &[Term] = &[
 /// Those with a role first, in the roles' order.
 pub fn in_order<'a>(channels: impl Iterator<Item = &'a Channel>) -> Vec<&'a Channel> {
     let mut channels: Vec<_> = channels.collect();
-    channels.order_by_key(|channel| (channel.role.is_none(), channel.role, channel.name.clone()));
+    channels.sort_by_key(|channel| (channel.role.is_none(), channel.role, channel.name.clone()));
     channels
 }
 

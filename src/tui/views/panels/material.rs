@@ -5,9 +5,9 @@ use std::f64::consts::TAU;
 use ratatui::prelude::*;
 
 use crate::physics::identification::REACH;
-use crate::signal::{Extent, Material};
+use crate::signal::{Extent, Material, scale};
 use crate::tui::drawing::plot::{Pen, Plot};
-use crate::tui::drawing::{self, scale, theme};
+use crate::tui::drawing::{self, theme};
 use crate::tui::views::page::Term;
 use crate::tui::views::scene::Scene;
 

@@ -67,7 +67,7 @@ impl<'a> Outlook<'a> {
             ),
             separation.state.to_string().into(),
             format!("{:.0} %", 100.0 * separation.contact_ratio).into(),
-            format::number(prediction.cycle_s).into(),
+            format::significant(prediction.cycle_s).into(),
             format::fixed(prediction.oil_ml, 3).into(),
         ]
     }

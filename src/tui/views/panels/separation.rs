@@ -65,7 +65,8 @@ fn details(scene: Scene<'_>, settings: &Settings, width: u16) -> Vec<Line<'stati
     let found = scene.profile.process.separation(settings);
     let needed = found.amplitude_needed_um.map(|um| format::fixed(um, usize::from(um < 9.95)));
     let needed = needed.map(|um| fact("lifts above", format!("{um} µm")));
-    let per_flute = fact("feed/flute", format!("{} µm", format::number(found.feed_per_flute_um)));
+    let per_flute =
+        fact("feed/flute", format!("{} µm", format::significant(found.feed_per_flute_um)));
     let lines = match (scene.profile.process.operation, found.friction_ratio) {
         (Operation::Drill, _) => vec![
             Some(gauge("contact", found.contact_ratio, width)),

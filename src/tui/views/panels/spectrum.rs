@@ -2,11 +2,11 @@
 
 use ratatui::prelude::*;
 
-use crate::analysis::Spectrum;
-use crate::signal::{Channel, Extent};
+use crate::physics::spectrum::{Peak, Spectrum};
+use crate::signal::{Channel, Extent, scale};
 use crate::store;
 use crate::tui::drawing::plot::{Pen, Plot};
-use crate::tui::drawing::{self, format, scale, theme};
+use crate::tui::drawing::{self, format, theme};
 use crate::tui::state::Feed;
 
 /// The chart ends after the last line that has this share of the strongest.
@@ -28,18 +28,21 @@ pub fn draw(
     };
     let speed = feed.view.state.settings.unwrap_or(feed.profile.settings).speed;
     let (spindle_hz, flutes) = (speed / 60.0, f64::from(feed.profile.process.tool.flutes));
-    let nyquist_hz = spectrum.amplitudes.len().saturating_sub(1) as f64 * spectrum.step_hz;
-    let note = match spectrum.stray_peak(speed) {
-        Some((hz, amplitude)) => Span::styled(
-            format!("chatter? {} at {hz:.0} Hz", format::number(amplitude)),
-            theme::CAUTION,
-        ),
+    let nyquist_hz = spectrum.amplitudes_n.len().saturating_sub(1) as f64 * spectrum.step_hz;
+    let (level, least) = (spectrum.mean_n.abs(), feed.profile.detection.min_thrust_n);
+    let said =
+        |it: Peak| format!("{} at {:.0} Hz", format::significant(it.amplitude_n), it.frequency_hz);
+    let note = match Peak::strongest(spectrum.stray_peaks(Some(speed))) {
+        Some(peak) if peak.is_strong(level, least) => {
+            Span::styled(format!("chatter? {}", said(peak)), theme::CAUTION)
+        }
+        Some(peak) => theme::muted(format!("weak stray peak: {}", said(peak))),
         None => theme::muted(format!("no stray peak up to {nyquist_hz:.0} Hz")),
     };
     let inner = drawing::frame(buffer, area, title, note);
     // Below the spindle's frequency is the shape of the hole, which would dwarf the rest.
     let lines = (0..)
-        .zip(&spectrum.amplitudes)
+        .zip(&spectrum.amplitudes_n)
         .map(|(line, amplitude)| (f64::from(line) * spectrum.step_hz, *amplitude));
     let lines: Vec<_> = lines.filter(|(hz, _)| *hz >= spindle_hz / 2.0).collect();
     let strongest = lines.iter().map(|(_, amplitude)| *amplitude).fold(1e-9, f64::max);

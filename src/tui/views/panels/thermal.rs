@@ -3,8 +3,8 @@
 use ratatui::prelude::*;
 
 use crate::record::Hole;
-use crate::signal::{Extent, Frame, Role};
-use crate::tui::drawing::{self, format, scale, theme};
+use crate::signal::{Extent, Frame, Role, scale};
+use crate::tui::drawing::{self, format, theme};
 use crate::tui::views::page::Term;
 use crate::tui::views::scene::Scene;
 

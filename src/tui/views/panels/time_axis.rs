@@ -6,9 +6,9 @@ use super::events;
 use crate::config::profile::Profile;
 use crate::monitor::{SLOT_S, TracePoint, View};
 use crate::record::Hole;
-use crate::signal::{Extent, Span, Timestamp};
+use crate::signal::{Extent, Span, Timestamp, scale};
 use crate::tui::drawing::plot::Plot;
-use crate::tui::drawing::{scale, theme};
+use crate::tui::drawing::theme;
 use crate::tui::state::Targets;
 use crate::tui::views::scene::Scene;
 

@@ -3,9 +3,9 @@
 use ratatui::prelude::*;
 
 use crate::record::{Hole, Verdict};
-use crate::signal::Extent;
+use crate::signal::{Extent, scale};
 use crate::tui::drawing::plot::{Pen, Plot};
-use crate::tui::drawing::{self, format, scale, theme};
+use crate::tui::drawing::{self, format, theme};
 use crate::tui::views::page::Term;
 
 /// Shares of the limit, from `LOWEST_BAR` up to all of it.

@@ -9,9 +9,9 @@ use crate::analysis::{self, WhatIf};
 use crate::config::limits::Limits;
 use crate::config::profile::Profile;
 use crate::record::Verdict;
-use crate::signal::{Extent, Role, SeparationState};
+use crate::signal::{Extent, Role, SeparationState, scale};
 use crate::tui::drawing::plot::{Pen, Plot};
-use crate::tui::drawing::{self, format, scale, theme};
+use crate::tui::drawing::{self, format, theme};
 use crate::tui::state::Record;
 
 /// What is being tried.
@@ -105,7 +105,7 @@ fn column(holes: &[&WhatIf], limits: &Limits, is_of_layer: bool) -> [Span<'stati
         format!("{derived}{}", format::force(highest(|hole| hole.peak_thrust_n))).into(),
         separation.into(),
         verdict,
-        format::number(total(|hole| hole.cycle_s)).into(),
+        format::significant(total(|hole| hole.cycle_s)).into(),
         format::fixed(total(|hole| hole.oil_ml), 3).into(),
     ]
 }

@@ -1,18 +1,68 @@
-//! The spectrum of a short stretch of force.
+//! The spectrum of a short stretch of force, and which of its peaks are not the spindle's.
 
 use std::f64::consts::TAU;
 
 use crate::signal::{Role, Statistics, is_code};
 
 /// Quicker samples are averaged down to this many.
-const LENGTH: usize = 2048;
+pub const LENGTH: usize = 2048;
 const LEAST_SAMPLES: usize = 24;
+/// Entry, exit and pecks fill what lies below.
+pub const LOWEST_HZ: f64 = 6.0;
+/// A peak stands this far above the spectrum's mean, as noise and single knocks do not.
+const PROMINENCE: f64 = 4.0;
+/// The share to which the speed is taken as good.
+const SPEED_ERROR: f64 = 0.005;
 
+#[derive(Debug, Clone, PartialEq)]
 pub struct Spectrum {
+    /// Of the stretch, which sets how close two frequencies can be and still be told apart.
+    pub seconds: f64,
     pub mean_n: f64,
     pub step_hz: f64,
     /// Zero to peak, at each step in frequency.
     pub amplitudes_n: Vec<f64>,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Peak {
+    pub frequency_hz: f64,
+    pub amplitude_n: f64,
+}
+
+impl Spectrum {
+    /// Those that are no harmonic of a spindle at this `speed`, or all if that is not known.
+    pub fn stray_peaks(&self, speed: Option<f64>) -> impl Iterator<Item = Peak> {
+        let lowest = (LOWEST_HZ / self.step_hz) as usize;
+        let searched = self.amplitudes_n.get(lowest..).unwrap_or_default();
+        let floor_n = PROMINENCE * Statistics::of(searched).map_or(0.0, Statistics::mean);
+        let peak = move |(step, &[before, here, after]): (usize, &[f64; 3])| {
+            let frequency_hz = step as f64 * self.step_hz;
+            (here > floor_n && here > before && here >= after)
+                .then_some(Peak { frequency_hz, amplitude_n: here })
+        };
+        let peaks = (lowest + 1..).zip(searched.array_windows()).filter_map(peak);
+        peaks.filter(move |it| !speed.is_some_and(|speed| self.is_harmonic(it.frequency_hz, speed)))
+    }
+
+    fn is_harmonic(&self, frequency_hz: f64, speed: f64) -> bool {
+        let spindle_hz = speed / 60.0;
+        let nearest_hz = (frequency_hz / spindle_hz).round().max(1.0) * spindle_hz;
+        let tolerance_hz = self.seconds.recip() + SPEED_ERROR * frequency_hz;
+        (frequency_hz - nearest_hz).abs() < tolerance_hz.min(spindle_hz / 4.0)
+    }
+}
+
+impl Peak {
+    pub fn strongest(peaks: impl Iterator<Item = Self>) -> Option<Self> {
+        peaks.max_by(|a, b| a.amplitude_n.total_cmp(&b.amplitude_n))
+    }
+
+    /// Whether it is strong enough for chatter, in a cut of this thrust.
+    pub fn is_strong(self, thrust_n: f64, least_n: f64) -> bool {
+        const STRONG_SHARE: f64 = 0.12;
+        self.amplitude_n > (STRONG_SHARE * thrust_n).max(least_n)
+    }
 }
 
 /// Keeps its Hann window for as long as the sample rate stays.
@@ -44,7 +94,12 @@ impl Analyser {
         let (bins, scale) = (microfft::real::rfft_2048(&mut padded), 4.0 / count as f64);
         let amplitudes_n =
             bins.iter().map(|bin| scale * f64::from(bin.norm_sqr().sqrt())).collect();
-        Some(Spectrum { mean_n, step_hz: count as f64 / seconds / LENGTH as f64, amplitudes_n })
+        Some(Spectrum {
+            seconds,
+            mean_n,
+            step_hz: count as f64 / seconds / LENGTH as f64,
+            amplitudes_n,
+        })
     }
 }
 
@@ -74,7 +129,7 @@ mod tests {
             let at = |time_s: f64| 80.0 + 40.0 * time_s + 7.0 * (TAU * 62.0 * time_s).sin();
             let forces_n: Vec<f64> =
                 (0..rate_hz / 2).map(|it| at(f64::from(it) / f64::from(rate_hz))).collect();
-            let Spectrum { mean_n, step_hz, amplitudes_n } =
+            let Spectrum { mean_n, step_hz, amplitudes_n, .. } =
                 analyser.spectrum(&forces_n, 0.5).unwrap();
             let (step, peak_n) =
                 (0..).zip(amplitudes_n).max_by(|a, b| a.1.total_cmp(&b.1)).unwrap();

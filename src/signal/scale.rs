@@ -1,7 +1,6 @@
 //! Round ranges and ticks for axes.
 
-use super::format;
-use crate::signal::Extent;
+use super::{Extent, fixed, significant};
 
 /// The next round number from `value` up. An axis that ends on one seldom has to be redrawn.
 pub fn round_up(value: f64) -> f64 {
@@ -30,7 +29,7 @@ pub fn ticks(range: Extent, most: u16) -> Vec<(f64, String)> {
     let first = (range.min / step - 1e-9).ceil();
     let values = (0..=most.max(2)).map(|index| (first + f64::from(index)) * step);
     let label = |value: f64| {
-        if value.abs() < 1e7 { format::fixed(value, decimals) } else { format::number(value) }
+        if value.abs() < 1e7 { fixed(value, decimals) } else { significant(value) }
     };
     let within = values.filter(|value| *value <= range.max + step * 1e-9);
     within.map(|value| (value, label(value))).collect()
