@@ -1,7 +1,9 @@
 //! Every parser of outside bytes, for libFuzzer and for the inputs that it has found.
 //! `tests/fuzz/run` does the fuzzing.
 
-use crate::{codec, import, service, sim, store};
+use crate::files::import;
+use crate::link::codec;
+use crate::{service, sim, store};
 
 type Parser = fn(&[u8]);
 type Seeds = fn(&str) -> Vec<Vec<u8>>;

@@ -6,14 +6,12 @@
 
 mod analysis;
 mod cli;
-mod codec;
 mod config;
-mod export;
+mod files;
 mod fit;
 #[cfg(any(test, fuzzing))]
 #[doc(hidden)]
 pub mod fuzzing;
-mod import;
 mod ledger;
 mod link;
 mod monitor;
@@ -21,14 +19,12 @@ mod physics;
 mod pipe;
 mod record;
 mod replay;
-mod report;
 mod service;
 mod signal;
 mod sim;
 mod store;
 #[cfg(test)]
 mod tests;
-mod topic;
 mod tui;
 
 // Leaving it out spares a fuzzing build the code of everything but the parsers.

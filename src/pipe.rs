@@ -5,6 +5,23 @@ use std::time::Duration;
 
 use nix::sys::signal::SigSet;
 
+/// The same items, made a few ahead on another thread, which ends when they are dropped.
+pub fn ahead<T: Send + 'static>(
+    mut items: impl Iterator<Item = T> + Send + 'static,
+) -> impl Iterator<Item = T> {
+    let (sender, receiver) = sync_channel(4);
+    let mut maker =
+        Some(std::thread::spawn(move || items.try_for_each(|it| sender.send(it)).is_ok()));
+    std::iter::from_fn(move || {
+        let item = receiver.recv().ok();
+        // A panic there must not pass for the end.
+        if let Some(Err(panic)) = maker.take_if(|_| item.is_none()).map(|maker| maker.join()) {
+            std::panic::resume_unwind(panic);
+        }
+        item
+    })
+}
+
 /// Gives each item to `consume` on another thread, while this one makes the next. At most `waiting`
 /// lie between the two, so memory is bounded. The first error of either ends both.
 pub fn pipe<T: Send, E, F: Into<E> + Send>(

@@ -6,8 +6,8 @@ use super::align::{Aligner, Finding};
 use super::inbox::Tray;
 use super::label::Claim;
 use super::outlet::{Names, Outlet, Placing};
-use crate::codec::Reading;
 use crate::config::cell::{AmplitudeTable, Device, Field, MAX_CHANNELS, Protocol};
+use crate::link::codec::Reading;
 use crate::record::EventKind;
 use crate::signal::{Span, Tag, Timestamp};
 

@@ -3,6 +3,7 @@
 mod align;
 mod bus;
 mod clock;
+pub mod codec;
 mod derive;
 mod direct;
 mod health;
@@ -16,6 +17,7 @@ mod station;
 mod status;
 #[cfg(test)]
 mod tests;
+mod topic;
 mod traffic;
 
 use std::sync::atomic::Ordering;
@@ -31,8 +33,8 @@ pub use inbox::Inbox;
 pub use mqtt::{Heard, is_advised_already, overhear};
 pub use status::*;
 
-use crate::codec::Sighting;
 use crate::config::cell::Cell;
+use crate::link::codec::Sighting;
 use crate::record::{Advice, EventKind};
 use crate::signal::{Setpoint, Timestamp};
 use bus::Bus;

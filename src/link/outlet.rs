@@ -6,8 +6,8 @@ use std::sync::{Arc, Mutex};
 use super::align::Line;
 use super::inbox::Tray;
 use super::lock;
-use crate::codec::Column;
 use crate::config::cell::{AmplitudeTable, Device, Field, MAX_CHANNELS};
+use crate::link::codec::Column;
 use crate::signal::{Channel, ChannelInfo, OVER_RANGE, Timestamp};
 
 /// The names that the cell's channels have taken.

@@ -11,9 +11,9 @@ use super::notice::Notice;
 use super::outlet::Names;
 use super::traffic::looks_binary;
 use super::{Clock, Inbox, LinkStatus, Mode, Write, WriteReport, derive, lock};
-use crate::codec::command::{Encoded, Envelope};
-use crate::codec::{Decoder, Unreadable};
 use crate::config::cell::{Cell, Device, MAX_DEVICES, Protocol, Transport};
+use crate::link::codec::command::{Encoded, Envelope};
+use crate::link::codec::{Decoder, Unreadable};
 use crate::record::{EventKind, SERVICE};
 use crate::signal::{Frame, Setpoint, Timestamp};
 

@@ -5,8 +5,8 @@ use std::ops::RangeInclusive;
 
 use serde::Serialize;
 
-use crate::codec::Sighting;
 use crate::config::cell::{Device, Field, Protocol, misspelt_role};
+use crate::link::codec::Sighting;
 use crate::link::{LinkStatus, TrafficLine};
 use crate::record::LinkState;
 use crate::signal::{Block, Channel, Role, Timestamp, is_code};

@@ -3,7 +3,7 @@
 use super::{Scope, provenance_note};
 use crate::cli::Context;
 use crate::cli::context::{table, warn};
-use crate::export::HoleRecord;
+use crate::files::export::HoleRecord;
 use crate::record::{FoundHole, Hole, SessionInfo};
 use crate::signal::{Role, fixed};
 

@@ -10,7 +10,7 @@ use super::recording::{from_file, load_profile, read_file, warn_of};
 use super::sessions::{list, summary};
 use crate::cli::progress::progress_bar;
 use crate::cli::{Context, Misuse};
-use crate::import::{self, Alignment, ImportOptions, Source, finite};
+use crate::files::import::{self, Alignment, ImportOptions, Source, finite};
 use crate::record::SessionInfo;
 use crate::replay::Destination;
 use crate::service;

@@ -9,7 +9,7 @@ use super::sessions::summary;
 use crate::cli::Context;
 use crate::cli::context::table;
 use crate::cli::progress::progress_bar;
-use crate::import::{self, FrameSummary, ImportOptions};
+use crate::files::import::{self, FrameSummary, ImportOptions};
 use crate::record::{ChannelSummary, SessionInfo};
 use crate::signal::printable;
 

@@ -6,7 +6,7 @@ use super::RecordingArgs;
 use super::filter::HoleFilter;
 use crate::cli::Context;
 use crate::cli::context::warn;
-use crate::import::ImportOptions;
+use crate::files::import::ImportOptions;
 use crate::record::{FoundHole, Search};
 use crate::service;
 use crate::store::Archive;

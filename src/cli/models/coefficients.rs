@@ -8,8 +8,8 @@ use serde::Serialize;
 
 use crate::cli::context::{table, warn};
 use crate::cli::{Context, Misuse};
+use crate::files::import::{self, ImportOptions, finite};
 use crate::fit::coefficients::{Coefficients, Milling, Slot, force_follows_feed};
-use crate::import::{self, ImportOptions, finite};
 use crate::signal::{Block, Role, fixed};
 
 /// Find K_c and K_r from slots milled on a dynamometer, by mean force and by peak force

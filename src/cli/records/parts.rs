@@ -7,7 +7,7 @@ use serde::Serialize;
 use crate::cli::Context;
 use crate::cli::context::table;
 use crate::cli::files::{Scope, provenance_note};
-use crate::export::utc;
+use crate::files::export::utc;
 use crate::ledger::part::{Outcome, Part, Site, parts};
 use crate::record::Search;
 use crate::service;

@@ -6,7 +6,7 @@ use serde_json::json;
 
 use crate::cli::Context;
 use crate::cli::context::{table, warn};
-use crate::import::{ImportOptions, read_plan};
+use crate::files::import::{ImportOptions, read_plan};
 use crate::record::Plan;
 use crate::service;
 use crate::signal::Timestamp;

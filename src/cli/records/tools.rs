@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use crate::cli::Context;
 use crate::cli::context::table;
 use crate::cli::files::{Scope, provenance_note};
-use crate::export::utc;
+use crate::files::export::utc;
 use crate::ledger::tool::{Tool, tools};
 use crate::record::Search;
 

@@ -6,8 +6,8 @@ use std::time::Duration;
 use tokio::time::Instant;
 
 use super::wire::{Lost, Wire};
-use crate::codec::{Framer, Unreadable, check_reply, kuka};
 use crate::config::cell::{Device, Pattern, Protocol};
+use crate::link::codec::{Framer, Unreadable, check_reply, kuka};
 use crate::link::health::Symptom;
 use crate::link::station::{Shared, Station};
 use crate::link::traffic::looks_binary;

@@ -15,8 +15,8 @@ use tokio::time::{Instant, sleep_until};
 
 use super::station::Site;
 use super::{Write, WriteReport, lock};
-use crate::codec::command::Encoded;
 use crate::config::cell::{Device, Transport};
+use crate::link::codec::command::Encoded;
 use talker::Talker;
 use wire::{Lost, Wire};
 

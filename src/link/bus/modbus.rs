@@ -11,8 +11,8 @@ use tokio_modbus::{ExceptionCode, Request, Response, Slave};
 
 use super::exchange::Outcome;
 use super::wire::{Lost, Wire};
-use crate::codec::modbus::Block;
 use crate::config::cell::{Table, Transport};
+use crate::link::codec::modbus::Block;
 use crate::link::health::Symptom;
 use crate::link::station::Shared;
 use crate::link::{Clock, lock};

@@ -15,8 +15,8 @@ use tokio::sync::mpsc;
 
 use super::station::{Shared, Site, Station};
 use super::{Write, WriteReport, lock};
-use crate::codec::command::Encoded;
 use crate::config::cell::{Device, Driver};
+use crate::link::codec::command::Encoded;
 use crate::signal::Timestamp;
 
 const RETRY: Duration = Duration::from_millis(500);

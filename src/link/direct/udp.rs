@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use nix::sys::socket::{setsockopt, sockopt};
 
 use super::{Ending, GLANCE, Link, resolve};
-use crate::codec::{Reading, Unreadable, netft, rsi};
+use crate::link::codec::{Reading, Unreadable, netft, rsi};
 use crate::link::health::Symptom;
 
 const PAGE_WITHIN: Duration = Duration::from_secs(2);

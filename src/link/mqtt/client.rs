@@ -8,8 +8,8 @@ use rumqttc::v5::mqttbytes::v5 as packets;
 use rumqttc::{NetworkOptions, Outgoing, QoS, TlsConfiguration, Transport, v5};
 
 use super::failure::Failure;
-use crate::codec::MAX_PACKET_BYTES;
 use crate::config::cell::{Broker, MqttVersion};
+use crate::link::codec::MAX_PACKET_BYTES;
 use crate::signal::Timestamp;
 
 const CONNECT_WITHIN_S: u64 = 3;

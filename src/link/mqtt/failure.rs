@@ -5,8 +5,8 @@ use std::io;
 use rumqttc::v5;
 use rumqttc::v5::mqttbytes::v5 as packets;
 
-use crate::codec::MAX_PACKET_BYTES;
 use crate::config::cell::Broker;
+use crate::link::codec::MAX_PACKET_BYTES;
 
 pub enum Failure {
     NotListening,

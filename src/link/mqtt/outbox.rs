@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 use std::sync::Mutex;
 
 use super::sender::{Delivery, Sender, Unsent};
-use crate::codec::Sparkplug;
-use crate::codec::command::Encoded;
 use crate::config::cell::Protocol;
+use crate::link::codec::Sparkplug;
+use crate::link::codec::command::Encoded;
 use crate::link::station::Station;
 use crate::link::{Write, lock};
 use crate::signal::{Timestamp, printable};

@@ -5,13 +5,13 @@ use std::sync::Arc;
 use super::rival::Rivals;
 use super::sender::{Delivery, Sender};
 use super::sparkplug::{self, REBIRTH_EVERY_S};
-use crate::codec::{Sparkplug, check_size};
 use crate::config::cell::{Broker, Device, Protocol};
+use crate::link::codec::{Sparkplug, check_size};
 use crate::link::health::Symptom;
 use crate::link::station::{Shared, Site, Station};
+use crate::link::topic::{covers, without_overlap};
 use crate::link::{Mode, lock};
 use crate::signal::Timestamp;
-use crate::topic::{covers, without_overlap};
 
 struct Route {
     filter: String,

@@ -1,6 +1,6 @@
 //! What a Sparkplug node's births and deaths do to a link, and when a rebirth is asked for.
 
-use crate::codec::{News, Sparkplug};
+use crate::link::codec::{News, Sparkplug};
 use crate::link::station::Station;
 use crate::signal::Timestamp;
 

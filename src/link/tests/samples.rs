@@ -1,7 +1,7 @@
 use approx::assert_abs_diff_eq;
 
 use super::*;
-use crate::codec::command::Encoded;
+use crate::link::codec::command::Encoded;
 use crate::signal::Role;
 
 #[test]

@@ -3,7 +3,7 @@ use std::sync::mpsc;
 
 use super::stand_in::{Live, StandIn};
 use super::*;
-use crate::codec::sealed;
+use crate::link::codec::sealed;
 
 const PDUS210: &str = "preset = 'pdus210'\ntimeout_s = 20\npoll_s = 0.02
     amplitude_table.default = [[0, 0], [240, 12]]\nsetpoint.amplitude = { min = 0, max = 12 }";

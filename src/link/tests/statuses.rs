@@ -1,7 +1,7 @@
 //! What devices say about their own values.
 
 use super::*;
-use crate::codec::sealed;
+use crate::link::codec::sealed;
 use crate::signal::OVER_RANGE;
 
 fn preset(name: &str) -> Offline {

@@ -115,7 +115,7 @@ impl Core {
             Request::Set { .. }
             | Request::Stop
             | Request::Hello { .. }
-| Request::Watch
+            | Request::Watch
             | Request::Profiles
             | Request::SaveProfile { .. }
             | Request::Store(_) => {

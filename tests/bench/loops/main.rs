@@ -6,7 +6,7 @@
 mod extent;
 #[path = "../../../src/physics/flute.rs"]
 mod flute;
-#[path = "../../../src/codec/hot_spot.rs"]
+#[path = "../../../src/link/codec/hot_spot.rs"]
 mod hot_spot;
 #[path = "../../../src/signal/frame.rs"]
 mod signal;

@@ -12,9 +12,9 @@ use telegenic::gige::GigeConfig;
 use telegenic::{CameraError, Frame, FrameStatus, GenICamera, GenicamError};
 
 use super::{Ending, GLANCE, Link, resolve};
-use crate::codec::MAX_PAYLOAD_BYTES;
 use crate::config::cell::{Camera, Feature, FrameLayout};
 use crate::link::Mode;
+use crate::link::codec::MAX_PAYLOAD_BYTES;
 use crate::link::health::Symptom;
 use acquisition::Acquisition;
 use correction::Schedule;

@@ -19,8 +19,8 @@ use tokio::sync::mpsc;
 pub use browse::browse;
 
 use super::{Ending, GLANCE, Job, Link};
-use crate::codec::command::Encoded;
 use crate::config::cell::{Server, Target};
+use crate::link::codec::command::Encoded;
 use crate::link::health::Symptom;
 use crate::link::station::EXPIRED;
 use crate::link::{Write, WriteReport};

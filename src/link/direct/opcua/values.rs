@@ -2,8 +2,8 @@
 
 use opcua::types::{DataValue, NodeId, Variant, VariantScalarTypeId};
 
-use crate::codec::Reading;
 use crate::config::cell::{Field, NumberType};
+use crate::link::codec::Reading;
 use crate::link::health::Symptom;
 use crate::link::station::Station;
 use crate::signal::Timestamp;
