@@ -163,12 +163,22 @@ impl Document {
         let Some(place) = self.place_of(key) else {
             return ConfigError::whole(&self.origin, reworded(message));
         };
+        let (list, last) = key.rsplit_once('.').unwrap_or_default();
+        let is_item = place.key == key && last.parse::<usize>().is_ok();
+        let only_one =
+            |name| format!("there is only one, so head it with `[{name}]`, in single brackets");
         let problem = match (place.form, self.header_of(&place)) {
-            (Form::Table, Some(name)) if message.ends_with("map, expected a sequence") => {
+            (Form::Table, Some(name))
+                if !is_item && message.ends_with("map, expected a sequence") =>
+            {
                 format!("there may be several, so head each with `[[{name}]]`, in double brackets")
             }
-            (Form::List, Some(name)) if place.key != key || message.contains("type: sequence") => {
-                format!("there is only one, so head it with `[{name}]`, in single brackets")
+            // A list stands for a table, so its items were read as that table's values.
+            (Form::Table, Some(name)) if is_item && message.starts_with("invalid type: map") => {
+                return self.error_at(list, only_one(name));
+            }
+            (Form::List, Some(name)) if place.key != key || message.starts_with("invalid ") => {
+                only_one(name)
             }
             _ => return self.error_at(key, reworded(message)),
         };
@@ -180,7 +190,8 @@ impl Document {
         let line = self.text.lines().nth(self.line_of(place.offset) - 1)?;
         let (name, _) = line.trim_start().strip_prefix('[')?.split_once(']')?;
         let name = name.trim_start_matches('[');
-        (name.rsplit('.').next() == place.key.rsplit('.').next()).then_some(name)
+        let own = place.key.rsplit('.').find(|part| part.parse::<usize>().is_err());
+        (name.rsplit('.').next() == own).then_some(name)
     }
 
     fn explain_syntax(&self, error: &toml::de::Error) -> ConfigError {

@@ -33,6 +33,9 @@ fn with_suggestion(message: &str) -> String {
 /// Puts serde's "invalid type: string "a", expected u16" in words that need no Rust.
 fn wrong_kind(message: &str) -> Option<String> {
     let (found, expected) = message.trim().strip_prefix("invalid ")?.rsplit_once(", expected ")?;
+    if expected == "string only" {
+        return Some("give a word in quotes".to_owned());
+    }
     if let Some(count) = found.strip_prefix("length ").filter(|_| expected.starts_with("fewer")) {
         return Some(format!(
             "{count} values are too many here; write decimals with a point, as 4.5"

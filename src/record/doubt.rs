@@ -116,13 +116,19 @@ impl fmt::Display for Doubt {
 
 #[cfg(test)]
 mod tests {
-    use crate::config::profile::{DEFAULT, Profile};
     use crate::record::Hole;
-    use crate::signal::Span;
+    use crate::signal::{Settings, Span};
 
     #[test]
     fn a_hole_that_was_stored_with_words_alone_keeps_its_gap_and_its_doubtful_peak() {
-        let settings = Profile::built_in(DEFAULT).unwrap().settings;
+        let settings = Settings {
+            speed: 3000.0,
+            feed: 80.0,
+            amplitude: 6.0,
+            frequency: 25e3,
+            mql_flow: 1.5,
+            mql_pressure: 0.8,
+        };
         let stored = |reason: &str| {
             let mut hole = Hole::plain(Span::default(), settings);
             (hole.reasons, hole.peak_temperature_c) = (vec![reason.to_owned()], Some(120.0));

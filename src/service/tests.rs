@@ -110,3 +110,26 @@ fn one_connection_holds_control_until_it_is_taken_over_or_closes() {
     });
     assert!(!is_barred(&mut first));
 }
+
+#[test]
+fn a_client_of_another_version_is_told_so_and_may_only_stop_the_service() {
+    use std::io::{Read, Write};
+    let rig = Rig::start();
+    let connect = std::os::unix::net::UnixStream::connect;
+    let mut stream = wire::with_socket_path(rig.dir.path(), connect).unwrap();
+    let mut ask = |request| -> Reply {
+        let issued = protocol::Issued { request, at: protocol::Uptime::now() };
+        stream.write_all(&wire::encode(&issued).unwrap()).unwrap();
+        let mut prefix = [0; 4];
+        stream.read_exact(&mut prefix).unwrap();
+        let mut body = vec![0; u32::from_be_bytes(prefix) as usize];
+        stream.read_exact(&mut body).unwrap();
+        wire::decode(&body).unwrap()
+    };
+    let is_told = |reply| matches!(reply, Reply::Refused(why) if why.contains("another version"));
+    assert!(is_told(ask(Request::Status)));
+    let ours = Reply::Hello { version: protocol::VERSION.to_owned() };
+    assert_eq!(ask(Request::Hello { version: "9.9.9".to_owned() }), ours);
+    assert!(is_told(ask(Request::ClearHold)));
+    assert_eq!(ask(Request::Stop), Reply::Done);
+}

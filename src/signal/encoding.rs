@@ -3,6 +3,9 @@
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 
+/// As the domain that the text came from. Without that lean, a lone `µm` passes for Chinese.
+const WESTERN: &[u8] = b"fr";
+
 /// `head` is the text, or its start.
 pub fn encoding_of(head: &[u8]) -> &'static Encoding {
     match (Encoding::for_bom(head), head) {
@@ -13,7 +16,7 @@ pub fn encoding_of(head: &[u8]) -> &'static Encoding {
         _ => {
             let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
             detector.feed(head, false);
-            detector.guess(None, Utf8Detection::Allow)
+            detector.guess(Some(WESTERN), Utf8Detection::Allow)
         }
     }
 }

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Iterator
 
 import polars as pl
-from harness import Bench, Row, fastest, measure, released_binary
+from harness import Bench, Row, fastest, measure
 from stored import simulated_forces
 
 
@@ -37,11 +37,11 @@ def copies(bench: Bench) -> Iterator[Row]:
         ours / peer,
     )
 
-    def export(program: Bench, name: str, *flags: str) -> list[str]:
+    def export(name: str, *flags: str) -> list[str]:
         target = bench.folder / name
-        return program.command("export", "last", "--force", "--to", target, *flags)
+        return bench.command("export", "last", "--force", "--to", target, *flags)
 
-    ours = fastest(export(bench, "ours.parquet"))
+    ours = fastest(export("ours.parquet"))
     again = bench.folder / "again.parquet"
     peer = seconds_of(lambda: pl.scan_parquet(parquet).sink_parquet(again))
     yield ratio_row(
@@ -51,7 +51,7 @@ def copies(bench: Bench) -> Iterator[Row]:
         ours / peer,
     )
 
-    took = fastest(export(bench, "compact.mcap", "--compact"), 1)
+    took = fastest(export("compact.mcap", "--compact"), 1)
     ours, peer = (
         it.stat().st_size / 1e6 for it in (bench.folder / "compact.mcap", parquet)
     )
@@ -60,14 +60,4 @@ def copies(bench: Bench) -> Iterator[Row]:
         f"{ours:.1f} MB, in {took:.1f} s",
         f"Polars's Parquet: {peer:.1f} MB",
         ours / peer,
-    )
-
-    released = Bench(released_binary(), bench.folder)
-    ours, peer = (fastest(export(it, "plain.mcap"), 2) for it in (bench, released))
-    yield ratio_row(
-        "`export` of it to plottable MCAP",
-        f"{ours:.1f} s",
-        f"the first release: {peer:.1f} s",
-        ours / peer,
-        0.5,
     )

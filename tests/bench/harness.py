@@ -18,7 +18,6 @@ from pathlib import Path
 from typing import Any
 
 HERE = Path(__file__).resolve().parent
-RELEASED = "e718361"
 TOPIC = "drillscope/cell1"
 # Of a core: a paused dashboard takes less, and one at work takes more.
 RESTING_LOAD = 0.05
@@ -179,20 +178,6 @@ def fastest(command: list[str], runs: int = 5) -> float:
         return time.perf_counter() - start
 
     return min(once() for _ in range(runs))
-
-
-def released_binary() -> Path:
-    """Builds the first release under target/, once."""
-    root = HERE.parents[1]
-    tree = root / "target" / RELEASED
-    binary = tree / "target/release/drillscope"
-    if not binary.exists():
-        tree.mkdir(parents=True, exist_ok=True)
-        files = subprocess.check_output(["git", "archive", RELEASED], cwd=root)
-        subprocess.run(["tar", "-x"], input=files, cwd=tree, check=True)
-        build = ["cargo", "build", "--release", "--locked", "--target-dir=target"]
-        subprocess.run(build, cwd=tree, check=True)
-    return binary
 
 
 class Terminal:

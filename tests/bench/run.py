@@ -10,12 +10,12 @@ import sys
 import tempfile
 from pathlib import Path
 
-import build
 import camera
 import copies
 import live
 import records
 import stored
+import typed
 from harness import HERE, Bench
 
 ROWS = {
@@ -27,13 +27,12 @@ ROWS = {
         live.latency,
         stored.disk,
         stored.seek,
-        stored.recompute,
         stored.csv,
+        typed.typed,
         copies.copies,
         records.search,
         live.terminal,
         stored.loops,
-        build.build,
     )
 }
 

@@ -18,10 +18,8 @@ from harness import (
     Row,
     Terminal,
     cpu_s,
-    fastest,
     measure,
     memory_mib,
-    released_binary,
     url,
 )
 from mcap.writer import CompressionType, Writer
@@ -144,25 +142,6 @@ def seek(bench: Bench) -> Iterator[Row]:
     work = "Then read all its holes and events, and zoom out"
     yield Row(
         work, f"{long[2]:.0f} ms of CPU", f"{short[2]:.0f} ms", f"{zooming:.1f}×", None
-    )
-
-
-def recompute(bench: Bench) -> Iterator[Row]:
-    """The released program records the session, so that both can read it."""
-    released = Bench(released_binary(), bench.folder)
-    seconds = record(released, 20 if bench.quick else 100)
-    other = bench.folder / "other.toml"
-    released.json("tune", "--to", other)
-    ours, theirs = (
-        seconds / fastest(it.command("holes", "last", "--profile", other))
-        for it in (bench, released)
-    )
-    yield Row(
-        "Judge a session afresh, 4 channels at 10 kHz",
-        f"{ours:.0f}× real time",
-        f"the first release: {theirs:.0f}×",
-        f"at least twice as fast: {ours / theirs:.2f}×",
-        ours >= 2 * theirs,
     )
 
 

@@ -301,3 +301,16 @@ fn advice_may_not_overwrite_a_set_point() {
     assert!(refusal(5, 1).unwrap().contains("holding 5 takes `setpoint.mql_flow` of `d`"));
     assert_eq!([refusal(3, 1), refusal(6, 1), refusal(4, 2)], [None, None, None]);
 }
+
+#[test]
+fn a_name_is_the_same_however_its_accents_are_typed() {
+    for (typed, name) in
+        [("Zelle-Su\u{308}d", "Zelle-Süd"), ("Zelle-Süd", "Zelle-Süd"), ("कक्ष", "कक्ष")]
+    {
+        let text = format!("name = '{typed}'\n[[device]]\nname = 'd'");
+        assert_eq!(
+            Cell::parse(Document::new("", &text), Some("mqtt://127.0.0.1")).unwrap().name,
+            name
+        );
+    }
+}

@@ -161,7 +161,7 @@ fn a_command_shows_its_outcome_and_a_hold_can_be_released() {
         rig.shows(&format!("µm {word}"));
         assert_eq!(rig.screen().contains('▼'), outcome != Outcome::Pending);
         assert_eq!(
-            rig.keys("u U u r").sent(),
+            rig.keys("u U u U").sent(),
             [Request::Release { setpoint }, Request::Release { setpoint }]
         );
     }
@@ -173,7 +173,7 @@ fn alarms_are_acknowledged_and_shelved() {
     update.view.state.alarms.push(fixture::alarm(14.0));
     let alarm = "temperature_forecast".to_owned();
     assert_eq!(
-        Rig::live(update).keys("a 3 Enter s \"30\" Enter").sent(),
+        Rig::live(update).keys("a 3 Enter Z \"30\" Enter").sent(),
         [
             Request::Acknowledge { alarm: None },
             Request::Acknowledge { alarm: Some(alarm.clone()) },
@@ -241,7 +241,7 @@ fn reverting_and_starting_a_session_wait_for_a_yes() {
 #[test]
 fn an_impossible_edit_is_refused_by_name_and_a_draft_is_not_lost_by_quitting() {
     let mut rig = Rig::live(fixture::mid_hole());
-    rig.keys("4 + \"settings.speed=0\" Enter")
+    rig.keys("4 i \"settings.speed=0\" Enter")
         .shows("`settings.speed`")
         .shows("> settings.speed=0");
     rig.keys("C-u \"settings.speed=2500\" Enter q").shows("not saved. Quit and lose it?");

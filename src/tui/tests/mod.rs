@@ -116,6 +116,7 @@ fn key_events(name: &str) -> Vec<KeyEvent> {
         "Enter" => KeyCode::Enter,
         "Esc" => KeyCode::Esc,
         "Space" => KeyCode::Char(' '),
+        "F2" => KeyCode::F(2),
         "F3" => KeyCode::F(3),
         "F4" => KeyCode::F(4),
         "Home" => KeyCode::Home,

@@ -85,8 +85,8 @@ fn it_plays_at_the_pace_chosen_and_not_at_all_when_paused() {
 fn it_goes_hole_by_hole_to_alarms_and_to_a_time() {
     let mut rig = rig();
     assert_eq!(rig.keys("] ] ] [").position_s(), 7.0);
-    assert_eq!(rig.keys("a").shows("PAUSED").shows("forecast 153 °C").position_s(), 9.0);
-    assert_eq!(rig.keys("a").shows("There is no later one").position_s(), 9.0);
+    assert_eq!(rig.keys(")").shows("PAUSED").shows("forecast 153 °C").position_s(), 9.0);
+    assert_eq!(rig.keys(")").shows("There is no later one").position_s(), 9.0);
     assert_eq!(rig.keys("g \"0:15\" Enter → ←").shows("hole 3").position_s(), 15.0);
     assert_eq!(rig.keys("6 End Enter").position_s(), 19.0);
 }
@@ -131,7 +131,7 @@ fn notes_and_bookmarks_are_stored_and_found_again() {
 #[test]
 fn a_session_is_named_split_and_deleted_only_after_a_yes() {
     let mut rig = rig();
-    rig.keys("5 e \"monday\" Enter").shows("monday").keys("2 g \"12\" Enter x y");
+    rig.keys("5 F2 \"monday\" Enter").shows("monday").keys("2 g \"12\" Enter X y");
     let holes =
         |rig: &Rig| rig.archive().sessions().unwrap().iter().map(|it| it.holes).collect::<Vec<_>>();
     assert_eq!(holes(&rig), [2, 2]);
@@ -143,8 +143,8 @@ fn a_session_is_named_split_and_deleted_only_after_a_yes() {
 fn marked_holes_are_compared_across_sessions_and_teach_a_band() {
     let mut rig = rig();
     fixture::session(rig.data_dir.path());
-    rig.keys("6 Space Space 7 r").shows("needs 3 good holes");
-    rig.keys("5 Enter 6 Space").shows("3 marked").keys("7 r").shows("reference");
+    rig.keys("6 Space Space 7 B").shows("needs 3 good holes");
+    rig.keys("5 Enter 6 Space").shows("3 marked").keys("7 B").shows("reference");
     let band = rig
         .app
         .dashboard

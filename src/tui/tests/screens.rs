@@ -45,7 +45,7 @@ fn every_page_and_box_survives_any_size_and_any_terminal_and_has_its_help() {
     {
         check_page(live.keys(keys));
     }
-    for keys in ["] ]", "c", "2", "f", "3", "4", "5", "6", "/", "Esc m 7", "8", "9"] {
+    for keys in ["] ]", "c", "2", "f", "3", "4", "5", "6", "/", "Esc * 7", "8", "9"] {
         check_page(replay.keys(keys));
     }
 }

@@ -82,7 +82,7 @@ fn a_time_range_or_chosen_holes_are_exported_alone() {
     sandbox.ok(&["export", "log.csv", "--from", "6.998", "--until", "7.002", "--to", "range.csv"]);
     assert_eq!(
         text_of(&sandbox, "range.csv"),
-        "time [s],thrust [N]\n6.998,5.0\n7.0,75.0\n7.002,75.0\n"
+        "\u{feff}time [s],thrust [N]\n6.998,5.0\n7.0,75.0\n7.002,75.0\n"
     );
     sandbox.ok(&[
         "export",
@@ -121,7 +121,8 @@ fn a_hole_table_has_the_keys_of_holes_and_no_formula() {
     assert_eq!(holes, sandbox.json(&["holes", "last"]));
     sandbox.ok(&["export", "last", "--table", "--to", "holes.csv"]);
     let table = text_of(&sandbox, "holes.csv");
-    let mut columns: Vec<_> = table.lines().next().unwrap().split(',').collect();
+    let mut columns: Vec<_> =
+        table.lines().next().unwrap().strip_prefix('\u{feff}').unwrap().split(',').collect();
     let mut keys: Vec<_> = holes[0].as_object().unwrap().keys().collect();
     columns.sort_unstable();
     keys.sort_unstable();

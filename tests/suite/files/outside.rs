@@ -98,6 +98,9 @@ fn labview() {
         assert_eq!(column(&measurement, "count"), vec![rows; maxima.len()]);
         assert_near(&measurement["duration_s"], duration_s, 2e-9);
     }
+    let with_empty_channels = inspect("lvm/with_empty_fields.lvm", "lvm");
+    assert_eq!(column(&with_empty_channels, "count"), [7.0; 3]);
+    assert_eq!(column(&with_empty_channels, "max"), [-0.009_206, 7.254_639, -0.009_206]);
     let raw = inspect("tdms/raw1.tdms", "tdms");
     assert_eq!(column(&raw, "count"), [2000.0; 7]);
     assert_near(&raw["duration_s"], 1999.0 / 50_000.0, 1e-9);

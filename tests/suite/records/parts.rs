@@ -55,6 +55,19 @@ fn all_sessions_are_searched_by_part_verdict_and_time() {
 }
 
 #[test]
+fn a_name_may_be_typed_in_any_case_and_still_finds_its_plan() {
+    let (sandbox, _) = two_sessions();
+    let found = sandbox.json(&["holes", "--part", "w-1", "--tool", "t1"]);
+    assert_eq!(column(&found, "hole_id"), ["A1", "A2", "A3"]);
+    sandbox.ok(&["plan", "set", &sandbox.write("plan.csv", "hole_id\nA1\nA9\n"), "--part", "W-2"]);
+    let parts = sandbox.json(&["parts", "--part", "w-2"]);
+    assert_eq!([column(&parts, "part"), column(&parts, "result")], [["W-2"], ["incomplete"]]);
+    sandbox.ok(&["report", "--part", "w-2", "--to", "part.html"]);
+    let page = std::fs::read_to_string(sandbox.path("part.html")).unwrap();
+    assert!(page.contains("Drilling report: W-2") && page.contains("Planned holes: 2; missing: 1"));
+}
+
+#[test]
 fn the_index_follows_sessions_that_are_split_deleted_and_copied_in_and_survives_damage() {
     let (sandbox, [first, second]) = two_sessions();
     let ids = || column(&sandbox.json(&["holes", "--part", "W-1"]), "hole_id");
@@ -116,9 +129,12 @@ fn a_part_passes_once_its_plan_is_drilled_and_its_flagged_hole_is_settled() {
 
     sandbox.ok(&["report", "--part", "W-1", "--to", "part.html"]);
     let page = std::fs::read_to_string(sandbox.path("part.html")).unwrap();
-    for due in
-        ["result pass", "&lt;b&gt;reamed", "<title>A3: ok</title>", "temperature_over<td>nobody"]
-    {
+    for due in [
+        "result pass",
+        "&lt;b&gt;reamed",
+        "<title>A3: ok</title>",
+        "temperature_over</td><td>nobody",
+    ] {
         assert!(page.contains(due), "{due}");
     }
     // A disposition travels with its session.

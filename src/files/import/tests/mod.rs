@@ -1,4 +1,5 @@
 mod formats;
+mod ordinary;
 
 use std::io::Cursor;
 

@@ -5,6 +5,7 @@ use std::ops::Range;
 use clap::ValueEnum;
 
 use super::lines::quoted_length;
+use crate::files::import::names::is_hole_id;
 use crate::files::import::options::Separator;
 use crate::files::import::table::number::is_value;
 use crate::files::import::time::Stamp;
@@ -89,10 +90,7 @@ pub fn guess_separator<'a>(lines: impl Iterator<Item = &'a str> + Clone) -> Sepa
     // Spaces make values of the parts of a time that cannot be read as a whole.
     let likeliest = || {
         let all = || Separator::value_variants().iter().copied();
-        // A list of names alone has no values to go by.
-        let in_first =
-            |it: &Separator| *it != Separator::Space && first.contains(char::from(*it as u8));
-        let best = all().rev().max_by_key(|it| (coverage(it), in_first(it)))?;
+        let best = all().rev().max_by_key(coverage)?;
         let last = cells_of(lines.clone().last()?, best);
         let is_mixed =
             |mark: u8| last.iter().any(|cell| !is_value(cell) && cell.contains(char::from(mark)));
@@ -106,6 +104,16 @@ pub fn guess_separator<'a>(lines: impl Iterator<Item = &'a str> + Clone) -> Sepa
     };
     let declared = declared.and_then(|text| Separator::from_str(text, true).ok());
     declared.or_else(likeliest).unwrap_or(Separator::Comma)
+}
+
+/// A plan may have no values to go by, but it has a name for its ids.
+pub fn separator_of_plan<'a>(mut lines: impl Iterator<Item = &'a str>) -> Option<Separator> {
+    lines.find_map(|line| {
+        let names_ids = |it: &Separator| {
+            *it != Separator::Space && cells_of(line, *it).iter().any(|it| is_hole_id(it))
+        };
+        Separator::value_variants().iter().copied().find(names_ids)
+    })
 }
 
 /// Where the comma is separator and decimal mark at once, joins fractions to their whole parts

@@ -151,7 +151,11 @@ fn read_head(lines: &mut Lines, options: &ImportOptions) -> Result<(Vec<Row>, Se
         return Err(FileError::new("it is in no format that drillscope reads; save it as CSV"));
     }
     let texts = rows.iter().map(|row| row.text.as_str()).filter(|text| !is_remark(text));
-    let separator = options.separator.unwrap_or_else(|| dialect::guess_separator(texts));
+    let of_plan = || dialect::separator_of_plan(texts.clone().filter(|_| options.is_plan));
+    let separator = options
+        .separator
+        .or_else(of_plan)
+        .unwrap_or_else(|| dialect::guess_separator(texts.clone()));
     for row in &mut rows {
         row.cells = cells_of(&row.text, separator);
         // Enough to be refused, even if half of them are fractions.
