@@ -31,7 +31,7 @@ impl Process {
         mut heat: Heat,
         from_mm: f64,
         steps: u32,
-        settings_at: &dyn Fn(f64) -> Settings,
+        settings_at: impl Fn(f64) -> Settings,
         effort: Effort,
     ) -> Vec<Stage> {
         let mut loads: Option<(Settings, Vec<LayerLoad>)> = None;

@@ -64,8 +64,7 @@ impl Tracker {
         if !process.predicts_temperature() {
             return Vec::new();
         }
-        let stages =
-            process.stages(self.heat, cut.depth_mm, STEPS_AHEAD, &settings_at, self.effort);
+        let stages = process.stages(self.heat, cut.depth_mm, STEPS_AHEAD, settings_at, self.effort);
         stages.iter().map(|stage| (stage.seconds, stage.depth_mm, stage.rise_k)).collect()
     }
 

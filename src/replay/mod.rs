@@ -8,7 +8,7 @@ mod tests;
 
 use std::sync::Arc;
 
-pub use ingest::{Destination, Staged, ingest};
+pub use ingest::{Destination, ingest};
 pub use player::Player;
 
 use crate::config::profile::Profile;

@@ -29,7 +29,7 @@ pub fn seeds(parser: &str) -> Vec<Vec<u8>> {
     requests
         .map(|request| Issued { request, at: Uptime::now() })
         .iter()
-        .flat_map(|issued| wire::encode(issued))
+        .flat_map(wire::encode)
         .map(|message| message[4..].to_vec())
         .collect()
 }

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use anyhow::{anyhow, bail};
 use serde_json::{Value, json};
 
-use super::judge::{Batches, Judge};
-use super::recording::{from_file, load_profile, read_file, warn_of};
+use super::judge::Judge;
+use super::recording::{from_file, load_profile, warn_of};
 use super::sessions::{list, summary};
 use crate::cli::progress::progress_bar;
 use crate::cli::{Context, Misuse};
@@ -80,16 +80,6 @@ impl Import {
         context: &Context,
     ) -> anyhow::Result<Vec<SessionInfo>> {
         let data_dir = context.data_dir()?;
-        let draft = |info: &_, batches: Batches| {
-            judge.draft(Destination::Store(data_dir.clone()), info, batches)
-        };
-        let keep = |(mut info, draft): (SessionInfo, _)| {
-            info.name = self.name.clone().map_or_else(|| free_name(&info.name, context), Ok)?;
-            anyhow::Ok(judge.keep(draft, info)?.info().clone())
-        };
-        if let [file] = self.files.as_slice() {
-            return Ok(vec![keep(read_file(file, &self.options, draft)?)?]);
-        }
         // Every file is read through before any is stored.
         let progress = progress_bar();
         let open = |file: &PathBuf| import::open(file, &self.options, &progress);
@@ -102,8 +92,10 @@ impl Import {
         sources.iter().try_for_each(Source::require_times)?;
         let store = |source: &Source| {
             warn_of(source.info());
-            let draft = draft(source.info(), from_file(source.batches()?, &progress))?;
-            keep((source.info().clone(), draft))
+            let (mut info, batches) =
+                (source.info().clone(), from_file(source.batches()?, &progress));
+            info.name = self.name.clone().map_or_else(|| free_name(&info.name, context), Ok)?;
+            Ok(judge.store(Destination::Store(data_dir.clone()), info, batches)?.info().clone())
         };
         sources.iter().map(store).collect()
     }

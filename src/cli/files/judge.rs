@@ -8,7 +8,7 @@ use crate::config::profile::{DEFAULT, Profile};
 use crate::monitor::Monitor;
 use crate::pipe::pipe;
 use crate::record::{Batch, Event, EventKind, Hole, SessionInfo};
-use crate::replay::{self, Destination, Staged};
+use crate::replay::{self, Destination};
 use crate::store::{Selection, Session};
 
 /// Batches go to the monitor's thread in groups, which end at this many, or at this many samples.
@@ -23,9 +23,6 @@ pub struct Judge {
     /// Otherwise a recording's own profiles and findings stand.
     is_given: bool,
 }
-
-/// Ctrl-C waits until it is kept or removed.
-pub struct Draft(Staged, Interrupt);
 
 impl Judge {
     pub fn new(given: Option<&Profile>, context: &Context) -> anyhow::Result<Self> {
@@ -63,26 +60,19 @@ impl Judge {
         Ok(holes)
     }
 
-    pub fn draft(
+    /// Ctrl-C waits until what was written is kept or removed.
+    pub fn store(
         &self,
         destination: Destination,
-        info: &SessionInfo,
+        mut info: SessionInfo,
         batches: Batches,
-    ) -> anyhow::Result<Draft> {
+    ) -> anyhow::Result<Session> {
         let interrupt = Interrupt::defer()?;
         let batches = self
             .under_profile(batches)
             .map(|batch| interrupt.check().map_err(Into::into).and(batch));
         let staged =
-            replay::ingest(destination, batches, &self.profile, self.keeps_findings(info))?;
-        Ok(Draft(staged, interrupt))
-    }
-
-    pub fn keep(
-        &self,
-        Draft(staged, interrupt): Draft,
-        mut info: SessionInfo,
-    ) -> anyhow::Result<Session> {
+            replay::ingest(destination, batches, &self.profile, self.keeps_findings(&info))?;
         interrupt.check()?;
         if self.is_given && info.holes > 0 {
             info.warnings

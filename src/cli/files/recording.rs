@@ -76,9 +76,10 @@ pub fn open_recording(
         return stored(recording, context);
     }
     let judge = Judge::new(profile, context)?;
-    let draft = |info: &_, batches: Batches| judge.draft(Destination::Scratch, info, batches);
-    let (info, draft) = read(recording, options, context, |_| Selection::All, draft)?;
-    judge.keep(draft, info)
+    let store = |info: &SessionInfo, batches: Batches| {
+        judge.store(Destination::Scratch, info.clone(), batches)
+    };
+    Ok(read(recording, options, context, |_| Selection::All, store)?.1)
 }
 
 pub fn stored(recording: &str, context: &Context) -> anyhow::Result<Session> {
@@ -107,15 +108,14 @@ fn read<T>(
     Ok((info.clone(), work(info, Box::new(batches))?))
 }
 
-/// `work` must leave nothing behind if its result is dropped.
-pub(super) fn read_file<T>(
+fn read_file<T>(
     path: &Path,
     options: &ImportOptions,
     work: impl Fn(&SessionInfo, Batches) -> anyhow::Result<T>,
 ) -> anyhow::Result<(SessionInfo, T)> {
     let progress = progress_bar();
-    let work = |info: &_, batches: import::Batches| work(info, from_file(batches, &progress));
-    let (source, result) = import::read(path, options, &progress, work)?;
+    let source = import::open(path, options, &progress)?;
+    let result = work(source.info(), from_file(source.batches()?, &progress))?;
     progress.finish_and_clear();
     warn_of(source.info());
     Ok((source.info().clone(), result))

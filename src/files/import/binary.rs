@@ -55,9 +55,11 @@ impl<'a> Bytes<'a> {
 
     pub fn numbers(&mut self, kind: Number, count: usize) -> Result<Vec<f64>> {
         let mut data = Self { rest: self.take(count.saturating_mul(kind.size().into()))?, ..*self };
-        let mut numbers = vec![0.0; count];
-        numbers.iter_mut().try_for_each(|number| data.number(kind).map(|it| *number = it))?;
-        Ok(numbers)
+        // Nearly all are of this kind, which needs no step for each.
+        if kind == Number::Float(8) && !self.is_big_endian {
+            return Ok(data.rest.as_chunks().0.iter().copied().map(f64::from_le_bytes).collect());
+        }
+        (0..count).map(|_| data.number(kind)).collect()
     }
 
     pub fn take(&mut self, count: usize) -> Result<&'a [u8]> {

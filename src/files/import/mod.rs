@@ -2,7 +2,7 @@
 //!
 //! A format's [`Reader`] gives a file's contents piece by piece, in any order. [`open`] runs through
 //! them once, which finds every fault and yields the summary; [`Source::batches`] runs through them
-//! again and puts them in order of time. [`read`] does both at once where it can.
+//! again and puts them in order of time.
 
 mod binary;
 mod codes;
@@ -16,7 +16,6 @@ mod input;
 mod limits;
 mod mcap;
 mod names;
-mod one_pass;
 mod options;
 mod order;
 mod panics;
@@ -38,7 +37,6 @@ mod typed;
 mod windows;
 
 pub use error::{FileError, Result};
-pub use one_pass::read;
 pub use options::{ImportOptions, finite};
 pub use part::FrameSummary;
 pub use plan::read_plan;

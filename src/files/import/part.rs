@@ -66,12 +66,6 @@ impl Part {
         Ok(())
     }
 
-    /// Whether the two make the same of any piece.
-    pub fn adapts_like(&self, other: &Self) -> bool {
-        (self.shift, &self.channels, &self.inverted)
-            == (other.shift, &other.channels, &other.inverted)
-    }
-
     pub fn why_untimed(&self) -> String {
         match &self.unreadable_time {
             Some(problem) => {
@@ -112,7 +106,7 @@ impl Part {
     }
 
     /// Gives a piece the session's times and channels.
-    pub fn adapt(&self, mut piece: Batch) -> Batch {
+    fn adapt(&self, mut piece: Batch) -> Batch {
         piece.blocks.retain(|block| !block.is_empty());
         for block in &mut piece.blocks {
             if self.shift != 0 {

@@ -34,7 +34,7 @@ pub struct Source {
 
 /// Reads the file through, so that whatever is wrong with it shows here.
 pub fn open(path: &Path, options: &ImportOptions, progress: &ProgressBar) -> Result<Source> {
-    Source::new(vec![begin_survey(path, options, progress)?.finish()?], options)
+    Source::new(vec![survey(path, options, progress)?], options)
 }
 
 /// Moves each later file so that it lines up with the first, and then by its offset in seconds.
@@ -49,7 +49,7 @@ pub fn merge(
     let mut offsets_s = offsets_s.iter().copied();
     let mut common = None;
     for path in paths {
-        let mut part = begin_survey(path, options, progress)?.finish()?;
+        let mut part = survey(path, options, progress)?;
         require_times(&part)?;
         let own = match alignment {
             Alignment::Start => part.info.span.origin(),
@@ -68,14 +68,10 @@ pub fn merge(
     Source::new(parts, options)
 }
 
-pub(super) fn begin_survey(
-    path: &Path,
-    options: &ImportOptions,
-    progress: &ProgressBar,
-) -> Result<Survey> {
+fn survey(path: &Path, options: &ImportOptions, progress: &ProgressBar) -> Result<Part> {
     let name = path.display().to_string();
     let input = Input::open(path, progress).map_err(|error| error.in_file(&name))?;
-    Survey::begin(name, input, options)
+    Survey::begin(name, input, options)?.finish()
 }
 
 fn require_times(part: &Part) -> Result<()> {
@@ -92,7 +88,7 @@ impl Source {
         Self::new(vec![survey.finish()?], options)
     }
 
-    pub(super) fn new(mut parts: Vec<Part>, options: &ImportOptions) -> Result<Self> {
+    fn new(mut parts: Vec<Part>, options: &ImportOptions) -> Result<Self> {
         let names: Vec<_> = parts.iter().map(|part| part.name.as_str()).collect();
         let all_columns: Vec<_> = parts.iter().flat_map(|part| &part.columns).collect();
         let mut info = match parts.as_slice() {
@@ -114,10 +110,6 @@ impl Source {
 
     pub fn info(&self) -> &SessionInfo {
         &self.info
-    }
-
-    pub(super) fn first_part(&self) -> &Part {
-        &self.parts[0]
     }
 
     pub(super) fn columns(&self) -> impl Iterator<Item = &Column> {
@@ -148,7 +140,7 @@ impl Source {
 
     /// The first file's pieces, in the file's order.
     pub(super) fn pieces(&self) -> Result<impl Iterator<Item = Result<Batch>>> {
-        let part = self.first_part();
+        let part = &self.parts[0];
         let mut pass = part.start_pass()?;
         Ok(std::iter::from_fn(move || part.horizon(&pass).map(|_| part.read(&mut pass))))
     }

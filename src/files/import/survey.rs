@@ -24,7 +24,6 @@ pub struct Survey {
     frames: Option<FrameSummary>,
     /// The earliest time in each piece.
     starts: Vec<Timestamp>,
-    is_at_end: bool,
 }
 
 impl Survey {
@@ -43,22 +42,10 @@ impl Survey {
             whole: None,
             frames: None,
             starts: Vec::new(),
-            is_at_end: false,
         })
     }
 
-    /// With the earliest time in it.
-    pub fn next_piece(&mut self) -> Result<Option<(Timestamp, Batch)>> {
-        if self.is_at_end {
-            return Ok(None);
-        }
-        let piece = self.opened.reader.next_piece(&mut self.warnings);
-        let piece = piece.map_err(|error| error.in_file(&self.name))?;
-        self.is_at_end = piece.is_none();
-        Ok(piece.map(|mut piece| (self.count(&mut piece), piece)))
-    }
-
-    fn count(&mut self, piece: &mut Batch) -> Timestamp {
+    fn count(&mut self, piece: &mut Batch) {
         let Opened { info, timing, .. } = &mut self.opened;
         if *timing != Timing::Batches {
             codes::leave_out(piece, &mut self.warnings);
@@ -83,39 +70,39 @@ impl Survey {
         info.holes += piece.events.iter().filter_map(|event| event.kind.as_hole()).count() as u32;
         info.simulated |= piece.events.iter().any(|event| event.kind == EventKind::Simulated);
         times.extend(piece.events.iter().map(|event| event.time));
-        let start = times.into_iter().min().unwrap_or(Span::ALL.end);
-        self.starts.push(start);
-        start
+        self.starts.push(times.into_iter().min().unwrap_or(Span::ALL.end));
     }
 
     pub fn finish(mut self) -> Result<Part> {
-        while self.next_piece()?.is_some() {}
-        self.so_far()
-    }
-
-    /// As if the file ended here.
-    pub fn so_far(&self) -> Result<Part> {
-        let Opened { columns, timing, unreadable_time, .. } = &self.opened;
+        while let Some(mut piece) = self
+            .opened
+            .reader
+            .next_piece(&mut self.warnings)
+            .map_err(|it| it.in_file(&self.name))?
+        {
+            self.count(&mut piece);
+        }
         let info = self.info().map_err(|error| error.in_file(&self.name))?;
-        let mut earliest = self.starts.clone();
+        let Opened { columns, timing, unreadable_time, .. } = self.opened;
+        let mut earliest = self.starts;
         for piece in (1..earliest.len()).rev() {
             earliest[piece - 1] = earliest[piece - 1].min(earliest[piece]);
         }
         let channels = info.channels.iter().map(|it| (it.channel.name.clone(), it.channel.clone()));
         let mut part = Part {
-            name: self.name.clone(),
+            name: self.name,
             channels: channels.collect(),
             info,
-            columns: columns.clone(),
-            timing: *timing,
+            columns,
+            timing,
             frames: self.frames,
             shift: 0,
-            unreadable_time: unreadable_time.clone(),
+            unreadable_time,
             inverted: Vec::new(),
-            opener: self.opener.clone(),
+            opener: self.opener,
             earliest,
         };
-        if *timing != Timing::Batches && !self.as_table {
+        if timing != Timing::Batches && !self.as_table {
             part.turn_thrust_upright()?;
         }
         Ok(part)

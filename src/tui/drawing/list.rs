@@ -7,7 +7,7 @@ use super::{format, plot, theme};
 /// A heading and a width. A negative width aligns right, and zero shares what is left.
 pub type Column<'a> = (&'a str, i16);
 
-/// `selected` moved by `rows`, within a list of `length`.
+/// `selected` moved by `rows`, within a list of `items.len()`.
 pub fn moved(selected: usize, rows: i32, length: usize) -> usize {
     let last = length.saturating_sub(1);
     selected.min(last).saturating_add_signed(rows as isize).min(last)
@@ -27,16 +27,6 @@ pub fn draw<'a, T>(
     columns: &[Column<'_>],
     (items, selected): (&'a [T], Option<usize>),
     cells: impl Fn(&'a T) -> Vec<Span<'a>>,
-) -> Shown {
-    draw_rows(buffer, area, columns, (items.len(), selected), &|index| cells(&items[index]))
-}
-
-fn draw_rows<'a>(
-    buffer: &mut Buffer,
-    area: Rect,
-    columns: &[Column<'_>],
-    (length, selected): (usize, Option<usize>),
-    cells: &dyn Fn(usize) -> Vec<Span<'a>>,
 ) -> Shown {
     let width = |(_, width): &Column<'_>| match width.unsigned_abs() {
         0 => Constraint::Fill(1),
@@ -64,12 +54,12 @@ fn draw_rows<'a>(
         put(buffer, row, columns.iter().map(|(heading, _)| theme::muted(*heading)).collect());
     }
     let rows: Vec<_> = rows.collect();
-    let selected = selected.map(|selected| moved(selected, 0, length));
+    let selected = selected.map(|selected| moved(selected, 0, items.len()));
     let first = selected.unwrap_or(0).saturating_sub(rows.len() / 2);
-    let first = first.min(length.saturating_sub(rows.len()));
-    let filled = rows.iter().take(length).copied().reduce(Rect::union).unwrap_or_default();
-    for (row, index) in rows.into_iter().zip(first..length) {
-        put(buffer, row, cells(index));
+    let first = first.min(items.len().saturating_sub(rows.len()));
+    let filled = rows.iter().take(items.len()).copied().reduce(Rect::union).unwrap_or_default();
+    for (row, index) in rows.into_iter().zip(first..items.len()) {
+        put(buffer, row, cells(&items[index]));
         if Some(index) == selected {
             // A legend's stroke keeps its colour.
             for place in row.positions() {

@@ -1,5 +1,5 @@
 //! The records of an MCAP file, as its specification lays them out. The `mcap` crate's writer hands
-//! zstd a few bytes at a time on one thread, which takes four times as long as this does.
+//! zstd a few bytes at a time on one thread, with which an export takes 2.7 times as long.
 
 use std::collections::BTreeMap;
 use std::io::{self, Write};

@@ -155,36 +155,6 @@ fn a_file_that_runs_backwards_is_ordered_in_bounded_memory() {
 }
 
 #[test]
-fn a_long_file_is_read_once_unless_its_end_belies_its_start_and_either_way_gives_the_same() {
-    const ROWS: i32 = 160_000;
-    let usual = |row| format!("{row},{},20\n", row % 2);
-    for (ending, readings) in [
-        (String::new(), 1),
-        ("5000.5,1,20\n".to_owned(), 2),
-        (
-            (ROWS..ROWS + 100)
-                .map(|row| format!("{row},{},20\n", if row < ROWS + 60 { -90 } else { 0 }))
-                .collect(),
-            2,
-        ),
-    ] {
-        let file = tempfile::NamedTempFile::new().unwrap();
-        let text = format!("t [ms],thrust,a\n{}{ending}", String::from_iter((0..ROWS).map(usual)));
-        std::fs::write(&file, &text).unwrap();
-        let mut count = 0;
-        let collect = |_: &_, batches: super::Batches| {
-            count += 1;
-            batches.collect::<super::Result<Vec<_>>>()
-        };
-        let hidden = indicatif::ProgressBar::hidden();
-        let (source, batches) = super::read(file.path(), &options(""), &hidden, collect).unwrap();
-        let surveyed_first = read(&text, "");
-        assert!(surveyed_first.batches().unwrap().map(Result::unwrap).eq(batches));
-        assert_eq!((&source.info().channels, count), (&surveyed_first.info().channels, readings));
-    }
-}
-
-#[test]
 fn any_numbers_survive_any_dialect() {
     let dialects =
         prop::sample::select(vec![(",", "."), (";", ","), ("\t", ","), ("\t", "."), (" ", ".")]);

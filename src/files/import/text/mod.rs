@@ -11,7 +11,6 @@ mod lines;
 mod plain;
 mod row;
 mod sample;
-mod short_rows;
 mod side_tables;
 #[cfg(test)]
 mod tests;

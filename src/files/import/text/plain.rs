@@ -1,7 +1,5 @@
 //! The fast path. Almost every line of a large file holds nothing but plain numbers.
 
-use super::short_rows;
-
 /// So many digits are exact in an f64, and so one division rounds correctly.
 const EXACT_DIGITS: usize = 15;
 const POWERS_OF_TEN: [f64; EXACT_DIGITS + 1] =
@@ -20,8 +18,8 @@ impl Plain {
     /// Fills `values` row by row, with NaN for a blank cell, up to the first line that needs a
     /// closer look or is not whole. Gives the number of rows, and of bytes that they took.
     pub fn read_rows(self, text: &[u8], width: usize, values: &mut [f64]) -> (usize, usize) {
-        let (mut rows, mut at) = short_rows::read(text, [self.separator, self.mark], width, values);
-        for row in values.chunks_exact_mut(width).skip(rows) {
+        let (mut rows, mut at) = (0, 0);
+        for row in values.chunks_exact_mut(width) {
             let Some(end) = self.read_row(text, at, row) else { break };
             (rows, at) = (rows + 1, end);
         }

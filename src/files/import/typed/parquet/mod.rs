@@ -5,7 +5,6 @@ mod column;
 mod input;
 
 use std::collections::BTreeMap;
-use std::num::NonZero;
 use std::sync::Arc;
 
 use parquet::errors::ParquetError;
@@ -22,8 +21,8 @@ use crate::pipe;
 use column::Column;
 
 pub const MAGIC: &[u8] = b"PAR1";
-/// Unpacking takes several times as long as all that follows it.
-const MOST_THREADS: usize = 4;
+/// Unpacking takes longer than all that follows it, and some columns far longer than others.
+const MOST_THREADS: usize = 8;
 
 type File = Arc<SerializedFileReader<Input>>;
 
@@ -71,14 +70,13 @@ fn unreadable(error: ParquetError) -> FileError {
 
 /// Each thread unpacks some of the columns.
 fn chunks(file: &File, columns: &[usize]) -> Chunks {
-    let threads = std::thread::available_parallelism().map_or(1, NonZero::get).min(MOST_THREADS);
     let rows = Chunk::rows_for(columns.len());
     let start = |share: &[usize]| {
         let mut share = Share::new(Arc::clone(file), share.to_vec());
         pipe::ahead(std::iter::from_fn(move || unless_it_panics(|| share.read(rows)).transpose()))
     };
     let mut shares: Vec<_> =
-        columns.chunks(columns.len().div_ceil(threads).max(1)).map(start).collect();
+        columns.chunks(columns.len().div_ceil(MOST_THREADS).max(1)).map(start).collect();
     Box::new(std::iter::from_fn(move || {
         shares.iter_mut().map_while(Iterator::next).reduce(|left, right| {
             let (mut whole, more) = (left?, right?);
