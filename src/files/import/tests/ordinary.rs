@@ -119,7 +119,7 @@ fn a_planned_hole_needs_no_position() {
     };
     for text in [
         "hole_id\nA1\nB\nC3",
-        "Rib 7\n\nHole;x;y\nA1;;\nB;;\nC3;;\nTotal;3;\n",
+        "Rib 7\n\nHole;x;y\nA1;;\nB;;\nC3;;\nTotal;3;\n---\nCheck each with the gauge;;\n",
         r#"[{"id":"A1"},{"id":"B"},{"id":"C3"}]"#,
     ] {
         assert_eq!(plan(text), holes([None; 3]), "{text}");

@@ -156,11 +156,8 @@ impl RowParser {
             return false;
         }
         let is_data = |cell| Cell::read(cell) != Cell::Text || is_value(cell);
-        let is_id = |cell: &str| {
-            !cell.is_empty()
-                && !totals::is_label(cell)
-                && matches!(self.top.classify(&self.text), Text::Remark)
-        };
+        let is_id =
+            |cell: &str| could_be_id(cell) && matches!(self.top.classify(&self.text), Text::Remark);
         let has_id = || self.grammar.id_column.is_some_and(|column| is_id(self.cell(column)));
         let is_row = !self.text.starts_with("# ") && (filled.clone().any(is_data) || has_id());
         if !is_row {
@@ -224,6 +221,12 @@ impl RowParser {
         }
         Ok(())
     }
+}
+
+/// Alone in its row, where it may as well be a remark.
+fn could_be_id(cell: &str) -> bool {
+    let is_prose = cell.split_whitespace().count() > 3 || cell.ends_with(['.', ':']);
+    cell.contains(char::is_alphanumeric) && !is_prose && !totals::is_label(cell)
 }
 
 fn decimals(cell: &str) -> usize {
