@@ -9,6 +9,7 @@ use anyhow::bail;
 
 use super::filter::span_of;
 use super::output::Output;
+use super::scope::prefer_as_typed;
 use super::{RecordingArgs, Scope};
 use crate::cli::{Context, Misuse};
 use crate::files::report::{self, Detail, Point};
@@ -117,13 +118,14 @@ impl Report {
         let Some(typed) = self.scope.filter.part.clone() else { return Ok(None) };
         let simulated = Some(drilled_in.info().simulated);
         let search = Search { part: Some(typed.clone()), simulated, ..Search::typed() };
-        let holes = drilled_in.archive().search(&search)?.holes;
+        let mut holes = drilled_in.archive().search(&search)?.holes;
+        prefer_as_typed(&mut holes, &search.part, |hole| &hole.job.part);
         let mut spellings: BTreeSet<_> =
             holes.iter().filter_map(|it| it.job.part.clone()).collect();
         let id = spellings.pop_first().unwrap_or(typed);
         if let Some(other) = spellings.first() {
             anyhow::bail!(
-                "`{id}` and `{other}` are two parts that differ only in case; report each from its session"
+                "`{id}` and `{other}` are two parts that differ only in case; give one as it is written"
             );
         }
         let plans = service::archive(&context.data_dir()?)?.plans(Some(&id))?;

@@ -57,6 +57,8 @@ impl Scope {
         found.unreadable.iter().for_each(warn);
         let filter = self.filter.filter();
         found.holes.retain(|hole| filter.admits(hole));
+        prefer_as_typed(&mut found.holes, &self.filter.part, |hole| &hole.job.part);
+        prefer_as_typed(&mut found.holes, &self.filter.tool, |hole| &hole.job.tool);
         self.keep_apart(&mut found.holes, "holes", |hole| hole.session.simulated);
         Ok((archive, found.holes))
     }
@@ -91,6 +93,17 @@ impl Scope {
             return Ok((names, found));
         }
         Ok((names, archive.search(&Search { simulated, ..wider })?.holes))
+    }
+}
+
+/// Of names that differ only in case, one that is just as it was typed is the one meant.
+pub fn prefer_as_typed(
+    holes: &mut Vec<FoundHole>,
+    typed: &Option<String>,
+    name: fn(&FoundHole) -> &Option<String>,
+) {
+    if typed.is_some() && holes.iter().any(|hole| name(hole) == typed) {
+        holes.retain(|hole| name(hole) == typed);
     }
 }
 

@@ -65,6 +65,10 @@ fn a_name_may_be_typed_in_any_case_and_still_finds_its_plan() {
     sandbox.ok(&["report", "--part", "w-2", "--to", "part.html"]);
     let page = std::fs::read_to_string(sandbox.path("part.html")).unwrap();
     assert!(page.contains("Drilling report: W-2") && page.contains("Planned holes: 2; missing: 1"));
+
+    import(&sandbox, 200.0, &[Drilled { part: "w-2", id: "B1", ..GOOD }], &[]);
+    assert_eq!(column(&sandbox.json(&["holes", "--part", "w-2"]), "hole_id"), ["B1"]);
+    sandbox.ok(&["report", "--part", "W-2", "--force", "--to", "part.html"]);
 }
 
 #[test]

@@ -155,7 +155,9 @@ impl RowParser {
             }
             return false;
         }
-        let is_data = |cell| Cell::read(cell) != Cell::Text || is_value(cell);
+        // In a plan, a rule such as `---` would otherwise be a hole.
+        let counts_marks = self.grammar.id_column.is_none();
+        let is_data = |cell| is_value(cell) || counts_marks && Cell::read(cell) != Cell::Text;
         let is_id =
             |cell: &str| could_be_id(cell) && matches!(self.top.classify(&self.text), Text::Remark);
         let has_id = || self.grammar.id_column.is_some_and(|column| is_id(self.cell(column)));
