@@ -1,6 +1,6 @@
 //! The options that every command takes, and the one way that commands print.
 
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -58,16 +58,30 @@ impl Context {
         value: &impl Serialize,
         text: impl FnOnce() -> String,
     ) -> anyhow::Result<()> {
-        print_line(&if self.json {
-            escaped_json(&serde_json::to_string_pretty(value)?)
-        } else {
-            printable_lines(&text())
-        })
+        let text = (!self.json).then(|| printable_lines(&text()));
+        Ok(aside(|| {
+            let mut out = io::BufWriter::new(io::stdout().lock());
+            match text {
+                Some(text) => out.write_all(text.as_bytes())?,
+                None => serde_json::to_writer_pretty(Escaping(&mut out), value)?,
+            }
+            writeln!(out).and_then(|()| out.flush())
+        })?)
     }
 }
 
-fn print_line(output: &str) -> anyhow::Result<()> {
-    Ok(aside(|| writeln!(io::stdout(), "{output}"))?)
+/// Asks at the terminal. Without one, only `--yes` will do.
+pub fn confirm(what: &str) -> anyhow::Result<()> {
+    if !io::stdin().is_terminal() {
+        anyhow::bail!(Misuse(format!("{what} Add --yes to go on")));
+    }
+    warn(format_args!("{what} Go on? [y/N]"));
+    let answer = aside(|| io::stdin().lines().next()).transpose()?.unwrap_or_default();
+    anyhow::ensure!(
+        matches!(answer.trim().to_lowercase().as_str(), "y" | "yes"),
+        "nothing was done"
+    );
+    Ok(())
 }
 
 /// Writes a message to stderr, which may be gone.
@@ -90,17 +104,42 @@ pub fn table<const N: usize>(
     header: [&str; N],
     rows: impl IntoIterator<Item = [String; N]>,
 ) -> String {
-    let shown = |row: [String; N]| row.map(|cell| printable(&cell).into_owned());
-    let rows: Vec<_> = std::iter::once(header.map(str::to_owned)).chain(rows).map(shown).collect();
-    let widest = |column: usize| rows.iter().map(|row| row[column].width()).max().unwrap_or(0);
-    let widths: [usize; N] = std::array::from_fn(widest);
-    let line = |row: &[String; N]| {
-        let pad = |(cell, width): (&String, usize)| {
-            format!("{cell}{}", " ".repeat(width - cell.width() + 2))
-        };
-        row.iter().zip(widths).map(pad).collect::<String>().trim_end().to_owned()
-    };
-    rows.iter().map(line).collect::<Vec<_>>().join("\n")
+    let mut table = Table::new(header);
+    rows.into_iter().for_each(|row| table.add(row, true));
+    table.take_lines().trim_end_matches('\n').to_owned()
+}
+
+pub struct Table<const N: usize> {
+    rows: Vec<[String; N]>,
+    widths: [usize; N],
+}
+
+impl<const N: usize> Table<N> {
+    pub fn new(header: [&str; N]) -> Self {
+        Self { rows: vec![header.map(str::to_owned)], widths: header.map(str::width) }
+    }
+
+    pub fn add(&mut self, row: [String; N], may_widen: bool) {
+        let row = row.map(|cell| printable(&cell).into_owned());
+        for (width, cell) in self.widths.iter_mut().zip(&row).filter(|_| may_widen) {
+            *width = cell.width().max(*width);
+        }
+        self.rows.push(row);
+    }
+
+    /// Of the rows that were not taken before.
+    pub fn take_lines(&mut self) -> String {
+        let mut lines = String::new();
+        for row in self.rows.drain(..) {
+            for (cell, width) in row.iter().zip(self.widths) {
+                lines += cell;
+                lines.extend(std::iter::repeat_n(' ', width.saturating_sub(cell.width()) + 2));
+            }
+            lines.truncate(lines.trim_end_matches(' ').len());
+            lines.push('\n');
+        }
+        lines
+    }
 }
 
 fn printable_lines(text: &str) -> String {
@@ -108,14 +147,24 @@ fn printable_lines(text: &str) -> String {
 }
 
 /// JSON escapes the C0 controls by itself, but terminals act on some other characters too.
-fn escaped_json(json: &str) -> String {
-    let mut escaped = String::new();
-    for c in json.chars() {
-        if c < '\x7f' || printable(c.encode_utf8(&mut [0; 4])).starts_with(c) {
-            escaped.push(c);
-        } else {
-            escaped += &format!("\\u{:04x}", u32::from(c));
+pub struct Escaping<W>(pub W);
+
+impl<W: Write> Write for Escaping<W> {
+    /// serde_json writes whole characters.
+    fn write(&mut self, json: &[u8]) -> io::Result<usize> {
+        if json.iter().all(|byte| *byte < 0x7f) {
+            return self.0.write(json);
         }
+        for c in String::from_utf8_lossy(json).chars() {
+            match c < '\x7f' || printable(c.encode_utf8(&mut [0; 4])).starts_with(c) {
+                true => write!(self.0, "{c}")?,
+                false => write!(self.0, "\\u{:04x}", u32::from(c))?,
+            }
+        }
+        Ok(json.len())
     }
-    escaped
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
 }

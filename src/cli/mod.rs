@@ -6,6 +6,7 @@ mod devices;
 mod files;
 mod help;
 mod interrupt;
+mod listing;
 mod manual;
 mod models;
 mod progress;

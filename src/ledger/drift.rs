@@ -1,12 +1,13 @@
 //! Control charts of individual peaks, with the Western Electric rules and a run of six.
 
+use std::collections::HashMap;
 use std::fmt;
+use std::sync::Arc;
 
 use serde::Serialize;
 
-use super::group_by;
 use crate::fit::mean;
-use crate::record::Entry;
+use crate::record::{Entry, Job};
 
 /// The mean range of two normal values, in standard deviations.
 const D2: f64 = 1.128;
@@ -104,25 +105,65 @@ impl fmt::Display for Rule {
     }
 }
 
+/// Takes holes one at a time, and keeps only their peaks.
+#[derive(Default)]
+pub struct Gathering {
+    /// In the order of their first holes.
+    revisions: Vec<Gathered>,
+    places: HashMap<(String, Option<String>), usize>,
+    /// That of the last hole.
+    place: usize,
+}
+
+struct Gathered {
+    /// Of the last hole.
+    job: Arc<Job>,
+    holes: usize,
+    /// Each hole's number and value, for thrust and for temperature.
+    peaks: [(Vec<u32>, Vec<f64>); 2],
+}
+
+impl Gathering {
+    pub fn add(&mut self, hole: &Entry) {
+        let job = &hole.job;
+        let is_its = |it: &Gathered| {
+            (&it.job.profile, &it.job.profile_revision) == (&job.profile, &job.profile_revision)
+        };
+        if !self.revisions.get(self.place).is_some_and(is_its) {
+            let (key, next) =
+                ((job.profile.clone(), job.profile_revision.clone()), self.revisions.len());
+            self.place = *self.places.entry(key).or_insert(next);
+            let begun = || Gathered { job: Arc::clone(job), holes: 0, peaks: Default::default() };
+            self.revisions.resize_with(next.max(self.place + 1), begun);
+        }
+        let own = &mut self.revisions[self.place];
+        (own.job, own.holes) = (Arc::clone(job), own.holes + 1);
+        for ((numbers, values), peak) in
+            own.peaks.iter_mut().zip([hole.peaks.thrust_n, hole.peaks.temperature_c])
+        {
+            numbers.extend(peak.map(|_| hole.number));
+            values.extend(peak);
+        }
+    }
+
+    pub fn revisions(self) -> impl Iterator<Item = Revision> {
+        self.revisions.into_iter().map(|Gathered { job, holes, peaks: [thrust, temperature] }| {
+            Revision {
+                profile: job.profile.clone(),
+                profile_revision: job.profile_revision.clone(),
+                holes,
+                thrust: Chart::of(thrust, job.limits.thrust_n),
+                temperature: Chart::of(temperature, job.limits.temperature_c),
+            }
+        })
+    }
+}
+
 /// In the order of their first holes.
 pub fn revisions<'a>(holes: impl IntoIterator<Item = &'a Entry>) -> Vec<Revision> {
-    let groups = group_by(holes, |hole| Some((&hole.job.profile, &hole.job.profile_revision)));
-    let revision = |(_, holes): (_, Vec<&Entry>)| {
-        let job = &holes[holes.len() - 1].job;
-        let chart = |peak: fn(&Entry) -> Option<f64>, limit| {
-            let peaks: Vec<_> =
-                holes.iter().filter_map(|it| Some((it.number, peak(it)?))).collect();
-            Chart::of(&peaks, limit)
-        };
-        Revision {
-            profile: job.profile.clone(),
-            profile_revision: job.profile_revision.clone(),
-            holes: holes.len(),
-            thrust: chart(|it| it.peaks.thrust_n, job.limits.thrust_n),
-            temperature: chart(|it| it.peaks.temperature_c, job.limits.temperature_c),
-        }
-    };
-    groups.into_iter().map(revision).collect()
+    let mut gathering = Gathering::default();
+    holes.into_iter().for_each(|hole| gathering.add(hole));
+    gathering.revisions().collect()
 }
 
 impl Revision {
@@ -140,9 +181,7 @@ impl Revision {
 }
 
 impl Chart {
-    /// `peaks` are each hole's number and value.
-    pub fn of(peaks: &[(u32, f64)], limit: Option<f64>) -> Option<Self> {
-        let values: Vec<f64> = peaks.iter().map(|(_, value)| *value).collect();
+    pub fn of((holes, values): (Vec<u32>, Vec<f64>), limit: Option<f64>) -> Option<Self> {
         let (count, centre) = (values.len() as f64, mean(values.iter().copied()));
         let sigma = mean(values.windows(2).map(|pair| (pair[1] - pair[0]).abs())) / D2;
         if values.len() < FEWEST_HOLES || sigma <= 0.0 {
@@ -152,9 +191,9 @@ impl Chart {
         let index = |sigma: f64| limit.map(|limit| (limit - centre) / (3.0 * sigma));
         let error = |cpk: f64| (1.0 / (9.0 * count) + cpk * cpk / (2.0 * (count - 1.0))).sqrt();
         let scores: Vec<f64> = values.iter().map(|value| (value - centre) / sigma).collect();
-        let signal = |(point, (hole, _)): (usize, &(u32, f64))| {
+        let signal = |(point, hole): (usize, u32)| {
             let rule = Rule::ALL.into_iter().find(|rule| rule.is_met(&scores[..point]))?;
-            Some(Signal { point, hole: *hole, rule })
+            Some(Signal { point, hole, rule })
         };
         Some(Self {
             holes: values.len(),
@@ -166,13 +205,16 @@ impl Chart {
             cpk: index(sigma),
             cpk_at_least: index(sigma).map(|cpk| cpk - Z_95 * error(cpk)),
             ppk: index((squares / (count - 1.0)).sqrt()),
-            signals: (1..).zip(peaks).filter_map(signal).collect(),
+            signals: (1..).zip(holes).filter_map(signal).collect(),
             values,
         })
     }
 
     pub fn capability(&self) -> String {
         match (self.cpk, self.cpk_at_least, self.ppk) {
+            (Some(_), ..) if !self.signals.is_empty() => {
+                format!("out of control, so no capability is given; {} holes", self.holes)
+            }
             (Some(cpk), Some(least), Some(ppk)) => {
                 format!("Cpk {cpk:.2} (at least {least:.2}), Ppk {ppk:.2}, on {} holes", self.holes)
             }

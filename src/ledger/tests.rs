@@ -6,11 +6,9 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand_distr::{Distribution, StandardNormal};
 
 use super::drift::{Chart, Rule};
-use super::part::{Outcome, Part};
 use super::tool::tools;
-use crate::record::Decision::*;
 use crate::record::*;
-use crate::signal::{Material, Span, Timestamp};
+use crate::signal::{Material, Span};
 
 fn entry(tool: &str, thrust_n: f64, feed: f32) -> Entry {
     let limits = ToolLimits { thrust_n: Some(160.0), ..ToolLimits::default() };
@@ -19,6 +17,7 @@ fn entry(tool: &str, thrust_n: f64, feed: f32) -> Entry {
         span: Span::default(),
         job: Arc::new(Job {
             part: Some("P".into()),
+            other_parts: Vec::new(),
             tool: Some(tool.into()),
             tool_kind: Some("drill".into()),
             profile: "p".into(),
@@ -125,67 +124,11 @@ fn holes_and_depth_count_against_their_limits_however_the_history_is_joined() {
     assert_eq!((left.low, left.high, left.by), (5, Some(5), LifeLimit::DepthCut));
 }
 
-fn attempt(id: &str, verdict: Verdict, decisions: &[Decision]) -> FoundHole {
-    let made = |decision: &Decision| Disposition {
-        hole: 1,
-        verdict,
-        decision: *decision,
-        reason: "seen".into(),
-        user: "qa".into(),
-        decided: Timestamp::ZERO,
-    };
-    let hole_id = Some(id.to_owned()).filter(|id| !id.is_empty());
-    let entry = Entry {
-        hole_id,
-        verdict,
-        position: [Some(25.3), Some(0.0), None],
-        ..entry("A", 80.0, 80.0)
-    };
-    FoundHole { session: Arc::default(), entry, dispositions: decisions.iter().map(made).collect() }
-}
-
-#[test]
-fn a_part_passes_only_if_every_attempt_and_every_planned_hole_does() {
-    use Outcome::*;
-    use Verdict::{Hot, Ok, Unverified};
-    let planned = |id: &str, x| PlannedHole { id: id.into(), position: [Some(x), Some(0.0), None] };
-    let plan = |part: &str, holes| Plan {
-        part: part.into(),
-        user: "qa".into(),
-        given: Timestamp::ZERO,
-        holes,
-    };
-    let plans = [
-        plan("*", vec![]),
-        plan("P*", vec![planned("A", 0.0), planned("B", 25.0)]),
-        plan("PX", vec![]),
-    ];
-    let cases = [
-        (vec![attempt("B", Ok, &[])], Pass),
-        (vec![attempt("", Ok, &[])], Pass),
-        (vec![], Incomplete),
-        (vec![attempt("B", Unverified, &[])], Incomplete),
-        (vec![attempt("B", Hot, &[])], Fail),
-        (vec![attempt("B", Hot, &[Accepted])], Pass),
-        (vec![attempt("B", Hot, &[Accepted, Scrapped])], Fail),
-        (vec![attempt("B", Hot, &[]), attempt("B", Ok, &[])], Fail),
-        (vec![attempt("B", Hot, &[Reworked])], Incomplete),
-        (vec![attempt("B", Hot, &[Reworked]), attempt("B", Ok, &[])], Pass),
-        (vec![attempt("B", Hot, &[Reworked]), attempt("B", Hot, &[])], Fail),
-        (vec![attempt("B", Ok, &[]), attempt("C", Ok, &[])], Incomplete),
-        (vec![attempt("B", Ok, &[]), attempt("C", Ok, &[Accepted])], Pass),
-    ];
-    for (case, (holes, outcome)) in cases.into_iter().enumerate() {
-        let holes = [vec![attempt("A", Ok, &[])], holes].concat();
-        assert_eq!(Part::new("P".into(), holes, &plans).outcome(), outcome, "case {case}");
-    }
-}
-
 /// The flow rates of the NIST/SEMATECH e-Handbook of Statistical Methods, section 6.3.2.2.
 #[test]
 fn control_limits_are_those_of_the_handbook() {
     let rates = [49.6, 47.6, 49.9, 51.3, 47.8, 51.2, 52.6, 52.4, 53.6, 52.1];
-    let chart = Chart::of(&(1..).zip(rates).collect::<Vec<_>>(), None).unwrap();
+    let chart = Chart::of((1..).zip(rates).unzip(), None).unwrap();
     assert_abs_diff_eq!(
         [chart.lower_control, chart.mean, chart.upper_control][..],
         [45.8159, 50.81, 55.8041][..],
@@ -206,7 +149,7 @@ fn each_run_rule_is_met_by_its_own_pattern() {
     for (pattern, rule) in patterns {
         // A moving range of 2, so that σ is near 1.77.
         let values = [-1.0, 1.0].repeat(100).into_iter().chain(pattern.iter().copied());
-        let signals = Chart::of(&(1..).zip(values).collect::<Vec<_>>(), None).unwrap().signals;
+        let signals = Chart::of((1..).zip(values).unzip(), None).unwrap().signals;
         let found: Vec<_> = signals.iter().map(|it| (it.point, it.rule)).collect();
         assert_eq!(found, [(200 + pattern.len(), rule)]);
     }

@@ -2,6 +2,8 @@
 
 use std::collections::HashMap;
 
+use serde::{Deserialize, Serialize};
+
 use super::group_by;
 use crate::fit::life::Trend;
 use crate::record::{Entry, HolesLeft, LifeLimit, Peaks, ToolHistory, ToolLimits};
@@ -9,13 +11,13 @@ use crate::signal::median;
 
 /// Of a tool's holes, this many are kept for its trend.
 const RECENT_HOLES: usize = 120;
-const EARLIER_TOOLS: usize = 10;
+pub const EARLIER_TOOLS: usize = 10;
 /// Settings within this share of each other count as the same.
 const SAME_SETTING: f32 = 0.05;
 /// A tool may fall this share short of the shortest life before it, or outlast the longest by it.
 const LIFE_MARGIN: f64 = 0.2;
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Tool {
     pub history: ToolHistory,
     /// Its limits are those in force for this hole.
@@ -37,12 +39,6 @@ pub fn tools<'a>(holes: impl IntoIterator<Item = &'a Entry>) -> Vec<Tool> {
         Tool { history, last }
     };
     group_by(holes, |hole| Some(hole.job.tool.as_ref())).into_iter().map(of_tool).collect()
-}
-
-/// What the tools other than `tool` lasted, of those that wore out.
-pub fn lives_beside(tool: &str, tools: &[Tool]) -> Vec<u32> {
-    let is_other = |it: &&Tool| it.history.tool.as_ref().is_some_and(|other| other != tool);
-    newest(&tools.iter().filter(is_other).filter_map(|it| it.history.life).collect::<Vec<_>>())
 }
 
 fn newest(lives: &[u32]) -> Vec<u32> {

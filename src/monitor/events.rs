@@ -59,7 +59,13 @@ impl Monitor {
             EventKind::HoldCleared { .. } => self.stages.advisor.clear(),
             EventKind::Simulated => self.take_label(true, time),
             EventKind::Measured => self.take_label(false, time),
-            EventKind::Part { id } => self.identity.part = Some(id.clone()),
+            EventKind::Part { id, user } => {
+                self.identity.part = Some(id.clone());
+                match event.carried_over {
+                    true => self.claims.resume(id, time),
+                    false => self.claims.note(id, user.is_some(), time),
+                }
+            }
             EventKind::HoleId { id } => self.identity.hole_id = Some(id.clone()),
             EventKind::Tool { id } if self.identity.tool.as_ref() != Some(id) => {
                 self.identity.tool = Some(id.clone());

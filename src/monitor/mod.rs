@@ -7,6 +7,7 @@
 mod advising;
 mod alarms;
 mod checks;
+mod claims;
 mod digest;
 mod events;
 mod identity;
@@ -49,6 +50,7 @@ use crate::signal::{
     Block, ChannelInfo, Material, Role, SeparationState, Setpoint, Settings, Statistics, is_code,
 };
 use advising::Silence;
+use claims::Claims;
 use identity::Identity;
 use in_force::InForce;
 use readiness::Readiness;
@@ -56,7 +58,7 @@ use stages::Stages;
 
 /// It rises whenever the monitor's state changes in form or meaning. Checkpoints only spare a seek
 /// the way from the start, so those of another version are passed over.
-const CHECKPOINT_VERSION: u32 = 1;
+const CHECKPOINT_VERSION: u32 = 2;
 
 #[derive(Debug, Default, PartialEq)]
 pub struct Output {
@@ -81,6 +83,7 @@ pub struct Monitor {
     identity: Identity,
     /// As it was when the hole began.
     hole_identity: Identity,
+    claims: Claims,
     tool_history: ToolHistory,
     holes_left: Option<HolesLeft>,
     /// Of the profiles under which the hole being drilled began.
@@ -101,6 +104,7 @@ impl Monitor {
             simulated: false,
             identity: Identity::default(),
             hole_identity: Identity::default(),
+            claims: Claims::default(),
             tool_history: ToolHistory::default(),
             holes_left: None,
             replaced_revisions: Vec::new(),
@@ -299,8 +303,9 @@ impl Monitor {
     fn hole_event(&mut self, hole: Hole) -> Event {
         let mut revisions = std::mem::take(&mut self.replaced_revisions);
         revisions.push(self.revision());
-        let hole =
+        let mut hole =
             self.hole_identity.label(Hole { profile_revision: Some(revisions.join("+")), ..hole });
+        hole.other_parts = self.claims.beside(&hole);
         self.count_against_tool(&hole);
         EventKind::Hole(Box::new(hole)).at(self.stages.signals.slot_time())
     }

@@ -2,12 +2,14 @@
 
 use std::collections::BTreeMap;
 
+use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use super::model::Forecast;
 use super::plan::Target;
 use super::readiness::{Obstacle, Requirement, Subject};
 use super::signals::Reading;
+use crate::config::profile::Profile;
 use crate::config::schedule::Zone;
 use crate::record::{Advice, Alarm, CutLayer, HolesLeft, LinkState};
 use crate::signal::{
@@ -88,6 +90,15 @@ impl State {
             cause.remedy(),
             others.map_or_else(String::new, |names| format!(". Also not ready: {names}"))
         ))
+    }
+
+    /// What to ask before `new` takes the place of the profile in force, while a part is named.
+    pub fn loosening(&self, in_force: &Profile, new: &Profile) -> Option<String> {
+        let (part, loosened) = (self.part.as_ref()?, new.loosened_since(in_force));
+        (!loosened.is_empty()).then(|| {
+            let limits = loosened.iter().join(", ");
+            format!("This loosens a limit while part {part} is open: {limits}. That will stand beside its result.")
+        })
     }
 
     pub fn reading(&self, role: Role) -> Option<&Reading> {

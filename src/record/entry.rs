@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::{CheckResult, Hole, Peaks, ToolLimits, Verdict};
 use crate::signal::{CheckName, Material, Position, Span};
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Entry {
     pub number: u32,
     pub span: Span,
@@ -24,14 +24,22 @@ pub struct Entry {
 }
 
 /// What successive holes have in common.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Job {
     pub part: Option<String>,
+    pub other_parts: Vec<String>,
     pub tool: Option<String>,
     pub tool_kind: Option<String>,
     pub profile: String,
     pub profile_revision: Option<String>,
     pub limits: ToolLimits,
+}
+
+impl Job {
+    /// More than one if the profile changed during the hole.
+    pub fn revisions(&self) -> impl Iterator<Item = &str> {
+        self.profile_revision.iter().flat_map(|all| all.split('+'))
+    }
 }
 
 impl Entry {
@@ -45,6 +53,7 @@ impl Entry {
             span: hole.span,
             job: Arc::new(Job {
                 part: hole.part.clone(),
+                other_parts: hole.other_parts.clone(),
                 tool: hole.tool.clone(),
                 tool_kind: hole.tool_kind.clone(),
                 profile: hole.profile.clone(),
@@ -64,6 +73,18 @@ impl Entry {
             shows_wear: shows_wear(hole) && !hole.has_gap(),
             cut_mm: cut_mm.into_iter().collect(),
         }
+    }
+
+    /// The hole under these names, which another session of its samples may have added to.
+    pub fn label(&self, hole: Hole) -> Hole {
+        let (Job { part, other_parts, tool, .. }, [x, y, z]) = ((*self.job).clone(), self.position);
+        Hole { part, other_parts, tool, hole_id: self.hole_id.clone(), x, y, z, ..hole }
+    }
+
+    /// Each part that it may be in.
+    pub fn parts(&self) -> impl Iterator<Item = &String> {
+        let others = self.job.other_parts.iter().filter(|id| Some(*id) != self.job.part.as_ref());
+        self.job.part.iter().chain(others)
     }
 
     /// The robot's name for it, or else its number.

@@ -92,6 +92,9 @@ pub enum EventKind {
     Simulated,
     Part {
         id: String,
+        /// Who entered it, if it is not the robot's word.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        user: Option<String>,
     },
     Tool {
         id: String,
@@ -157,9 +160,15 @@ impl EventKind {
         "measured",
     ];
 
+    /// One of [`Self::NAMES`]. It is not quick.
+    pub fn name(&self) -> &'static str {
+        let stored = serde_json::json!(self);
+        Self::NAMES.into_iter().find(|name| stored["kind"] == *name).unwrap_or_default()
+    }
+
     pub fn tagged(tag: Tag, id: String) -> Self {
         match tag {
-            Tag::Part => Self::Part { id },
+            Tag::Part => Self::Part { id, user: None },
             Tag::Tool => Self::Tool { id },
             Tag::HoleId => Self::HoleId { id },
         }
@@ -314,7 +323,8 @@ impl fmt::Display for EventKind {
             Self::Simulated => write!(f, "the data is simulated"),
             Self::Measured => write!(f, "the data is no longer simulated"),
             Self::Service { state } => state.fmt(f),
-            Self::Part { id } => write!(f, "part {id}"),
+            Self::Part { id, user: None } => write!(f, "part {id}"),
+            Self::Part { id, user: Some(user) } => write!(f, "part {id}, entered by {user}"),
             Self::Tool { id } => write!(f, "tool changed to {id}"),
             Self::HoleId { id } => write!(f, "at hole {id}"),
             Self::ToolHistory(history) => {

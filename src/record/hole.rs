@@ -14,6 +14,9 @@ pub struct Hole {
     pub number: u32,
     pub span: Span,
     pub part: Option<String>,
+    /// Those that were named too while it was drilled, so that it may be theirs.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub other_parts: Vec<String>,
     pub tool: Option<String>,
     /// The robot's name for it. A hole that is drilled again has the same.
     #[serde(default)]
@@ -111,6 +114,7 @@ impl Hole {
             peak_temperature_c: None,
             settings,
             part: None,
+            other_parts: Vec::new(),
             tool: None,
             hole_id: None,
             x: None,
@@ -252,11 +256,14 @@ impl CutLayer {
 }
 
 /// From best to worst.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(
+    Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
 #[serde(rename_all = "snake_case")]
 pub enum Verdict {
     Ok,
     /// Nothing was seen to be wrong, but data was missing.
+    #[default]
     Unverified,
     /// Within the limits, but the process was at fault.
     Suspect,

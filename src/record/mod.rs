@@ -12,6 +12,8 @@ mod event;
 mod filter;
 mod held;
 mod hole;
+pub mod journal;
+mod limits;
 mod part;
 mod search;
 mod session;
@@ -32,9 +34,14 @@ pub use event::{
 pub use filter::{Figure, Filter};
 pub use held::HeldValues;
 pub use hole::{CutLayer, Hole, Verdict};
-pub use part::{Decision, Disposition, Plan, PlannedHole};
+pub use journal::{Head, Location};
+pub use limits::{Loosening, ProfileLimits};
+pub use part::{
+    Closing, Decision, Disposition, Objection, Outage, Plan, PlannedHole, ProfileChange, fold_part,
+    is_same_part,
+};
 pub use search::{FoundHole, Search};
 pub use session::{ChannelSummary, SessionInfo};
 pub use standing::Standing;
 pub use tool::{HolesLeft, LifeLimit, Peaks, ToolHistory, ToolLimits};
-pub use unpack::from_msgpack;
+pub use unpack::{from_msgpack, next_from_msgpack};

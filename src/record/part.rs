@@ -1,11 +1,20 @@
-//! What people say of a part: the holes that it should get, and what became of a flagged one.
+//! What a part's record holds besides its holes: plans, decisions, and what befell it while it was open.
 
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
 use super::Verdict;
-use crate::signal::{Position, Timestamp};
+use crate::signal::{Position, Span, Timestamp};
+
+/// `w1` and `W1` are one part.
+pub fn fold_part(id: &str) -> String {
+    id.trim().to_lowercase()
+}
+
+pub fn is_same_part(a: &str, b: &str) -> bool {
+    a == b || fold_part(a) == fold_part(b)
+}
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Plan {
@@ -23,22 +32,58 @@ pub struct PlannedHole {
 }
 
 impl Plan {
-    /// The plan among `plans` that names the part most exactly.
-    pub fn of<'a>(part: &str, plans: &'a [Self]) -> Option<&'a Self> {
-        plans
-            .iter()
-            .filter_map(|plan| Some((Self::fit(&plan.part, part)?, plan)))
-            .max_by_key(|it| it.0)
-            .map(|it| it.1)
+    /// Every `part` of a plan that would hold for this part, folded, from the least exact to the most.
+    pub fn patterns_for(part: &str) -> Vec<String> {
+        let id = fold_part(part);
+        let ends = id.char_indices().map(|(at, _)| at).chain([id.len()]);
+        ends.map(|end| format!("{}*", &id[..end])).chain([id.clone()]).collect()
     }
+}
 
-    /// How exactly `pattern` names the part, if it does at all.
-    pub fn fit(pattern: &str, part: &str) -> Option<usize> {
-        match pattern.strip_suffix('*') {
-            _ if pattern == part => Some(usize::MAX),
-            start => start.filter(|start| part.starts_with(start)).map(str::len),
-        }
-    }
+/// Somebody's word that a part is finished, and how many holes it has.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Closing {
+    pub part: String,
+    pub holes: u32,
+    pub user: String,
+    pub closed: Timestamp,
+}
+
+/// A time in which holes could have gone unseen.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Outage {
+    pub span: Span,
+    pub cause: String,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct ProfileChange {
+    pub time: Timestamp,
+    pub user: String,
+    pub revision: String,
+    pub replaces: Option<String>,
+}
+
+/// What keeps a drilled hole from counting as a good one of its part.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Objection {
+    /// It is not `ok`.
+    Verdict,
+    NoProfile,
+    NotPlanned,
+    /// It is not where the plan has it.
+    Misplaced,
+    /// The plan gives a position, and the robot gave none.
+    PlaceUnseen,
+    /// Another part was named too while it was drilled.
+    OtherPart,
+    /// The hole just before it had the same id.
+    StaleId,
+    /// An earlier hole with its id is somewhere else.
+    IdUsedElsewhere,
+    /// Its place was drilled before, and nobody has asked for rework.
+    DrilledAgain,
 }
 
 /// Its event has the time at which the hole ended.
@@ -51,9 +96,22 @@ pub struct Disposition {
     pub reason: String,
     pub user: String,
     pub decided: Timestamp,
+    /// The number under which the plant tracks the fault.
+    #[serde(default)]
+    pub nonconformance: Option<String>,
+    /// The part that it was decided for, which settles whose hole it is.
+    #[serde(default)]
+    pub part: Option<String>,
+    /// What stood against the hole then. It says nothing of what has come to light since.
+    #[serde(default = "objections_of_first_release")]
+    pub settles: Vec<Objection>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+fn objections_of_first_release() -> Vec<Objection> {
+    vec![Objection::Verdict, Objection::NotPlanned]
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "snake_case")]
 pub enum Decision {
     /// Fit for use as it is
@@ -76,6 +134,8 @@ impl fmt::Display for Decision {
 
 impl fmt::Display for Disposition {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} by {}: {}", self.decision, self.user, self.reason)
+        write!(f, "{} by {}", self.decision, self.user)?;
+        self.nonconformance.iter().try_for_each(|number| write!(f, " under {number}"))?;
+        write!(f, ": {}", self.reason)
     }
 }

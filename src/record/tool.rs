@@ -28,7 +28,7 @@ pub struct Cut {
 }
 
 /// A hole's peaks, with whatever besides wear decides them.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 pub struct Peaks {
     pub thrust_n: Option<f64>,
     pub temperature_c: Option<f64>,

@@ -10,6 +10,15 @@ pub fn from_msgpack<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, rmp_serde::d
     T::deserialize(&mut reader)
 }
 
+/// The first of several values, which is taken off `bytes`.
+pub fn next_from_msgpack<T: DeserializeOwned>(
+    bytes: &mut &[u8],
+) -> Result<T, rmp_serde::decode::Error> {
+    let mut reader = rmp_serde::Deserializer::new(bytes);
+    reader.set_max_depth(MOST_DEPTH);
+    T::deserialize(&mut reader)
+}
+
 #[cfg(test)]
 mod tests {
     use rmp_serde::decode::Error;

@@ -60,7 +60,9 @@ fn the_second_half_of_a_split_session_keeps_its_hole_numbers() {
     let dir = tempfile::tempdir().unwrap();
     let Recorded { session, holes, .. } = record(Destination::Store(dir.path().to_owned()));
     let archive = crate::store::Archive::local(dir.path()).unwrap();
-    let halves = archive.split(&session.info().id, holes[2].span.start.plus_secs(1.0)).unwrap();
+    let halves = archive
+        .split(&session.info().id, holes[2].span.start.plus_secs(1.0), String::new())
+        .unwrap();
     let second = archive.open(&halves[1].id).unwrap();
     assert_eq!(second.holes().unwrap(), holes[2..]);
 

@@ -31,11 +31,21 @@ impl FromStr for Principal {
     }
 }
 
+impl Principal {
+    /// With or without its `@`.
+    pub fn group(text: &str) -> Result<Self, String> {
+        let group = format!("@{}", text.strip_prefix('@').unwrap_or(text)).parse();
+        group.map_err(|_| "this machine has no such group".to_owned())
+    }
+}
+
 /// Root and the service's own user may always control.
 #[derive(Debug, Clone, Default)]
 pub struct Access {
     pub watchers: Vec<Principal>,
     pub operators: Vec<Principal>,
+    /// If there are any, nobody else may add to the journal, not even root. They may watch too.
+    pub inspectors: Vec<Principal>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -52,15 +62,21 @@ pub struct Peer {
     pub user: String,
     pub pid: u32,
     pub right: Right,
+    pub is_inspector: bool,
 }
 
-pub fn user_name(uid: Uid) -> String {
+fn user_name(uid: Uid) -> String {
     User::from_uid(uid).ok().flatten().map_or_else(|| format!("uid {uid}"), |user| user.name)
 }
 
+/// Whoever runs this program. A service puts the name that the kernel gives it in this one's place.
+pub fn own_name() -> String {
+    user_name(Uid::current())
+}
+
 impl Access {
-    /// Gives the user's name too. May wait on a directory server.
-    pub fn right_of(&self, uid: Uid, gid: Gid) -> (String, Right) {
+    /// May wait on a directory server.
+    pub fn peer(&self, connection: u64, pid: u32, (uid, gid): (Uid, Gid)) -> Peer {
         let user = user_name(uid);
         let groups = CString::new(user.as_str())
             .ok()
@@ -73,11 +89,12 @@ impl Access {
         let right =
             if uid.is_root() || uid == Uid::effective() || self.operators.iter().any(matches) {
                 Right::Control
-            } else if self.watchers.iter().any(matches) {
+            } else if self.watchers.iter().chain(&self.inspectors).any(matches) {
                 Right::Watch
             } else {
                 Right::None
             };
-        (user, right)
+        let is_inspector = self.inspectors.iter().any(matches);
+        Peer { connection, user, pid, right, is_inspector }
     }
 }

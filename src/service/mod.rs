@@ -29,12 +29,12 @@ use std::thread::JoinHandle;
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::sync::{mpsc, oneshot};
 
-pub use access::{Access, Principal, user_name};
+pub use access::{Access, Principal, own_name};
 pub use client::{Client, ClientError, archive};
 pub use log::start_log;
 pub use profiles::{profiles, save_profile};
 pub use recording::Keeping;
-pub use tools::tool_histories;
+pub use tools::tool_history;
 
 use self::core::Core;
 use crate::config::cell::Cell;

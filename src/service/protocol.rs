@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 pub use crate::config::library::ProfileEntry;
 use crate::link::{LinkStatus, TrafficLine};
 use crate::monitor::View;
-use crate::record::{Command, DiskState, Timing};
+use crate::record::{Command, DiskState, Head, Timing};
 use crate::signal::Setpoint;
 use crate::store::{Answer, Query};
 
@@ -141,6 +141,7 @@ pub struct ServiceStatus {
     pub pid: u32,
     pub session: String,
     pub recorded_s: f64,
+    pub journal: Option<Head>,
     pub disk: DiskState,
     pub links: Vec<LinkStatus>,
     /// Samples that arrived and were not recorded.

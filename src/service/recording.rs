@@ -2,7 +2,7 @@
 
 use super::frames::FramePicker;
 use crate::monitor::Monitor;
-use crate::record::{Batch, DiskState, Event, EventKind, HeldValues, SessionInfo, Standing};
+use crate::record::{Batch, DiskState, Event, EventKind, Head, HeldValues, SessionInfo, Standing};
 use crate::signal::{Timestamp, counted};
 use crate::store::{
     self, Archive, CHECKPOINT_EVERY_S, DiskPolicy, Library, Recorder, UnfinishedHoles,
@@ -17,7 +17,7 @@ pub struct Keeping {
     pub disk: DiskPolicy,
     /// For samples. Without either, nothing is ever deleted.
     pub keep_days: Option<f64>,
-    /// For holes, events and notes.
+    /// For events and notes. Holes stay in the journal.
     pub keep_records_days: Option<f64>,
 }
 
@@ -65,6 +65,10 @@ impl Recording {
 
     pub fn seconds(&self, now: Timestamp) -> f64 {
         now - self.started
+    }
+
+    pub fn journal_head(&self) -> Option<Head> {
+        self.library.journal_head()
     }
 
     pub fn disk(&self) -> DiskState {

@@ -29,6 +29,8 @@ pub fn status(state: &State, profile_text: &str, service: &ServiceStatus) -> Val
         "pid": service.pid,
         "session": service.session,
         "recorded_s": service.recorded_s,
+        "journal_head": service.journal.as_ref().map(|head| &head.sha256),
+        "journal_entries": service.journal.as_ref().map(|head| head.entries),
         "disk": service.disk,
         "dropped": service.dropped,
         "profile": (!state.stand_in).then_some(&state.profile),

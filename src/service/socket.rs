@@ -91,7 +91,9 @@ impl Server {
     async fn serve(self: &Arc<Self>, stream: &mut UnixStream, connection: u64) -> io::Result<()> {
         let (credentials, server) = (stream.peer_cred()?, Arc::clone(self));
         let (uid, gid) = (Uid::from_raw(credentials.uid()), Gid::from_raw(credentials.gid()));
-        let (user, right) = spawn_blocking(move || server.access.right_of(uid, gid)).await?;
+        let pid = credentials.pid().unwrap_or(0) as u32;
+        let peer = spawn_blocking(move || server.access.peer(connection, pid, (uid, gid))).await?;
+        let (user, right) = (&peer.user, peer.right);
         if right == Right::None {
             return Err(refusal(format!(
                 "{user} may not use this service; it must be started with --watchers or \
@@ -100,7 +102,6 @@ impl Server {
         }
         let watching = (right != Right::Control).then(|| self.watching_room.try_acquire());
         let _place = watching.transpose().map_err(|_| no_room())?;
-        let peer = Peer { connection, user, pid: credentials.pid().unwrap_or(0) as u32, right };
         let mut is_our_version = false;
         loop {
             let mut prefix = [0; 4];
@@ -125,11 +126,8 @@ impl Server {
     }
 
     async fn answer(self: &Arc<Self>, peer: &Peer, issued: Issued) -> io::Result<Reply> {
-        if peer.right != Right::Control && !only_reads(&issued.request) {
-            let user = &peer.user;
-            return Ok(Reply::Refused(format!(
-                "{user} may only watch; the service must be started with --operators naming you"
-            )));
+        if let Some(why) = self.bar_to(peer, &issued.request) {
+            return Ok(Reply::Refused(format!("{} {why}", peer.user)));
         }
         let server = Arc::clone(self);
         // Whatever waits on the disk stays off the core's thread.
@@ -164,6 +162,20 @@ impl Server {
         Ok(task.await?)
     }
 
+    fn bar_to(&self, peer: &Peer, request: &Request) -> Option<&'static str> {
+        match request {
+            Request::Store(Query::Change(_)) if !self.access.inspectors.is_empty() => {
+                (!peer.is_inspector).then_some(
+                    "is no inspector; only the group that --inspectors names may decide on holes, \
+                     change plans, close parts or delete",
+                )
+            }
+            _ => (peer.right != Right::Control && !only_reads(request)).then_some(
+                "may only watch; the service must be started with --operators naming you",
+            ),
+        }
+    }
+
     /// A client that falls behind misses nothing: it is sent the whole view again.
     async fn stream_updates(&self, stream: &mut UnixStream) -> io::Result<()> {
         loop {
@@ -194,13 +206,10 @@ fn only_reads(request: &Request) -> bool {
 /// What is stored bears the name that the kernel gives, not the one that the client claims.
 fn sign(query: &mut Query, author: &str) {
     let user = match query {
-        Query::SavePlan(plan) => &mut plan.user,
+        Query::Change(change) => return change.sign(author),
+        Query::Split { user, .. } => user,
         Query::Annotate { event, .. } => match &mut event.kind {
             EventKind::Note { user, .. } | EventKind::Bookmark { user } => user,
-            EventKind::Disposition(disposition) => {
-                disposition.decided = crate::signal::Timestamp::now();
-                &mut disposition.user
-            }
             _ => return,
         },
         _ => return,

@@ -2,48 +2,25 @@
 
 use std::sync::mpsc;
 
-use crate::ledger::tool::{lives_beside, tools};
 use crate::monitor::Monitor;
 use crate::record::{Event, EventKind, FoundHole, Search, ToolHistory};
 use crate::signal::Timestamp;
 use crate::store::{self, Archive};
 
-/// Earlier tools of the same kind are looked for among about this many holes.
-const HOLES_OF_ITS_KIND: usize = 20_000;
-
-/// Of the tools `named`, which are of `kind`, from the holes that `among` admits.
-pub fn tool_histories(
+/// Of a tool of `kind`, from the holes that `among` admits and that `counts`.
+pub fn tool_history(
     archive: &Archive,
-    named: &[String],
-    kind: Option<String>,
+    (name, kind): (&str, Option<&str>),
     among: &Search,
-) -> store::Result<Vec<ToolHistory>> {
-    histories_of(archive, named, kind, among, |_| true)
-}
-
-fn histories_of(
-    archive: &Archive,
-    named: &[String],
-    kind: Option<String>,
-    among: &Search,
-    counts: impl Fn(&&FoundHole) -> bool,
-) -> store::Result<Vec<ToolHistory>> {
-    let mut others = Vec::new();
-    if kind.is_some() {
-        let search = Search { tool_kind: kind, newest: Some(HOLES_OF_ITS_KIND), ..among.clone() };
-        let holes = archive.search(&search)?.holes;
-        // If the search stopped early, the first tool's earliest holes may be missing.
-        let skipped = usize::from(holes.len() >= HOLES_OF_ITS_KIND);
-        others = tools(holes.iter().map(|hole| &hole.entry)).split_off(skipped);
+    counts: impl Fn(&FoundHole) -> bool,
+) -> store::Result<ToolHistory> {
+    let earlier_lives = kind.map(|kind| archive.lives_beside(name, kind, among)).transpose()?;
+    let (tool, earlier_lives) = (Some(name.to_owned()), earlier_lives.unwrap_or_default());
+    let mut history = ToolHistory { tool: tool.clone(), earlier_lives, ..ToolHistory::default() };
+    for hole in archive.search(&Search { tool, ..among.clone() })?.items {
+        Some(hole?).filter(&counts).inspect(|hole| history.add(hole));
     }
-    let history = |name: &String| {
-        let (tool, earlier_lives) = (Some(name.clone()), lives_beside(name, &others));
-        let own = archive.search(&Search { tool: tool.clone(), ..among.clone() })?;
-        let mut history = ToolHistory { tool, earlier_lives, ..ToolHistory::default() };
-        own.holes.iter().filter(&counts).for_each(|hole| history.add(hole));
-        Ok(history)
-    };
-    named.iter().map(history).collect()
+    Ok(history)
 }
 
 pub struct ToolPast {
@@ -51,7 +28,7 @@ pub struct ToolPast {
     tool: Option<String>,
     /// The monitor forgets a tool's past at every change, even if the tool is back a moment later.
     has_changed: bool,
-    answer: Option<mpsc::Receiver<Vec<ToolHistory>>>,
+    answer: Option<mpsc::Receiver<ToolHistory>>,
 }
 
 impl ToolPast {
@@ -73,23 +50,23 @@ impl ToolPast {
     pub fn poll(&mut self, monitor: &Monitor, session: &str, now: Timestamp) -> Option<EventKind> {
         if let Some(tool) = self.tool.as_ref().filter(|_| std::mem::take(&mut self.has_changed)) {
             let (archive, (sender, answer)) = (self.archive.clone(), mpsc::channel());
-            let (named, kind) = ([tool.clone()], monitor.profile().tool_kind());
+            let (name, kind) = (tool.clone(), monitor.profile().tool_kind());
             let alike = Search { simulated: Some(monitor.is_simulated()), ..Search::default() };
             // The monitor counts those from now on. Only within a session does time tell which they
             // are, since the clock may have been set back after another.
             let session = session.to_owned();
-            let is_past = move |it: &&FoundHole| it.session.id != session || it.span.start < now;
+            let is_past = move |it: &FoundHole| it.session.id != session || it.span.start < now;
             self.answer = Some(answer);
             std::thread::spawn(move || {
-                match histories_of(&archive, &named, kind, &alike, is_past) {
-                    Ok(histories) => drop(sender.send(histories)),
+                match tool_history(&archive, (&name, kind.as_deref()), &alike, is_past) {
+                    Ok(history) => drop(sender.send(history)),
                     Err(error) => {
                         tracing::error!("the tool's earlier holes are not counted: {error}")
                     }
                 }
             });
         }
-        let history = self.answer.as_ref()?.try_recv().ok()?.pop()?;
+        let history = self.answer.as_ref()?.try_recv().ok()?;
         let has_past = history.holes > 0 || !history.earlier_lives.is_empty();
         has_past.then(|| EventKind::ToolHistory(Box::new(history)))
     }

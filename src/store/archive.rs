@@ -1,17 +1,16 @@
 //! The sessions of one data folder, whether read directly or through the service that owns them.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
 
-use super::found::{Found, Hits};
+use super::books::{Change, Summaries, ToolSummary};
+use super::found::Hits;
 use super::index::Table;
 use super::{Result, Session, StoreError};
-use crate::record::{
-    Decision, Disposition, Event, EventKind, FoundHole, Hole, Plan, Search, SessionInfo, Verdict,
-};
+use crate::ledger::part::PartRecord;
+use crate::record::{Event, Head, Location, Plan, Search, SessionInfo, Verdict};
 use crate::signal::{Span, Timestamp};
 
 /// Names sessions by id only: no query makes the store touch a path of the caller's choosing.
@@ -43,32 +42,60 @@ pub enum Query {
     Split {
         id: String,
         at: Timestamp,
+        user: String,
     },
-    Delete {
-        id: String,
-    },
+    Change(Change),
     Search(Search),
-    /// Those that may be this part's, or else all.
+    /// The rest of what a search found.
+    Pages(Vec<u64>),
+    /// Of the journal.
+    Lines(Vec<Location>),
+    Head,
+    SessionsWithin(Span),
+    Part {
+        id: String,
+        simulated: Option<bool>,
+    },
+    Parts {
+        from: Option<ByteBuf>,
+    },
+    PartsNamed(Vec<String>),
+    Tools {
+        names: Option<Vec<String>>,
+    },
+    Lives {
+        tool: String,
+        kind: String,
+        among: Search,
+    },
+    /// The one that is given for just this part, or else all.
     Plans {
         part: Option<String>,
-    },
-    SavePlan(Plan),
-    DeletePlan {
-        part: String,
     },
 }
 
 impl Query {
     pub fn changes_the_store(&self) -> bool {
-        !matches!(
-            self,
+        match self {
+            Self::Annotate { .. } | Self::Rename { .. } | Self::Split { .. } | Self::Change(_) => {
+                true
+            }
             Self::Sessions
-                | Self::Outline { .. }
-                | Self::Table { .. }
-                | Self::Chunk { .. }
-                | Self::Search(_)
-                | Self::Plans { .. }
-        )
+            | Self::Outline { .. }
+            | Self::Table { .. }
+            | Self::Chunk { .. }
+            | Self::Search(_)
+            | Self::Pages(_)
+            | Self::Lines(_)
+            | Self::Head
+            | Self::SessionsWithin(_)
+            | Self::Part { .. }
+            | Self::Parts { .. }
+            | Self::PartsNamed(_)
+            | Self::Tools { .. }
+            | Self::Lives { .. }
+            | Self::Plans { .. } => false,
+        }
     }
 }
 
@@ -76,11 +103,29 @@ impl Query {
 pub enum Answer {
     Done,
     Sessions(Vec<SessionInfo>),
+    Head(Option<Head>),
+    Names(Vec<String>),
     Outline(Box<Outline>),
     Bytes(ByteBuf),
     Hits(Hits),
+    Pages(Vec<ByteBuf>),
+    Part(Box<PartRecord>),
+    Parts(Summaries),
+    Tools(Vec<ToolSummary>),
+    Lives(Vec<u32>),
     Plans(Vec<Plan>),
 }
+
+/// Asks, and takes the answer out of the variant that it must come in.
+macro_rules! ask {
+    ($archive:expr, $query:expr => $variant:ident) => {
+        $archive.answer($query).and_then(|answer| match answer {
+            $crate::store::Answer::$variant(it) => Ok(it),
+            _ => Err($crate::store::archive::mismatch()),
+        })
+    };
+}
+pub(super) use ask;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Outline {
@@ -94,14 +139,6 @@ pub struct Outline {
     /// When each hole began that is not `ok`, if every segment lists them.
     #[serde(default)]
     pub flagged: Option<Vec<(Timestamp, Verdict)>>,
-}
-
-impl Outline {
-    /// They close the last segment.
-    pub fn unfinished_in(&self, segment: u32) -> &[Event] {
-        let is_last = self.segments.last().is_some_and(|(last, _)| *last == segment);
-        if is_last { &self.unfinished_holes } else { &[] }
-    }
 }
 
 pub trait Source: Send + Sync {
@@ -123,7 +160,7 @@ impl Archive {
 
     /// Oldest first.
     pub fn sessions(&self) -> Result<Vec<SessionInfo>> {
-        self.list(Query::Sessions)
+        ask!(self, Query::Sessions => Sessions)
     }
 
     /// By id, by name, or `last`.
@@ -136,110 +173,27 @@ impl Archive {
     }
 
     /// Replaces the session by two, which it returns. A hole is never cut in half.
-    pub fn split(&self, id: &str, at: Timestamp) -> Result<Vec<SessionInfo>> {
-        self.list(Query::Split { id: id.to_owned(), at })
+    pub fn split(&self, id: &str, at: Timestamp, user: String) -> Result<Vec<SessionInfo>> {
+        ask!(self, Query::Split { id: id.to_owned(), at, user } => Sessions)
     }
 
-    pub fn delete(&self, id: &str) -> Result<()> {
-        self.change(Query::Delete { id: id.to_owned() })
-    }
-
-    pub fn search(&self, search: &Search) -> Result<Found> {
-        match self.0.answer(Query::Search(search.clone()))? {
-            Answer::Hits(hits) => hits.open(search),
-            _ => Err(mismatch()),
-        }
-    }
-
-    /// The whole records of these, in the same order.
-    pub fn whole_holes(&self, found: &[FoundHole]) -> Result<Vec<Hole>> {
-        let mut spans: HashMap<&str, Span> = HashMap::new();
-        for hole in found {
-            let span = spans.entry(&hole.session.id).or_insert(hole.span);
-            *span = span.union(hole.span);
-        }
-        let mut stored = HashMap::new();
-        for (id, span) in spans {
-            // A hole is recorded a moment after its end.
-            for event in
-                self.open(id)?.recorded_events(Span::new(span.start, span.end.plus_secs(60.0)))?
-            {
-                if let EventKind::Hole(hole) = event.kind {
-                    stored.insert((id, hole.number, hole.span.start.0), *hole);
-                }
-            }
-        }
-        let whole = |it: &FoundHole| {
-            let gone =
-                || StoreError::Refused(format!("session {} has changed; try again", it.session.id));
-            stored.get(&(&*it.session.id, it.number, it.span.start.0)).cloned().ok_or_else(gone)
-        };
-        found.iter().map(whole).collect()
-    }
-
-    /// Those that may be the part's, or else all.
-    pub fn plans(&self, part: Option<&str>) -> Result<Vec<Plan>> {
-        match self.0.answer(Query::Plans { part: part.map(str::to_owned) })? {
-            Answer::Plans(plans) => Ok(plans),
-            _ => Err(mismatch()),
-        }
-    }
-
-    pub fn save_plan(&self, plan: Plan) -> Result<()> {
-        self.change(Query::SavePlan(plan))
-    }
-
-    pub fn delete_plan(&self, part: &str) -> Result<()> {
-        self.change(Query::DeletePlan { part: part.to_owned() })
-    }
-
-    /// Appends it to the hole's session. A service signs it with the name that the kernel gives.
-    pub fn decide(
-        &self,
-        hole: &FoundHole,
-        decision: Decision,
-        reason: &str,
-        user: String,
-    ) -> Result<()> {
-        let (reason, decided) = (reason.trim().to_owned(), Timestamp::now());
-        let made = Disposition {
-            hole: hole.number,
-            verdict: hole.verdict,
-            decision,
-            reason,
-            user,
-            decided,
-        };
-        let event = EventKind::Disposition(made).at(hole.span.end);
-        self.change(Query::Annotate { id: hole.session.id.clone(), event })
+    pub(super) fn answer(&self, query: Query) -> Result<Answer> {
+        self.0.answer(query)
     }
 
     pub(super) fn change(&self, query: Query) -> Result<()> {
-        self.0.answer(query).map(drop)
+        self.answer(query).map(drop)
     }
 
     pub(super) fn outline(&self, id: &str) -> Result<Outline> {
-        match self.0.answer(Query::Outline { id: id.to_owned() })? {
-            Answer::Outline(outline) => Ok(*outline),
-            _ => Err(mismatch()),
-        }
+        Ok(*ask!(self, Query::Outline { id: id.to_owned() } => Outline)?)
     }
 
     pub(super) fn bytes(&self, query: Query) -> Result<ByteBuf> {
-        match self.0.answer(query)? {
-            Answer::Bytes(bytes) => Ok(bytes),
-            _ => Err(mismatch()),
-        }
-    }
-
-    fn list(&self, query: Query) -> Result<Vec<SessionInfo>> {
-        match self.0.answer(query)? {
-            Answer::Sessions(sessions) => Ok(sessions),
-            _ => Err(mismatch()),
-        }
+        ask!(self, query => Bytes)
     }
 }
 
-fn mismatch() -> StoreError {
+pub(super) fn mismatch() -> StoreError {
     StoreError::Refused("the service answered another question; restart it".to_owned())
 }

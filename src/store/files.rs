@@ -2,16 +2,39 @@
 
 use std::fs::{self, File, Permissions};
 use std::io::Write;
-use std::os::unix::fs::PermissionsExt;
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::Path;
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::{AtPath, Result, StoreError, VERSION, damaged};
+use crate::signal::Timestamp;
 
 /// Before the umask.
 pub const ANYONE: u32 = 0o666;
+
+/// The best place for a copy, since sled syncs whatever it opens.
+pub const IN_MEMORY: &str = "/dev/shm";
+
+/// It is another after any change to a file, or to a folder's list of names.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Stamp {
+    inode: u64,
+    bytes: u64,
+    changed: Timestamp,
+}
+
+impl Stamp {
+    pub fn of(state: &fs::Metadata) -> Self {
+        let changed = Timestamp(state.ctime() * 1_000_000_000 + state.ctime_nsec());
+        Self { inode: state.ino(), bytes: state.len(), changed }
+    }
+
+    pub fn age_s(self) -> f64 {
+        Timestamp::now() - self.changed
+    }
+}
 
 #[derive(Serialize, Deserialize)]
 pub struct Versioned {
@@ -71,4 +94,12 @@ pub fn write_atomically(path: &Path, bytes: &[u8], mode: u32) -> Result<()> {
     let mut file = builder.permissions(Permissions::from_mode(mode)).tempfile_in(dir).at(dir)?;
     file.write_all(bytes).and_then(|()| file.as_file().sync_data()).at(path)?;
     file.persist(path).map(drop).at(path)
+}
+
+/// A folder that cannot be asked cannot be written either.
+pub fn free_mib(dir: &Path) -> u64 {
+    let free = |disk: nix::sys::statvfs::Statvfs| {
+        disk.blocks_available() as f64 * disk.fragment_size() as f64
+    };
+    nix::sys::statvfs::statvfs(dir).map_or(0, |disk| free(disk) as u64 >> 20)
 }

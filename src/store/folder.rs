@@ -11,13 +11,14 @@ use super::files::{
     ANYONE, Versioned, names_in, read_json, refuse_newer, sync_folder, write_atomically, write_json,
 };
 use super::index::{Index, Table};
-use super::{AtPath, Result, StoreError, VERSION};
+use super::{AtPath, Result, StoreError, VERSION, journal};
 use crate::record::{Event, SessionInfo};
 use crate::signal::Timestamp;
 
-const STORE_FILE: &str = "store.json";
+pub const STORE_FILE: &str = "store.json";
 const SESSION_FILE: &str = "session.json";
 const LAST_SEGMENT_FILE: &str = "last-segment";
+const MOST_MISSING: usize = 1000;
 const CLAIM_ATTEMPTS: u32 = 4;
 const CLAIM_PAUSE: Duration = Duration::from_millis(5);
 
@@ -47,6 +48,17 @@ impl StoreFolder {
         self.0.join("sessions")
     }
 
+    /// Only releases before the journal wrote to it.
+    pub fn plans_dir(&self) -> PathBuf {
+        self.0.join("plans")
+    }
+
+    pub fn holds_records(&self) -> bool {
+        [self.sessions_dir(), self.plans_dir(), self.0.join(journal::FILE)]
+            .iter()
+            .any(|it| it.exists())
+    }
+
     pub fn sessions(&self) -> Result<Vec<SessionFolder>> {
         let names = names_in(&self.sessions_dir())?;
         Ok(names.iter().filter_map(|id| self.session(id).ok()).collect())
@@ -61,14 +73,6 @@ impl StoreFolder {
         } else {
             Err(StoreError::NoSession(id.to_owned()))
         }
-    }
-
-    /// The label of a session that is made now. It is the newest even if the clock was set back.
-    pub fn label_for(&self, info: SessionInfo) -> Result<Label> {
-        let labels = self.sessions()?.into_iter().filter_map(|folder| folder.label().ok());
-        let after_all = labels.map(|label| Timestamp(label.created.0.saturating_add(1)));
-        let label = Label::new(info);
-        Ok(Label { created: after_all.fold(label.created, Timestamp::max), ..label })
     }
 
     /// A folder that is no session until [`Self::admit`] renames it, and goes if dropped.
@@ -123,13 +127,16 @@ pub struct Label {
     pub simulated: bool,
     pub warnings: Vec<String>,
     pub notes: Vec<Event>,
+    /// The journal that it was made under, by the hash of its first entry.
+    #[serde(default)]
+    pub journal: Option<String>,
 }
 
 impl Label {
     pub fn new(info: SessionInfo) -> Self {
         let SessionInfo { name, source, format, simulated, warnings, .. } = info;
         let (version, created) = (VERSION, Timestamp::now());
-        Self { version, created, name, source, format, simulated, warnings, notes: Vec::new() }
+        Self { version, created, name, source, format, simulated, warnings, ..Self::default() }
     }
 }
 
@@ -182,15 +189,19 @@ impl SessionFolder {
         write_json(&self.0.join(LAST_SEGMENT_FILE), &number)
     }
 
-    /// What to tell the user, if a segment that was written is no longer there.
-    pub fn missing_segment(&self) -> Result<Option<String>> {
+    /// The first few of those that were written and are no longer there.
+    pub fn missing_segments(&self) -> Result<Vec<u32>> {
         // Read before the listing, or a segment that begins in between would seem to be missing.
         let noted = fs::read(self.0.join(LAST_SEGMENT_FILE)).ok();
         let noted: Option<u32> = noted.and_then(|json| serde_json::from_slice(&json).ok());
         let present = self.segments()?;
-        let mut due = noted.max(present.last().copied()).into_iter().flat_map(|last| 0..=last);
-        let missing = due.find(|number| present.binary_search(number).is_err());
-        Ok(missing
+        let due = noted.max(present.last().copied()).into_iter().flat_map(|last| 0..=last);
+        Ok(due.filter(|number| present.binary_search(number).is_err()).take(MOST_MISSING).collect())
+    }
+
+    /// What to tell the user, if there is one.
+    pub fn missing_segment(&self) -> Result<Option<String>> {
+        Ok((self.missing_segments()?.first())
             .map(|number| format!("segment {number} is missing; restore its folder from a backup")))
     }
 
@@ -214,9 +225,8 @@ impl SessionFolder {
         Table::ALL.into_iter().try_for_each(write)
     }
 
-    /// Renames first, so that a session is either whole or gone.
+    /// Renames first, so that a session is either whole or gone. It must have been claimed.
     pub fn remove(&self) -> Result<()> {
-        let _claim = self.claim()?;
         let doomed = self.0.with_file_name(format!(".staged-{}", self.id()));
         fs::rename(&self.0, &doomed).and_then(|()| fs::remove_dir_all(&doomed)).at(&self.0)
     }

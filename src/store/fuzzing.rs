@@ -2,6 +2,7 @@
 
 use super::segment::{MARK, salvage};
 use super::{Chunk, envelope};
+use crate::record::journal::Line;
 use crate::record::{Batch, EventKind};
 use crate::signal::{Block, Role, Timestamp};
 
@@ -10,6 +11,7 @@ type Parser = fn(&[u8]);
 pub const PARSERS: &[(&str, Parser)] = &[
     ("chunk", |plain| drop(envelope::pack(plain).and_then(|bytes| Chunk::decode(&bytes)))),
     ("block", block),
+    ("journal", |line| drop(serde_json::from_slice::<Line>(line))),
 ];
 
 /// Whatever is salvaged must stand in the file, byte for byte.
@@ -21,6 +23,10 @@ fn block(body: &[u8]) {
 }
 
 pub fn seeds(parser: &str) -> Vec<Vec<u8>> {
+    if parser == "journal" {
+        let released = include_str!("../../tests/fixtures/journal-v1/journal.jsonl");
+        return released.lines().map(Vec::from).collect();
+    }
     if parser == "block" {
         // Of chunk 7, block 0 of 1, with 3 bytes.
         return vec![b"\0\0\0\x07\0\0\0\x01\0\x03abc".into()];

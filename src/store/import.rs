@@ -5,7 +5,7 @@ use std::thread::JoinHandle;
 use nix::fcntl::{AT_FDCWD, RenameFlags, renameat2};
 
 use super::files::sync_folder;
-use super::folder::{Label, SessionFolder, StoreFolder};
+use super::folder::{Label, SessionFolder};
 use super::writer::{OpenSegment, SharedSegment, Writer};
 use super::{AtPath, Chunk, Library, Result};
 use crate::record::SessionInfo;
@@ -16,17 +16,16 @@ pub struct Import {
     closing: Closing,
     writer: Writer,
     staged: tempfile::TempDir,
-    store: StoreFolder,
+    library: Library,
 }
 
 impl Import {
     pub fn begin(library: &Library) -> Result<Self> {
-        let store = library.store.clone();
-        let (staged, claim) = store.stage()?;
+        let (staged, claim) = library.store.stage()?;
         let folder = SessionFolder(staged.path().to_owned());
         folder.write_label(&Label::new(SessionInfo::default()))?;
         let writer = Writer::new(folder, claim, SharedSegment::default());
-        Ok(Self { closing: Closing(None), writer, staged, store })
+        Ok(Self { closing: Closing(None), writer, staged, library: library.clone() })
     }
 
     pub fn write(&mut self, chunk: &Chunk) -> Result<()> {
@@ -40,13 +39,20 @@ impl Import {
 
     /// Gives the new session's id. Of `info`, only what describes the source is kept.
     pub fn finish(self, info: SessionInfo) -> Result<String> {
-        let label = self.store.label_for(info)?;
-        self.finish_with(&label)
+        let library = self.library.clone();
+        let id = self.finish_with(&library.label_for(info)?)?;
+        // If this fails, the next question enters it.
+        if !library.is_scratch() {
+            library
+                .keep_books(|books| books.refresh_parts().and_then(|()| books.refresh_tools()))
+                .ok();
+        }
+        Ok(id)
     }
 
     pub(super) fn finish_with(mut self, label: &Label) -> Result<String> {
         self.close(label)?;
-        Ok(self.store.admit(self.staged)?.id())
+        Ok(self.library.store.admit(self.staged)?.id())
     }
 
     /// Swaps the two folders, so that the old one goes with the staging.
@@ -54,7 +60,7 @@ impl Import {
         self.close(label)?;
         renameat2(AT_FDCWD, self.staged.path(), AT_FDCWD, &old.0, RenameFlags::RENAME_EXCHANGE)
             .at(&old.0)?;
-        sync_folder(&self.store.sessions_dir())
+        sync_folder(&self.library.store.sessions_dir())
     }
 
     fn close(&mut self, label: &Label) -> Result<()> {

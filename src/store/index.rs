@@ -6,8 +6,8 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::segment::Segment;
-use super::{Chunk, Result, envelope};
-use crate::record::{Event, EventKind, SessionInfo, Verdict};
+use super::{Chunk, Result, damaged, envelope};
+use crate::record::{Event, EventKind, SessionInfo, Verdict, from_msgpack, next_from_msgpack};
 use crate::signal::{Extent, Span, Timestamp};
 
 const BUCKETS_S: [f64; 3] = [0.5, 4.0, 32.0];
@@ -152,6 +152,34 @@ impl Index {
             Table::Summary => envelope::seal(&self.summary),
         }
     }
+}
+
+/// From a sealed table of events. Passing over one costs a fraction of decoding it.
+pub fn events_of_kinds(table: &[u8], kinds: &[&str]) -> Result<Vec<Event>> {
+    #[derive(Deserialize)]
+    struct Glance {
+        kind: String,
+    }
+    if kinds.is_empty() {
+        return envelope::open(table);
+    }
+    let bytes = envelope::unpack(table)?;
+    let is_mentioned = |kind: &&str| {
+        let field = ["kind", kind].map(|text| rmp_serde::to_vec(text).unwrap_or_default());
+        memchr::memmem::find(&bytes, &field.concat()).is_some()
+    };
+    if !kinds.iter().any(is_mentioned) {
+        return Ok(Vec::new());
+    }
+    let (mut rest, mut events) = (bytes.as_slice(), Vec::new());
+    for _ in 0..rmp::decode::read_array_len(&mut rest).map_err(damaged)? {
+        let event = rest;
+        let Glance { kind } = next_from_msgpack(&mut rest).map_err(damaged)?;
+        if kinds.contains(&kind.as_str()) {
+            events.push(from_msgpack(event).map_err(damaged)?);
+        }
+    }
+    Ok(events)
 }
 
 pub fn flag(event: &Event) -> Option<(Timestamp, Verdict)> {

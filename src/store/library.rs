@@ -6,18 +6,20 @@ use std::sync::{Arc, Mutex};
 
 use serde_bytes::ByteBuf;
 
+use super::books::Places;
 use super::files::{ANYONE, write_atomically};
 use super::folder::{Label, SessionFolder, StoreFolder};
 use super::index::{Index, Summary, Table};
 use super::segment::Segment;
 use super::writer::SharedSegment;
-use super::{Answer, AtPath, Query, Result, Source, StoreError, catalogue, envelope, lock, split};
-use crate::record::{EventKind, SessionInfo};
+use super::{Answer, AtPath, Query, Result, Source, StoreError, envelope, lock, split};
+use crate::record::{Event, EventKind, Head, SessionInfo};
+use crate::signal::Timestamp;
 
 /// Enough to compare two sessions, each across a boundary.
 const CACHED_SEGMENTS: usize = 4;
-const MAX_NAME_CHARS: usize = 200;
-const MAX_NOTE_CHARS: usize = 2000;
+pub const MAX_NAME_CHARS: usize = 200;
+pub const MAX_NOTE_CHARS: usize = 2000;
 
 type SegmentCache = VecDeque<(PathBuf, Arc<Segment>)>;
 
@@ -29,6 +31,9 @@ pub struct Library {
     /// Makes each reading and rewriting of a label one step.
     relabelling: Arc<Mutex<()>>,
     scratch: Option<Arc<tempfile::TempDir>>,
+    pub(super) places: Arc<Mutex<Places>>,
+    /// Of the journal, as last seen.
+    head: Arc<Mutex<Option<Head>>>,
 }
 
 impl Source for Library {
@@ -46,20 +51,42 @@ impl Source for Library {
             }
             Query::Annotate { id, event } => {
                 self.check_note(&event.kind)?;
-                self.relabel(&id, |label| {
-                    label.notes.push(event);
-                    Ok(())
-                })
+                self.add_note(&id, event)
             }
             Query::Rename { id, name } => self.rename(&id, name),
-            Query::Split { id, at } => {
-                split::split(self, &self.find(&id)?, at).map(Answer::Sessions)
+            Query::Split { id, at, user } => {
+                split::split(self, &self.find(&id)?, at, user).map(Answer::Sessions)
             }
-            Query::Delete { id } => self.delete(&self.find(&id)?).map(|()| Answer::Done),
-            Query::Search(search) => catalogue::search(self, &search).map(Answer::Hits),
-            Query::Plans { part } => self.store.plans(part.as_deref()).map(Answer::Plans),
-            Query::SavePlan(plan) => self.store.save_plan(plan).map(|()| Answer::Done),
-            Query::DeletePlan { part } => self.store.delete_plan(&part).map(|()| Answer::Done),
+            Query::Change(_) if self.is_scratch() => Err(StoreError::Refused(
+                "a file has no journal; `drillscope import` it first".into(),
+            )),
+            Query::Change(change) => self.keep_books(|it| it.make(change)).map(|()| Answer::Done),
+            Query::Search(search) => self.consult(|it| it.search(&search)).map(Answer::Hits),
+            Query::Pages(numbers) => {
+                self.consult_as_entered(|it| it.pages(&numbers)).map(Answer::Pages)
+            }
+            Query::Lines(locations) => self.journal_lines(&locations).map(bytes),
+            Query::Head if self.is_scratch() => Ok(Answer::Head(None)),
+            Query::Head => self.consult(|it| Ok(Answer::Head(it.head()))),
+            Query::SessionsWithin(span) => {
+                self.consult(|it| Ok(Answer::Names(it.sessions_within(span))))
+            }
+            Query::Part { id, simulated } => {
+                self.consult(|it| Ok(Answer::Part(it.part(&id, simulated)?.into())))
+            }
+            Query::Parts { from } => {
+                self.consult(|it| it.summaries(from.as_ref())).map(Answer::Parts)
+            }
+            Query::PartsNamed(ids) => self.consult(|it| it.summaries_of(&ids)).map(Answer::Parts),
+            Query::Tools { names } => {
+                self.consult(|it| it.tools(names.as_deref())).map(Answer::Tools)
+            }
+            Query::Lives { tool, kind, among } => {
+                self.consult(|it| it.lives_beside(&tool, &kind, &among)).map(Answer::Lives)
+            }
+            Query::Plans { part } => {
+                self.consult(|it| it.plans(part.as_deref())).map(Answer::Plans)
+            }
         }
     }
 }
@@ -72,6 +99,8 @@ impl Library {
             cache: Arc::default(),
             relabelling: Arc::default(),
             scratch: None,
+            places: Arc::default(),
+            head: Arc::default(),
         })
     }
 
@@ -80,6 +109,28 @@ impl Library {
         let dir = tempfile::tempdir().at(&std::env::temp_dir())?;
         let library = Self::open(dir.path())?;
         Ok(Self { scratch: Some(Arc::new(dir)), ..library })
+    }
+
+    pub(super) fn is_scratch(&self) -> bool {
+        self.scratch.is_some()
+    }
+
+    /// It waits for no disk.
+    pub fn journal_head(&self) -> Option<Head> {
+        lock(&self.head).clone()
+    }
+
+    pub(super) fn note_head(&self, head: Head) {
+        *lock(&self.head) = Some(head);
+    }
+
+    /// The label of a session that is made now. It is the newest even if the clock was set back.
+    pub(super) fn label_for(&self, info: SessionInfo) -> Result<Label> {
+        let labels = self.store.sessions()?.into_iter().filter_map(|folder| folder.label().ok());
+        let after_all = labels.map(|label| Timestamp(label.created.0.saturating_add(1)));
+        let (label, journal) = (Label::new(info), (!self.is_scratch()).then(|| self.journal_id()));
+        let created = after_all.fold(label.created, Timestamp::max);
+        Ok(Label { created, journal: journal.flatten(), ..label })
     }
 
     /// A session that cannot be read is listed with the reason, and does not hide the others.
@@ -207,15 +258,16 @@ impl Library {
             _ if self.scratch.is_some() => "a file cannot keep notes; `drillscope import` it first",
             EventKind::Note { text, .. } => return check_length("note", text, MAX_NOTE_CHARS),
             EventKind::Bookmark { .. } => return Ok(()),
-            EventKind::Disposition(it) if it.reason.is_empty() => {
-                "a disposition needs a reason; give one"
-            }
-            EventKind::Disposition(it) => {
-                return check_length("reason", &it.reason, MAX_NOTE_CHARS);
-            }
-            _ => "only notes, bookmarks and dispositions can be added to a recording",
+            _ => "only notes and bookmarks can be added to a recording",
         };
         Err(StoreError::Refused(refusal.to_owned()))
+    }
+
+    pub(super) fn add_note(&self, id: &str, event: Event) -> Result<Answer> {
+        self.relabel(id, |label| {
+            label.notes.push(event);
+            Ok(())
+        })
     }
 
     fn relabel(&self, id: &str, change: impl FnOnce(&mut Label) -> Result<()>) -> Result<Answer> {
@@ -231,14 +283,6 @@ impl Library {
         let _one_at_a_time = lock(&self.relabelling);
         work().inspect(|()| lock(&self.cache).clear())
     }
-
-    pub(super) fn delete(&self, folder: &SessionFolder) -> Result<()> {
-        if let Err(error @ StoreError::Newer { .. }) = folder.label() {
-            return Err(error);
-        }
-        lock(&self.cache).clear();
-        folder.remove()
-    }
 }
 
 fn recount(folder: &SessionFolder, number: u32, stored: Summary) -> Result<Index> {
@@ -251,7 +295,7 @@ fn recount(folder: &SessionFolder, number: u32, stored: Summary) -> Result<Index
     Ok(index)
 }
 
-fn check_length(what: &str, text: &str, most: usize) -> Result<()> {
+pub fn check_length(what: &str, text: &str, most: usize) -> Result<()> {
     if text.chars().count() > most {
         return Err(StoreError::Refused(format!(
             "the {what} is over {most} characters; shorten it"

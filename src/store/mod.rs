@@ -1,11 +1,11 @@
-//! Sessions on disk. `docs/service.md` gives the layout.
+//! Sessions on disk, and the journal of what they held. `docs/service.md` gives the layout.
 //!
 //! A session is a folder of segments, a segment is one sled database of chunks, and a chunk is a
 //! fraction of a second of batches. Each segment's index is derived from its chunks.
 
 mod allocator;
 mod archive;
-mod catalogue;
+mod books;
 mod chunk;
 mod envelope;
 mod files;
@@ -15,11 +15,13 @@ mod found;
 pub mod fuzzing;
 mod import;
 mod index;
+mod journal;
+mod keeper;
 mod library;
 mod numbers;
 mod outline;
-mod plans;
 mod recorder;
+mod records;
 mod retention;
 mod segment;
 mod session;
@@ -33,13 +35,15 @@ mod writer;
 use std::path::{Path, PathBuf};
 
 pub use archive::{Answer, Archive, Query, Source};
+pub use books::{Change, ToolSummary};
 pub use chunk::{Chunk, Selection};
 pub use files::{allocate, write_json_with_mode};
 pub use import::Import;
 pub use library::Library;
 pub use recorder::{DiskPolicy, Recorder, UnfinishedHoles};
+pub use records::Ruling;
 pub use session::Session;
-pub use verify::{Finding, verify};
+pub use verify::{Finding, JournalFinding, verify, verify_journal};
 
 /// The most of a recording that a seek has to play through.
 pub const CHECKPOINT_EVERY_S: f64 = 20.0;

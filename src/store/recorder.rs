@@ -1,12 +1,13 @@
 //! Records a live session on a thread of its own, so that a slow disk never holds up an alarm.
 
-use std::path::Path;
 use std::sync::mpsc::{self, Receiver, Sender, SyncSender, TrySendError};
 use std::sync::{Arc, Mutex};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
+use super::files::free_mib;
 use super::folder::SessionFolder;
+use super::keeper::Keeper;
 use super::spare::SPARE_MIB;
 use super::writer::Writer;
 use super::{AtPath, Chunk, Library, RECORDING, Result, lock};
@@ -106,7 +107,7 @@ enum Work {
 
 fn new_session(library: &Library, info: SessionInfo) -> Result<Writer> {
     let (staged, claim) = library.store.stage()?;
-    SessionFolder(staged.path().to_owned()).write_label(&library.store.label_for(info)?)?;
+    SessionFolder(staged.path().to_owned()).write_label(&library.label_for(info)?)?;
     Ok(Writer::new(library.store.admit(staged)?, claim, Arc::clone(&library.open)))
 }
 
@@ -133,10 +134,10 @@ impl Recorder {
             dropped: 0,
             unsaved_holes: 0,
         }));
-        let shared = Arc::clone(&health);
+        let scribe = Scribe::new(writer, Keeper::start(library)?, policy, Arc::clone(&health));
         let thread = std::thread::Builder::new()
             .name("recorder".to_owned())
-            .spawn(move || Scribe::new(writer, policy, shared).write_all(&chunks))
+            .spawn(move || scribe.write_all(&chunks))
             .at(&library.store.0)?;
         Ok(Self {
             id,
@@ -224,6 +225,7 @@ impl Recorder {
 /// The recorder's thread.
 struct Scribe {
     writer: Writer,
+    keeper: Keeper,
     policy: DiskPolicy,
     health: Arc<Mutex<Health>>,
     debt: Debt,
@@ -232,8 +234,16 @@ struct Scribe {
 }
 
 impl Scribe {
-    fn new(writer: Writer, policy: DiskPolicy, health: Arc<Mutex<Health>>) -> Self {
-        Self { writer, policy, health, debt: Debt::default(), disk: DiskState::Ok, failed: None }
+    fn new(writer: Writer, keeper: Keeper, policy: DiskPolicy, health: Arc<Mutex<Health>>) -> Self {
+        Self {
+            writer,
+            keeper,
+            policy,
+            health,
+            debt: Debt::default(),
+            disk: DiskState::Ok,
+            failed: None,
+        }
     }
 
     fn write_all(mut self, chunks: &Receiver<Work>) {
@@ -246,10 +256,14 @@ impl Scribe {
                 Work::MoveTo(next, _moving) => {
                     self.close();
                     self.writer = next;
+                    self.keeper.call();
                 }
             }
         }
         self.close();
+        // Its claim goes with it, and only then is the session over.
+        drop(self.writer);
+        self.keeper.finish();
     }
 
     fn write(&mut self, mut chunk: Chunk) {
@@ -264,6 +278,8 @@ impl Scribe {
                 tracing::error!("cannot record: {error}");
                 self.writer.abandon_segment();
                 (self.disk, self.failed) = (DiskState::Full, Some(Instant::now()));
+            } else {
+                self.keeper.note(&chunk);
             }
         }
         if self.disk == DiskState::Full {
@@ -302,12 +318,4 @@ fn keep_spare_ready(writer: &Writer, free_mib: u64) {
         // Whoever needs the room and lacks it says so.
         writer.keep_spare_ready().ok();
     }
-}
-
-/// A folder that cannot be asked cannot be written either.
-fn free_mib(dir: &Path) -> u64 {
-    let free = |disk: nix::sys::statvfs::Statvfs| {
-        disk.blocks_available() as f64 * disk.fragment_size() as f64
-    };
-    nix::sys::statvfs::statvfs(dir).map_or(0, |disk| free(disk) as u64 >> 20)
 }

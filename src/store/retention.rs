@@ -2,7 +2,8 @@
 
 use super::folder::{Label, SessionFolder};
 use super::{Archive, Chunk, Import, Library, Result};
-use crate::record::{Batch, SessionInfo};
+use crate::record::journal::Deleted;
+use crate::record::{Batch, SERVICE, SessionInfo};
 use crate::signal::{Span, Timestamp};
 
 const EVENTS_PER_CHUNK: usize = 500;
@@ -11,7 +12,9 @@ const RECORDS_ONLY: &str = "its samples were dropped for their age; its holes an
 impl Library {
     /// Gives the ids of the sessions that it deleted.
     pub fn delete_ended_before(&self, cutoff: Timestamp) -> Result<Vec<String>> {
-        self.for_each_old(cutoff, |_| true, |folder| self.delete(folder))
+        let delete =
+            |folder: &_| self.keep_books(|it| it.delete(folder, Deleted::Session, SERVICE.into()));
+        self.for_each_old(cutoff, |_| true, delete)
     }
 
     /// Gives the ids of the sessions that now hold only their holes, events and notes.
@@ -40,6 +43,8 @@ impl Library {
     fn keep_records_only(&self, folder: &SessionFolder) -> Result<()> {
         let session = Archive::new(self.clone()).open(&folder.id())?;
         let (events, info) = (session.recorded_events(Span::ALL)?, session.info());
+        // While it is claimed, the journal takes it for one that is still being recorded.
+        self.update_journal()?;
         let _claim = folder.claim()?;
         let mut copy = Import::begin(self)?;
         copy.write(&Chunk::of(Batch::at(info.span.start)))?;
@@ -49,6 +54,7 @@ impl Library {
         }
         copy.write(&Chunk::of(Batch::at(info.span.end)))?;
         let warnings = [info.warnings.clone(), vec![RECORDS_ONLY.to_owned()]].concat();
+        self.keep_books(|books| books.enter_deletion(&info.id, Deleted::Samples, SERVICE.into()))?;
         self.while_unchanged(|| copy.replace(folder, &Label { warnings, ..folder.label()? }))
     }
 }

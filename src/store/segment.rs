@@ -10,7 +10,7 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, OnceLock};
 
-use super::files::sync_folder;
+use super::files::{IN_MEMORY, sync_folder};
 use super::{AtPath, Result, allocator, damaged, lock};
 
 /// Starts every value, so that blocks can be found in a file that sled cannot read.
@@ -20,8 +20,6 @@ const HEADER_BYTES: usize = 18;
 const PAYLOAD_BYTES: usize = 4096 - HEADER_BYTES;
 const BLOCKS_PER_TREE: usize = 9;
 pub(super) const LOG_FILE: &str = "db";
-/// The best place for a copy, since sled syncs whatever it opens.
-const IN_MEMORY: &str = "/dev/shm";
 
 /// A chunk's number and a block's, which sort as the blocks were written.
 type Key = [u8; 6];

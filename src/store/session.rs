@@ -6,7 +6,7 @@ use serde::de::DeserializeOwned;
 use serde_bytes::ByteBuf;
 
 use super::archive::Outline;
-use super::index::{Entry, Overview, Table};
+use super::index::{self, Entry, Overview, Table};
 use super::{Archive, Chunk, Query, RECORDING, Result, Selection, StoreError, envelope};
 use crate::record::{Batch, Event, EventKind, HeldValues, Hole, SessionInfo, Verdict};
 use crate::signal::{Block, ChannelInfo, Extent, Frame, Span, Timestamp};
@@ -69,7 +69,21 @@ impl Session {
         Ok(tables.into_iter().flatten().chain(self.unfinished_holes(span)).collect())
     }
 
-    /// The same, but only from as many of the last segments as it takes to have `holes` holes.
+    /// In order of time: those of these `kinds`, or of any, among the notes and in the segments
+    /// that `span` touches.
+    pub fn events_of_kinds(&self, kinds: &[&str], span: Span) -> Result<Vec<Event>> {
+        let mut events = Vec::new();
+        for segment in self.segments(span) {
+            let query = Query::Table { id: self.info().id.clone(), segment, table: Table::Events };
+            events.extend(index::events_of_kinds(&self.archive.bytes(query)?, kinds)?);
+        }
+        let apart = self.unfinished_holes(span).into_iter().chain(self.notes());
+        events.extend(apart.filter(|it| kinds.is_empty() || kinds.contains(&it.kind.name())));
+        events.sort_by_key(|event| event.time);
+        Ok(events)
+    }
+
+    /// The same as [`Self::recorded_events`], but only from as many of the last segments as it takes to have `holes` holes.
     pub fn latest_events(&self, span: Span, holes: usize) -> Result<Vec<Event>> {
         let (mut tables, mut found) = (Vec::new(), 0);
         for segment in self.segments(span).rev() {

@@ -2,6 +2,7 @@
 
 use super::folder::{Label, SessionFolder};
 use super::{Archive, Chunk, Import, Library, Result, StoreError};
+use crate::record::journal::Deleted;
 use crate::record::{Event, HeldValues, SessionInfo, Standing};
 use crate::signal::{Span, Timestamp};
 
@@ -9,8 +10,14 @@ pub fn split(
     library: &Library,
     folder: &SessionFolder,
     wanted: Timestamp,
+    user: String,
 ) -> Result<Vec<SessionInfo>> {
     let label = folder.label()?;
+    if let Some(loss) = folder.missing_segment()? {
+        return Err(StoreError::Refused(format!("its halves would not show that {loss}")));
+    }
+    // While it is claimed, the journal takes it for one that is still being recorded.
+    library.update_journal()?;
     let session = Archive::new(library.clone()).open(&folder.id())?;
     let claim = folder.claim()?;
     let at = clear_of_holes(&session.recorded_events(Span::ALL)?, wanted);
@@ -52,7 +59,7 @@ pub fn split(
     };
     let halves = vec![half(first, early, 1)?, half(second, late, 2)?];
     drop(claim);
-    library.delete(folder)?;
+    library.keep_books(|books| books.delete(folder, Deleted::Split, user))?;
     Ok(halves)
 }
 

@@ -24,7 +24,7 @@ fn chunk(number: u32) -> Chunk {
         at: start.plus_secs(0.499),
         blocks: vec![Block::regular(Role::Thrust, start, 0.001, teeth)],
         frames: vec![frame],
-        events: vec![EventKind::Part { id: format!("P{number}") }.at(start)],
+        events: vec![EventKind::Part { id: format!("P{number}"), user: None }.at(start)],
     };
     Chunk {
         unfinished_holes: Vec::new(),
@@ -154,7 +154,7 @@ fn a_newer_store_or_session_is_refused_untouched() {
     std::fs::write(&label, r#"{"version": 2}"#).unwrap();
     let archive = Archive::local(dir.path()).unwrap();
     assert!(matches!(archive.open(&id), Err(StoreError::Newer { found: 2, .. })));
-    assert!(archive.delete(&id).is_err() && label.exists());
+    assert!(archive.delete(&id, String::new()).is_err() && label.exists());
     std::fs::write(dir.path().join("store.json"), r#"{"version": 2}"#).unwrap();
     assert!(matches!(Library::open(dir.path()), Err(StoreError::Newer { found: 2, .. })));
 }
@@ -174,7 +174,7 @@ fn an_id_is_never_a_path() {
     let id = store(dir.path(), 0..1);
     for path in ["..", "", "/", &format!("../sessions/{id}")] {
         assert!(matches!(
-            Archive::local(dir.path()).unwrap().delete(path),
+            Archive::local(dir.path()).unwrap().delete(path, String::new()),
             Err(StoreError::NoSession(_))
         ));
     }
@@ -188,12 +188,15 @@ fn a_split_keeps_every_sample_note_and_standing_event() {
         .at(Timestamp::from_secs(3.2));
     open(dir.path()).annotate(note.clone()).unwrap();
     let archive = Archive::local(dir.path()).unwrap();
-    let halves = archive.split(&id, Timestamp::from_secs(1.5)).unwrap();
+    let halves = archive.split(&id, Timestamp::from_secs(1.5), String::new()).unwrap();
     assert_eq!(archive.sessions().unwrap(), halves);
     assert_eq!(read_all(&archive.open(&halves[0].id).unwrap()), batches_of(0..3));
     let second = archive.open(&halves[1].id).unwrap();
     assert_eq!(second.info().channels[0].statistics.count, 2500);
-    assert_eq!(read_all(&second)[0].events[0].kind, EventKind::Part { id: "P2".into() });
+    assert_eq!(
+        read_all(&second)[0].events[0].kind,
+        EventKind::Part { id: "P2".into(), user: None }
+    );
     assert_eq!(second.notes(), [note]);
 }
 
@@ -241,7 +244,8 @@ fn retention_drops_the_samples_and_keeps_the_records() {
         let found = archive
             .search(&crate::record::Search { session: Some(folder.id()), ..Default::default() })
             .unwrap()
-            .holes;
+            .all()
+            .unwrap();
         (
             session.events().unwrap(),
             session.info().span,

@@ -1,11 +1,16 @@
 //! Reads every stored byte that matters, and says what is damaged.
 
+use std::collections::{BTreeSet, HashSet};
+
 use serde::Serialize;
 
 use super::folder::SessionFolder;
 use super::index::{Entry, Table};
+use super::journal::{self, Anchor};
 use super::segment::Segment;
 use super::{Chunk, Library, Result, envelope};
+use crate::record::journal::{Deleted, Fact};
+use crate::record::{EventKind, Head};
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
 pub struct Finding {
@@ -15,6 +20,75 @@ pub struct Finding {
     pub lost_chunks: usize,
     pub lost_s: f64,
     pub problems: Vec<String>,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize)]
+pub struct JournalFinding {
+    /// `None` if there is no journal yet.
+    pub head: Option<Head>,
+    /// The entry that has the hash that was asked about.
+    pub asked_entry: Option<u64>,
+    pub problems: Vec<String>,
+}
+
+/// Follows the chain from its first entry, and holds the sessions against it. It changes nothing.
+/// `asked` is the start of a hash, in lower case.
+pub fn verify_journal(library: &Library, asked: Option<&str>) -> Result<JournalFinding> {
+    let store = &library.store;
+    // Before the journal, which is written first and so is never behind them.
+    let (anchor, folders) = (Anchor::read(&store.0), store.sessions()?);
+    let notes: Vec<_> =
+        folders.iter().map(|it| (it.id(), it.label().unwrap_or_default().notes)).collect();
+    let (mut finding, mut stored, mut decided) =
+        (JournalFinding::default(), BTreeSet::new(), HashSet::new());
+    let reading = journal::read(&store.0.join(journal::FILE), anchor.as_ref(), |line, _, hash| {
+        if asked.is_some_and(|start| hash.starts_with(start)) {
+            finding.asked_entry = Some(line.entry);
+        }
+        let session = line.session.unwrap_or_default();
+        match line.fact {
+            Fact::Break { cause } => finding.problems.push(format!("at {}, {cause}", line.written)),
+            Fact::Session(_) => {
+                stored.insert(session);
+            }
+            Fact::Deletion { what, .. } if what != Deleted::Samples => {
+                stored.remove(&session);
+            }
+            Fact::Disposition { disposition: it, .. } => {
+                decided.insert((it.decided, it.decision, it.user, it.reason));
+            }
+            _ => {}
+        }
+        Ok(())
+    })?;
+    finding.problems.extend(reading.fault);
+    if asked.is_some() && finding.asked_entry.is_none() {
+        let problem =
+            "no entry has that hash: the history behind it was changed, or is another cell's";
+        finding.problems.push(problem.to_owned());
+    }
+    for id in stored.iter().filter(|id| store.session(id).is_err()) {
+        finding.problems.push(format!(
+            "session {id} is gone, and no entry says so; restore its folder, or run `drillscope \
+             sessions delete {id}`"
+        ));
+    }
+    for (id, notes) in notes.into_iter().filter(|(id, _)| stored.contains(id)) {
+        for note in notes {
+            if let EventKind::Disposition(it) = note.kind
+                && !decided.contains(&(it.decided, it.decision, it.user.clone(), it.reason.clone()))
+            {
+                finding.problems.push(format!(
+                    "session {id} says that hole {} was {it}. The journal does not, so it does not count",
+                    it.hole
+                ));
+            }
+        }
+    }
+    Ok(JournalFinding {
+        head: Some(reading.reached.head).filter(|head| head.entries > 0),
+        ..finding
+    })
 }
 
 /// Of one session, or of all.

@@ -4,7 +4,7 @@ use anyhow::{Context as _, bail};
 use serde_json::json;
 
 use super::{Context, Control, connect, done};
-use crate::cli::context::{table, warn};
+use crate::cli::context::{confirm, table, warn};
 use crate::cli::models::NewJob;
 use crate::config::document::Document;
 use crate::config::edit;
@@ -61,13 +61,13 @@ enum Action {
         #[arg(long)]
         next_hole: bool,
         #[command(flatten)]
-        control: Control,
+        consent: Consent,
     },
     /// Drop a profile that waits for the next hole, or else go back to the one before
     #[command(after_help = "Example:\n  drillscope profile revert")]
     Revert {
         #[command(flatten)]
-        control: Control,
+        consent: Consent,
     },
     /// Save a profile under a name, with changes; what had the name before is kept
     #[command(
@@ -83,6 +83,15 @@ enum Action {
         #[arg(value_name = "KEY=VALUE", value_parser = assignment)]
         changes: Vec<(String, String)>,
     },
+}
+
+#[derive(Debug, clap::Args)]
+struct Consent {
+    /// Do not ask, even if this loosens a limit while a part is open
+    #[arg(long, short)]
+    yes: bool,
+    #[command(flatten)]
+    control: Control,
 }
 
 fn assignment(text: &str) -> Result<(String, String), &'static str> {
@@ -102,12 +111,12 @@ impl Profiles {
             Action::Check { profile } => check(context, &context.profile(&profile)?),
             Action::Diff { first, second: Some(second) } => diff(context, Some(&first), &second),
             Action::Diff { first, second: None } => diff(context, None, &first),
-            Action::Apply { profile, next_hole, control } => {
+            Action::Apply { profile, next_hole, consent } => {
                 let text = context.profile(&profile)?.document.text;
                 let timing = if next_hole { Timing::NextHole } else { Timing::Now };
-                put_in_force(context, &control, &Request::ApplyProfile { text, timing })
+                put_in_force(context, &consent, &Request::ApplyProfile { text, timing })
             }
-            Action::Revert { control } => put_in_force(context, &control, &Request::RevertProfile),
+            Action::Revert { consent } => put_in_force(context, &consent, &Request::RevertProfile),
             Action::Save { name, from, changes } => {
                 let change =
                     |text: String, (key, value): &(String, String)| edit::set(&text, key, value);
@@ -123,9 +132,17 @@ impl Profiles {
 }
 
 /// Applies or reverts, and shows what that changes and what it cannot.
-fn put_in_force(context: &Context, control: &Control, request: &Request) -> anyhow::Result<()> {
-    let mut client = control.connect(context)?;
-    let old = client.status()?.view.chosen_profile_text();
+fn put_in_force(context: &Context, consent: &Consent, request: &Request) -> anyhow::Result<()> {
+    let mut client = consent.control.connect(context)?;
+    let before = client.status()?;
+    if !consent.yes
+        && let Some(question) = loosening(context, &before, request)?
+    {
+        confirm(&question)?;
+        // The command is as old as the answer.
+        client.begin_command();
+    }
+    let old = before.view.chosen_profile_text();
     client.request(request)?;
     let Update { view, service, .. } = client.status()?;
     let (new, when) = match request {
@@ -160,6 +177,22 @@ fn put_in_force(context: &Context, control: &Control, request: &Request) -> anyh
         let summary = if changes.is_empty() { "no value" } else { "these values:" };
         format!("{done}\nrevision {revision} changes {summary}{lines}")
     })
+}
+
+fn loosening(context: &Context, now: &Update, request: &Request) -> anyhow::Result<Option<String>> {
+    let (state, in_force) = (&now.view.state, now.view.profile_text.as_deref().unwrap_or_default());
+    let new = match request {
+        Request::ApplyProfile { text, .. } => Some(text),
+        _ => now.service.revertible.as_ref().filter(|_| state.next_profile.is_none()),
+    };
+    let Some((part, new)) = state.part.as_ref().zip(new) else { return Ok(None) };
+    let in_force = Profile::recorded(&state.profile, in_force, state.stand_in)?;
+    let Some(question) = state.loosening(&in_force, &Profile::recorded("the profile", new, false)?)
+    else {
+        return Ok(None);
+    };
+    let record = service::archive(&context.data_dir()?)?.part(part, Some(state.simulated))?;
+    Ok(record.closing.is_none().then_some(question))
 }
 
 /// Without a name, of the profile in force.

@@ -35,13 +35,16 @@ pub struct Serve {
     /// Who may also command, acknowledge, delete and stop, besides this user and root
     #[arg(long, value_name = "USER|@GROUP", value_delimiter = ',')]
     operators: Vec<Principal>,
+    /// Only this group may decide on holes, change plans, close parts and delete [default: the operators]
+    #[arg(long, value_name = "GROUP", value_delimiter = ',', value_parser = Principal::group)]
+    inspectors: Vec<Principal>,
     /// Stop recording with this much disk left; the alarm comes at four times as much
     #[arg(long, value_name = "MIB", default_value_t = DiskPolicy::default().reserve_mib)]
     reserve_mib: u64,
     /// Delete the samples of unnamed live sessions this long after their end [default: never]
     #[arg(long, value_name = "DAYS", value_parser = positive_days)]
     keep_days: Option<f64>,
-    /// Delete such sessions whole, with their hole records [default: never]
+    /// Delete such sessions whole; their holes stay in the journal [default: never]
     #[arg(long, value_name = "DAYS", value_parser = positive_days)]
     keep_records_days: Option<f64>,
     /// Log to this file, which becomes FILE.1 at 16 MiB [default: stderr]
@@ -72,7 +75,11 @@ impl Serve {
             resumes: true,
             data_dir,
             allow_control: self.allow_control,
-            access: Access { watchers: self.watchers, operators: self.operators },
+            access: Access {
+                watchers: self.watchers,
+                operators: self.operators,
+                inspectors: self.inspectors,
+            },
             keeping: Keeping {
                 disk: DiskPolicy { reserve_mib: self.reserve_mib },
                 keep_days: self.keep_days,

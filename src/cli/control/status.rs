@@ -71,7 +71,8 @@ fn remarks(state: &State, service: &ServiceStatus) -> String {
     let blind = (state.holds_cutting_values && service.allow_control).then(|| blind.to_owned());
     let resumed = (!service.resumed.is_empty())
         .then(|| format!("resumed at the start: {}", service.resumed.join("; ")));
-    let lines = blind.iter().chain(&resumed).chain(&service.unpublished);
+    let journal = service.journal.as_ref().map(|head| format!("journal {head}"));
+    let lines = blind.iter().chain(&resumed).chain(&service.unpublished).chain(&journal);
     lines.map(|line| format!("\n{}", printable(line))).collect()
 }
 

@@ -1,12 +1,16 @@
 //! `drillscope holes`
 
-use super::{Scope, provenance_note};
+use itertools::Itertools;
+
+use super::{Chosen, Scope, provenance_note};
 use crate::cli::Context;
 use crate::cli::context::{table, warn};
+use crate::cli::listing::Listing;
 use crate::files::export::HoleRecord;
 use crate::record::{FoundHole, Hole, SessionInfo};
 use crate::signal::{Role, fixed};
 
+const HOLES_AT_ONCE: usize = 1000;
 const NO_THRUST: &str = "no column has the thrust role; `drillscope inspect` lists the columns, \
                          and --column NAME=thrust gives it to one";
 
@@ -37,43 +41,43 @@ impl Holes {
     }
 
     fn search(&self, context: &Context) -> anyhow::Result<()> {
-        let (archive, found) = self.scope.find(context)?;
-        if !context.json {
-            return context.print(&(), || found_text(&found));
+        let Chosen { archive, simulated, holes } = self.scope.find(context)?;
+        let header = [
+            "session", "hole", "start", "part", "id", "x y z", "tool", "peak N", "peak °C",
+            "verdict", "why",
+        ];
+        let mut listing = Listing::new(context, header);
+        for found in &holes.chunks(HOLES_AT_ONCE) {
+            let found: Vec<_> = found.try_collect()?;
+            let whole = if context.json { archive.whole_holes(&found)? } else { Vec::new() };
+            for (place, hole) in found.iter().enumerate() {
+                listing.add(|| HoleRecord::new(&whole[place], &hole.session), || row(hole))?;
+            }
         }
-        let whole = archive.whole_holes(&found)?;
-        let records =
-            whole.iter().zip(&found).map(|(hole, found)| HoleRecord::new(hole, &found.session));
-        context.print(&records.collect::<Vec<_>>(), String::new)
+        let none = "No stored hole is chosen; `drillscope parts` and `drillscope sessions` list what there is.";
+        listing.finish(none, provenance_note(simulated))
     }
 }
 
-fn found_text(holes: &[FoundHole]) -> String {
-    if holes.is_empty() {
-        return "No stored hole is chosen; `drillscope parts` and `drillscope sessions` list what there is.".to_owned();
-    }
+fn row(hole: &FoundHole) -> [String; 11] {
     let or_dash = |name: &Option<String>| name.clone().unwrap_or_else(|| "-".to_owned());
-    let rows = holes.iter().map(|hole| {
-        let decided = hole.dispositions.last().map(|it| format!(" ({it})")).unwrap_or_default();
-        [
-            hole.session.id.clone(),
-            hole.number.to_string(),
-            hole.span.start.to_string(),
-            or_dash(&hole.job.part),
-            or_dash(&hole.hole_id),
-            hole.position.map(|value| fixed(value, 1)).join(" "),
-            or_dash(&hole.job.tool),
-            fixed(hole.peaks.thrust_n, 1),
-            fixed(hole.peaks.temperature_c, 1),
-            hole.verdict.to_string(),
-            hole.why.clone() + &decided,
-        ]
-    });
-    let header = [
-        "session", "hole", "start", "part", "id", "x y z", "tool", "peak N", "peak °C", "verdict",
-        "why",
-    ];
-    table(header, rows) + provenance_note(holes)
+    let decided = hole.disposition().map(|it| format!(" ({it})")).unwrap_or_default();
+    [
+        hole.session.id.clone(),
+        hole.number.to_string(),
+        hole.span.start.to_string(),
+        or_dash(
+            &Some(hole.parts().filter(|it| hole.may_be_in(it)).join(" or "))
+                .filter(|it| !it.is_empty()),
+        ),
+        or_dash(&hole.hole_id),
+        hole.position.map(|value| fixed(value, 1)).join(" "),
+        or_dash(&hole.job.tool),
+        fixed(hole.peaks.thrust_n, 1),
+        fixed(hole.peaks.temperature_c, 1),
+        hole.verdict.to_string(),
+        hole.why.clone() + &decided,
+    ]
 }
 
 fn has(info: &SessionInfo, role: Role) -> bool {

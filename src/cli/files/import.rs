@@ -8,13 +8,15 @@ use serde_json::{Value, json};
 use super::judge::Judge;
 use super::recording::{from_file, load_profile, warn_of};
 use super::sessions::{list, summary};
+use crate::cli::context::warn;
 use crate::cli::progress::progress_bar;
 use crate::cli::{Context, Misuse};
 use crate::files::import::{self, Alignment, ImportOptions, Source, finite};
-use crate::record::SessionInfo;
+use crate::record::{Search, SessionInfo};
 use crate::replay::Destination;
 use crate::service;
-use crate::store::{Library, StoreError};
+use crate::signal::counted;
+use crate::store::{Library, Session, StoreError};
 
 /// Store files as sessions: text, FLIR, LabVIEW, Excel, MATLAB, JSON, Parquet or MCAP
 #[derive(Debug, clap::Args)]
@@ -95,10 +97,30 @@ impl Import {
             let (mut info, batches) =
                 (source.info().clone(), from_file(source.batches()?, &progress));
             info.name = self.name.clone().map_or_else(|| free_name(&info.name, context), Ok)?;
-            Ok(judge.store(Destination::Store(data_dir.clone()), info, batches)?.info().clone())
+            let session = judge.store(Destination::Store(data_dir.clone()), info, batches)?;
+            warn_of_repeats(&session)?;
+            Ok(session.info().clone())
         };
         sources.iter().map(store).collect()
     }
+}
+
+fn warn_of_repeats(session: &Session) -> anyhow::Result<()> {
+    let (info, mut repeats) = (session.info(), 0);
+    if info.holes == 0 {
+        return Ok(());
+    }
+    let search = Search { session: Some(info.id.clone()), ..Search::default() };
+    for hole in session.archive().search(&search)?.items {
+        repeats += usize::from(hole?.held_by.len() > 1);
+    }
+    if repeats > 0 {
+        warn(format_args!(
+            "the journal already has {} of these samples; each counts once, and no fault is undone",
+            counted(repeats, "hole")
+        ));
+    }
+    Ok(())
 }
 
 /// Each session's id and name.

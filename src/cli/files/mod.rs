@@ -16,7 +16,7 @@ mod sessions;
 
 pub use filter::hole_numbers;
 pub use recording::{RecordingArgs, open_recording, stored};
-pub use scope::{Scope, provenance_note};
+pub use scope::{Chosen, Scope, provenance_note, warn_of_simulated};
 
 use super::Context;
 

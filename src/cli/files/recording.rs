@@ -17,7 +17,7 @@ use crate::record::{Hole, SessionInfo};
 use crate::replay::Destination;
 use crate::service;
 use crate::signal::{Span, printable};
-use crate::store::{Selection, Session};
+use crate::store::{Archive, Selection, Session};
 
 #[derive(Debug, Clone, clap::Args)]
 pub struct RecordingArgs {
@@ -91,6 +91,13 @@ pub fn stored(recording: &str, context: &Context) -> anyhow::Result<Session> {
     }
 }
 
+/// The journal outlives sessions.
+pub(super) fn open_if_stored(archive: &Archive, id: &str) -> Option<Session> {
+    let missing =
+        |error: &_| warn(format_args!("the events and samples of {id} are left out: {error}"));
+    archive.open(id).inspect_err(missing).ok()
+}
+
 fn read<T>(
     recording: &str,
     options: &ImportOptions,
@@ -99,26 +106,18 @@ fn read<T>(
     work: impl Fn(&SessionInfo, Batches) -> anyhow::Result<T>,
 ) -> anyhow::Result<(SessionInfo, T)> {
     if is_file(recording) {
-        return read_file(Path::new(recording), options, work);
+        let progress = progress_bar();
+        let source = import::open(Path::new(recording), options, &progress)?;
+        let result = work(source.info(), from_file(source.batches()?, &progress))?;
+        progress.finish_and_clear();
+        warn_of(source.info());
+        return Ok((source.info().clone(), result));
     }
     let session = stored(recording, context)?;
     let info = session.info();
     let batches = with_events(session.batches_of(select(info), Span::ALL), session.notes());
     let batches = with_progress(batches, info.span, "finding holes").map(|it| Ok(it?));
     Ok((info.clone(), work(info, Box::new(batches))?))
-}
-
-fn read_file<T>(
-    path: &Path,
-    options: &ImportOptions,
-    work: impl Fn(&SessionInfo, Batches) -> anyhow::Result<T>,
-) -> anyhow::Result<(SessionInfo, T)> {
-    let progress = progress_bar();
-    let source = import::open(path, options, &progress)?;
-    let result = work(source.info(), from_file(source.batches()?, &progress))?;
-    progress.finish_and_clear();
-    warn_of(source.info());
-    Ok((source.info().clone(), result))
 }
 
 pub(super) fn from_file<'a>(batches: import::Batches<'a>, progress: &ProgressBar) -> Batches<'a> {

@@ -1,25 +1,24 @@
 //! `drillscope report`
 
-use std::collections::BTreeSet;
 use std::collections::HashMap;
 use std::io::Write;
-use std::sync::Arc;
 
 use anyhow::bail;
+use itertools::Itertools;
 
 use super::filter::span_of;
 use super::output::Output;
-use super::scope::prefer_as_typed;
-use super::{RecordingArgs, Scope};
+use super::recording::open_if_stored;
+use super::{Chosen, RecordingArgs, Scope};
 use crate::cli::{Context, Misuse};
+use crate::config::profile::Profile;
 use crate::files::report::{self, Detail, Point};
 use crate::ledger::part::Part;
 use crate::monitor::TracePoint;
-use crate::record::{Event, Hole, Search, SessionInfo, Standing};
+use crate::record::{Event, EventKind, Hole, ProfileLimits, SessionInfo, Standing};
 use crate::replay;
-use crate::service;
 use crate::signal::{Span, Timestamp};
-use crate::store::Session;
+use crate::store::{self, Archive, Session};
 
 /// Shown before and after the worst hole.
 const MARGIN_S: f64 = 0.5;
@@ -36,12 +35,12 @@ pub struct Report {
 }
 
 /// What one page is made of.
-#[derive(Default)]
 struct Material {
+    archive: Archive,
     info: SessionInfo,
     holes: Vec<Hole>,
-    /// The session of each hole.
-    sessions: Vec<Session>,
+    /// The session of each hole, if that is still stored.
+    sessions: Vec<Option<Session>>,
     events: Vec<Event>,
     /// An alarm may be acknowledged long after its hole.
     all_events: Vec<Event>,
@@ -53,17 +52,30 @@ impl Report {
             bail!(Misuse("--to must end in .html; a browser prints that page to PDF".to_owned()));
         }
         self.output.check()?;
-        let Material { info, holes, sessions, events, all_events } = match self.scope.recording() {
-            Some(recording) => self.of_recording(&recording, context)?,
-            None => self.of_all_sessions(context)?,
-        };
+        let Material { archive, info, holes, sessions, events, all_events } =
+            match self.scope.recording() {
+                Some(recording) => self.of_recording(&recording, context)?,
+                None => self.of_all_sessions(context)?,
+            };
         let worst = holes.iter().zip(&sessions).max_by(|a, b| report::severity(a.0, b.0));
+        let worst = worst.and_then(|(hole, it)| {
+            Some((hole, it.as_ref().filter(|it| !it.info().channels.is_empty())?))
+        });
+        let named = self.scope.filter.part.as_ref();
+        let part = named
+            .map(|id| self.scope.whole_part(id, (&archive, info.simulated), context))
+            .transpose()?;
         let report = report::Report {
             info: &info,
             holes: &holes,
             events: &events,
             all_events: &all_events,
-            part: sessions.first().map(|it| self.part(it, context)).transpose()?.flatten(),
+            limits: limits(part.as_ref(), &holes, &all_events),
+            // The head that the part's result rests on, which may have moved on since.
+            head: part
+                .as_ref()
+                .map_or_else(|| archive.journal_head(), |it| Ok(it.record.head.clone()))?,
+            part,
             worst: worst.map(|(hole, session)| detail(session, hole)).transpose()?,
             written: Timestamp::now(),
         };
@@ -81,8 +93,9 @@ impl Report {
         let reported = if filter.admits_all() { Span::ALL } else { span_of(&holes)? };
         let events = session.events_and_damage(reported)?;
         Ok(Material {
+            archive: session.archive().clone(),
             info,
-            sessions: vec![session; holes.len()],
+            sessions: vec![Some(session); holes.len()],
             holes,
             all_events: events.clone(),
             events,
@@ -90,56 +103,64 @@ impl Report {
     }
 
     fn of_all_sessions(&self, context: &Context) -> anyhow::Result<Material> {
-        let (archive, found) = self.scope.find(context)?;
-        let mut all = Material { holes: archive.whole_holes(&found)?, ..Material::default() };
-        let mut infos = Vec::new();
-        let mut opened = HashMap::new();
+        let Chosen { archive, holes, .. } = self.scope.find(context)?;
+        let found: Vec<_> = holes.collect::<store::Result<_>>()?;
+        let (mut infos, mut opened) = (Vec::new(), HashMap::new());
+        let (mut chosen_events, mut all_events) = (Vec::new(), Vec::new());
         for holes in crate::fit::group(&found, |a, b| a.session.id == b.session.id) {
-            let session = archive.open(&holes[0].session.id)?;
+            let described = &holes[0].session;
+            let Some(session) = open_if_stored(&archive, &described.id) else {
+                let warnings = vec![
+                    "it is no longer stored, so its alarms and changes are not listed".to_owned(),
+                ];
+                infos.push(SessionInfo { warnings, ..SessionInfo::clone(described) });
+                continue;
+            };
             let spans = session.spans_of(holes.iter().map(|hole| hole.span))?;
             let drilled = Span::new(holes[0].span.start, holes[holes.len() - 1].span.end);
             let events = session.events_and_damage(drilled)?;
             let (mut standing, start) = (Standing::default(), spans[0].start);
             events.iter().filter(|event| event.time < start).for_each(|event| standing.note(event));
-            all.events.extend(standing.repeated_at(start));
+            chosen_events.extend(standing.repeated_at(start));
             let is_chosen = |event: &&Event| spans.iter().any(|span| span.contains(event.time));
-            all.events.extend(events.iter().filter(is_chosen).cloned());
-            all.all_events.extend(events);
-            infos.push(Arc::clone(&holes[0].session));
-            opened.insert(&holes[0].session.id, session);
+            chosen_events.extend(events.iter().filter(is_chosen).cloned());
+            all_events.extend(events);
+            infos.push(session.info().clone());
+            opened.insert(&described.id, session);
         }
-        all.sessions = found.iter().map(|hole| opened[&hole.session.id].clone()).collect();
-        all.info = joined(&infos, span_of(&all.holes)?, all.holes.len());
-        Ok(all)
-    }
-
-    /// Its result rests on all its holes, whichever of them the page shows.
-    fn part(&self, drilled_in: &Session, context: &Context) -> anyhow::Result<Option<Part>> {
-        let Some(typed) = self.scope.filter.part.clone() else { return Ok(None) };
-        let simulated = Some(drilled_in.info().simulated);
-        let search = Search { part: Some(typed.clone()), simulated, ..Search::typed() };
-        let mut holes = drilled_in.archive().search(&search)?.holes;
-        prefer_as_typed(&mut holes, &search.part, |hole| &hole.job.part);
-        let mut spellings: BTreeSet<_> =
-            holes.iter().filter_map(|it| it.job.part.clone()).collect();
-        let id = spellings.pop_first().unwrap_or(typed);
-        if let Some(other) = spellings.first() {
-            anyhow::bail!(
-                "`{id}` and `{other}` are two parts that differ only in case; give one as it is written"
-            );
-        }
-        let plans = service::archive(&context.data_dir()?)?.plans(Some(&id))?;
-        Ok(Some(Part::new(id, holes, &plans)))
+        let holes = archive.whole_holes(&found)?;
+        Ok(Material {
+            info: joined(&infos, span_of(&holes)?, holes.len()),
+            sessions: found.iter().map(|hole| opened.get(&hole.session.id).cloned()).collect(),
+            events: chosen_events,
+            archive,
+            holes,
+            all_events,
+        })
     }
 }
 
+/// Of each revision that a hole was judged by, in that order. A part's are in the journal.
+fn limits(part: Option<&Part>, holes: &[Hole], events: &[Event]) -> Vec<ProfileLimits> {
+    if let Some(part) = part {
+        return part.limits_used().cloned().collect();
+    }
+    let applied = events.iter().filter_map(|event| match &event.kind {
+        EventKind::Profile { name, text, stand_in: false, .. } => Some((name, text)),
+        _ => None,
+    });
+    let known =
+        applied.unique().filter_map(|(name, text)| Profile::recorded(name, text, false).ok());
+    let used = holes.iter().flat_map(|hole| &hole.profile_revision).unique().collect_vec();
+    let is_used =
+        |it: &ProfileLimits| holes.is_empty() || used.iter().any(|all| all.contains(&it.revision));
+    known.map(|profile| profile.recorded_limits()).filter(is_used).collect()
+}
+
 /// Describes several sessions as one.
-fn joined(sessions: &[Arc<SessionInfo>], span: Span, holes: usize) -> SessionInfo {
+fn joined(sessions: &[SessionInfo], span: Span, holes: usize) -> SessionInfo {
     let listed = |of: fn(&SessionInfo) -> &String| {
-        let mut distinct: Vec<_> = sessions.iter().map(|it| of(it).as_str()).collect();
-        distinct.sort();
-        distinct.dedup();
-        distinct.join(", ")
+        report::listed(sessions.iter().map(of)).unwrap_or_default()
     };
     let mut info = SessionInfo {
         id: listed(|it| &it.id),

@@ -1,15 +1,14 @@
 //! What a question is asked of: one recording, or else all sessions.
 
-use std::collections::HashSet;
-
 use super::RecordingArgs;
 use super::filter::HoleFilter;
 use crate::cli::Context;
 use crate::cli::context::warn;
 use crate::files::import::ImportOptions;
+use crate::ledger::part::Part;
 use crate::record::{FoundHole, Search};
 use crate::service;
-use crate::store::Archive;
+use crate::store::{self, Archive};
 
 #[derive(Debug, clap::Args)]
 pub struct Scope {
@@ -21,11 +20,21 @@ pub struct Scope {
     profile: Option<String>,
     /// Search the simulated sessions, which are left out wherever real ones answer
     #[arg(long, conflicts_with = "recording")]
-    simulated: bool,
+    pub simulated: bool,
     #[command(flatten)]
     pub filter: HoleFilter,
     #[command(flatten)]
     options: ImportOptions,
+}
+
+/// The holes that the flags choose.
+pub struct Chosen {
+    /// The store that holds them.
+    pub archive: Archive,
+    /// They all are, or none.
+    pub simulated: bool,
+    /// Oldest first.
+    pub holes: Box<dyn Iterator<Item = store::Result<FoundHole>>>,
 }
 
 impl Scope {
@@ -34,13 +43,23 @@ impl Scope {
         Some(RecordingArgs { recording: self.recording.clone()?, profile, options })
     }
 
+    /// Whether its holes are found anew in a temporary store, and so are in no journal.
+    pub fn is_copy(&self) -> bool {
+        self.recording().is_some_and(|recording| recording.is_copy())
+    }
+
     /// Whether it asks anything of a hole besides its time.
     pub fn picks_holes(&self) -> bool {
         self.filter.picks_holes() || self.recording.is_none() && self.profile.is_some()
     }
 
-    /// The chosen holes, all real or all simulated, and the store that holds them.
-    pub fn find(&self, context: &Context) -> anyhow::Result<(Archive, Vec<FoundHole>)> {
+    /// Whether it asks for nothing but what `search` does.
+    pub fn is_only(&self, search: &Search) -> bool {
+        self.recording.is_none() && self.profile.is_none() && self.filter.is_only(search)
+    }
+
+    /// Real holes if there are any, and of tools that differ only in case the one as typed.
+    pub fn find(&self, context: &Context) -> anyhow::Result<Chosen> {
         let (archive, search) = match self.recording() {
             Some(recording) => {
                 let session = recording.open(context)?;
@@ -53,61 +72,58 @@ impl Scope {
                 (service::archive(&context.data_dir()?)?, search)
             }
         };
-        let mut found = archive.search(&search)?;
-        found.unreadable.iter().for_each(warn);
-        let filter = self.filter.filter();
-        found.holes.retain(|hole| filter.admits(hole));
-        prefer_as_typed(&mut found.holes, &self.filter.part, |hole| &hole.job.part);
-        prefer_as_typed(&mut found.holes, &self.filter.tool, |hole| &hole.job.tool);
-        self.keep_apart(&mut found.holes, "holes", |hole| hole.session.simulated);
-        Ok((archive, found.holes))
-    }
-
-    /// Leaves only the real ones, or only the simulated ones if there are no others or they were
-    /// asked for.
-    pub fn keep_apart<T>(&self, items: &mut Vec<T>, what: &str, is_simulated: fn(&T) -> bool) {
-        let (simulated, all) = (self.simulated || items.iter().all(is_simulated), items.len());
-        items.retain(|item| is_simulated(item) == simulated);
-        if !simulated && items.len() < all {
-            warn(format_args!(
-                "simulated {what} left out: {}; --simulated shows them",
-                all - items.len()
-            ));
+        let found = |simulated, exact_tool: Option<String>| {
+            let found = archive.search(&Search { simulated: Some(simulated), ..search.clone() })?;
+            let filter = self.filter.filter();
+            let admits = move |hole: &FoundHole| {
+                filter.admits(hole)
+                    && filter.search.part.as_ref().is_none_or(|part| hole.may_be_in(part))
+                    && (exact_tool.is_none() || hole.job.tool == exact_tool)
+            };
+            let holes = found.items.filter(move |hole| hole.as_ref().map_or(true, &admits));
+            store::Result::Ok((holes.peekable(), found.unreadable, found.has_other_kind))
+        };
+        let spellings = search.tool.iter().map(|typed| Some(typed.clone())).chain([None]);
+        let kinds = [false, true].into_iter().filter(|simulated| *simulated || !self.simulated);
+        for (attempt, (tool, simulated)) in itertools::iproduct!(spellings, kinds).enumerate() {
+            let (mut holes, unreadable, has_other_kind) = found(simulated, tool.clone())?;
+            unreadable.iter().filter(|_| attempt == 0).for_each(warn);
+            if holes.peek().is_some() {
+                if has_other_kind && !simulated {
+                    warn_of_simulated("holes", found(true, tool)?.0.count());
+                }
+                return Ok(Chosen { archive, simulated, holes: Box::new(holes) });
+            }
         }
+        Ok(Chosen { archive, simulated: self.simulated, holes: Box::new(std::iter::empty()) })
     }
 
-    /// A part's result and a tool's life rest on all of their holes, however they were found. So
-    /// this gives the chosen holes' `names`, and every hole that `wider` admits.
-    pub fn find_whole(
+    /// With all its holes, whichever of them were chosen.
+    pub fn whole_part(
         &self,
+        id: &str,
+        among: (&Archive, bool),
         context: &Context,
-        wider: Search,
-        name: fn(&FoundHole) -> &Option<String>,
-    ) -> anyhow::Result<(HashSet<Option<String>>, Vec<FoundHole>)> {
-        let (archive, found) = self.find(context)?;
-        let names = found.iter().map(name).collect::<HashSet<_>>().into_iter().cloned().collect();
-        let is_whole =
-            self.recording.is_none() && self.profile.is_none() && self.filter.is_only(&wider);
-        let simulated = found.first().map(|hole| hole.session.simulated);
-        if is_whole || simulated.is_none() {
-            return Ok((names, found));
-        }
-        Ok((names, archive.search(&Search { simulated, ..wider })?.holes))
+    ) -> anyhow::Result<Part> {
+        let (archive, simulated) = among;
+        let record = archive.part(id, Some(simulated))?;
+        Ok(match self.is_copy() {
+            true => Part::of_copy(
+                record,
+                service::archive(&context.data_dir()?)?.part(id, Some(simulated))?,
+            ),
+            false => Part::new(record),
+        })
     }
 }
 
-/// Of names that differ only in case, one that is just as it was typed is the one meant.
-pub fn prefer_as_typed(
-    holes: &mut Vec<FoundHole>,
-    typed: &Option<String>,
-    name: fn(&FoundHole) -> &Option<String>,
-) {
-    if typed.is_some() && holes.iter().any(|hole| name(hole) == typed) {
-        holes.retain(|hole| name(hole) == typed);
+pub fn warn_of_simulated(what: &str, left_out: usize) {
+    if left_out > 0 {
+        warn(format_args!("simulated {what} left out: {left_out}; --simulated shows them"));
     }
 }
 
 /// For the end of a table.
-pub fn provenance_note(holes: &[FoundHole]) -> &'static str {
-    if holes.iter().any(|hole| hole.session.simulated) { "\nSIMULATED data" } else { "" }
+pub fn provenance_note(simulated: bool) -> &'static str {
+    if simulated { "\nSIMULATED data" } else { "" }
 }

@@ -1,18 +1,15 @@
 //! `drillscope sessions`
 
-use std::io::{self, IsTerminal};
-
 use anyhow::bail;
 use serde_json::{Value, json};
 
-use crate::cli::context::{table, warn};
-use crate::cli::progress::aside;
-use crate::cli::{Context, Misuse};
+use crate::cli::Context;
+use crate::cli::context::{confirm, table};
 use crate::files::export::utc;
 use crate::files::import::finite;
 use crate::record::SessionInfo;
 use crate::service;
-use crate::signal::duration;
+use crate::signal::{counted, duration};
 
 /// List the stored sessions, or rename, split or delete one
 #[derive(Debug, clap::Args)]
@@ -44,7 +41,7 @@ enum Action {
         #[arg(long, value_name = "NUMBER", conflicts_with = "at")]
         before_hole: Option<u32>,
     },
-    /// Delete a session for good
+    /// Delete a session's samples and events for good; its holes stay in the journal
     #[command(after_help = "Example:\n  drillscope sessions delete 'trial run' --yes")]
     Delete {
         /// Its id or name, or `last`
@@ -78,31 +75,27 @@ impl Sessions {
                         info.id
                     );
                 };
-                print_list(&archive.split(&info.id, time)?, context)
+                print_list(&archive.split(&info.id, time, service::own_name())?, context)
             }
             Some(Action::Delete { session, yes }) => {
-                let info = archive.open(&session)?.info().clone();
+                // One whose folder is gone can still be entered in the journal as deleted.
+                let gone = |_| SessionInfo { id: session.clone(), ..SessionInfo::default() };
+                let info = archive.open(&session).map_or_else(gone, |it| it.info().clone());
                 if !yes {
-                    confirm_deletion(&info)?;
+                    confirm(&format!(
+                        "This deletes the samples and events of session {} for good. Its {} stay \
+                         in the journal, and still count.",
+                        info.id,
+                        counted(info.holes as usize, "hole")
+                    ))?;
                 }
-                archive.delete(&info.id)?;
-                context.print(&summary(&info), || format!("Deleted session {}.", info.id))
+                archive.delete(&info.id, service::own_name())?;
+                context.print(&summary(&info), || {
+                    format!("Deleted session {}; its holes stay in the journal.", info.id)
+                })
             }
         }
     }
-}
-
-fn confirm_deletion(info: &SessionInfo) -> anyhow::Result<()> {
-    let what = format!("session {} of {}, with {} holes", info.id, info.source, info.holes);
-    if !io::stdin().is_terminal() {
-        bail!(Misuse(format!("this would delete {what} for good; add --yes to do so")));
-    }
-    warn(format_args!("delete {what} for good? [y/N]"));
-    let answer = aside(|| io::stdin().lines().next()).transpose()?.unwrap_or_default();
-    if !matches!(answer.trim().to_lowercase().as_str(), "y" | "yes") {
-        bail!("nothing was deleted");
-    }
-    Ok(())
 }
 
 pub fn summary(info: &SessionInfo) -> Value {

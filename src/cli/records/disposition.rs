@@ -1,12 +1,14 @@
 //! `drillscope disposition`
 
 use anyhow::{bail, ensure};
+use itertools::Itertools;
 use serde_json::json;
 
 use crate::cli::Context;
-use crate::ledger::part::Part;
-use crate::record::{Decision, FoundHole, Search, Verdict};
+use crate::ledger::part::{Attempt, Part};
+use crate::record::{Decision, FoundHole, Objection, Search};
 use crate::service;
+use crate::store::{Archive, Ruling};
 
 /// Record what became of a flagged hole. Its verdict stays as it is
 #[derive(Debug, clap::Args)]
@@ -17,7 +19,7 @@ pub struct Decide {
     /// The robot's id for the hole, or else its number
     #[arg(long, value_name = "ID")]
     hole: String,
-    /// The part that it is in
+    /// The part that it is in. Where that was in doubt, this settles it
     #[arg(long, value_name = "ID", required_unless_present = "session")]
     part: Option<String>,
     /// The session that holds it: an id, a name or `last`
@@ -26,51 +28,107 @@ pub struct Decide {
     /// Stored with your user name and the time
     #[arg(long, value_name = "TEXT")]
     reason: String,
+    /// The number of the plant's nonconformance report
+    #[arg(long, visible_alias = "ncr", value_name = "NUMBER")]
+    nonconformance: Option<String>,
 }
 
 impl Decide {
     pub fn run(self, context: &Context) -> anyhow::Result<()> {
         let archive = service::archive(&context.data_dir()?)?;
-        let session = self.session.as_ref().map(|id| archive.open(id)).transpose()?;
-        let session = session.map(|session| session.info().id.clone());
-        let found =
-            archive.search(&Search { session, part: self.part.clone(), ..Search::default() })?;
-        let by_id = found.holes.iter().any(|hole| hole.hole_id.as_ref() == Some(&self.hole));
-        let is_named = |hole: &&FoundHole| match by_id {
-            true => hole.hole_id.as_ref() == Some(&self.hole),
-            false => hole.number.to_string() == self.hole,
-        };
-        let mut named = found.holes.iter().filter(is_named).peekable();
+        let named = self.named_holes(&archive)?;
+        let attempts: Vec<_> =
+            named.into_iter().map(|it| self.attempt_of(it, &archive)).try_collect()?;
+        let (attempt, part) = self.choose(attempts)?;
         ensure!(
-            named.peek().is_some(),
+            self.part.is_some() || !attempt.objections.contains(&Objection::OtherPart),
+            "the hole may be in {}; say which with --part",
+            attempt.hole.parts().join(" or ")
+        );
+        let Self { decision, reason, nonconformance, .. } = self;
+        let ruling = Ruling { decision, reason, nonconformance, part };
+        archive.decide(&attempt, ruling, service::own_name())?;
+        let hole = &attempt.hole;
+        let record = json!({
+            "session": hole.session.id,
+            "number": hole.number,
+            "verdict": hole.verdict,
+            "decision": decision,
+            "settles": attempt.objections,
+        });
+        context.print(&record, || {
+            let (name, findings) = (hole.name(), attempt.findings());
+            format!("Hole {name} ({findings}) is {decision}; its verdict stays {}.", hole.verdict)
+        })
+    }
+
+    fn named_holes(&self, archive: &Archive) -> anyhow::Result<Vec<FoundHole>> {
+        // The journal still knows a deleted session by its id.
+        let id_of =
+            |given: &String| archive.open(given).map_or(given.clone(), |it| it.info().id.clone());
+        let search = Search {
+            session: self.session.as_ref().map(id_of),
+            part: self.part.clone(),
+            ..Search::default()
+        };
+        let mut holes = archive.search(&search)?.all()?;
+        let by_id = holes.iter().any(|hole| hole.hole_id.as_ref() == Some(&self.hole));
+        holes.retain(|hole| match by_id {
+            true => hole.hole_id.as_ref() == Some(&self.hole),
+            false => hole.number.to_string() == self.hole.trim_start_matches("no. "),
+        });
+        ensure!(
+            !holes.is_empty(),
             "no stored hole there is `{}`; `drillscope holes` lists them",
             self.hole
         );
-        let plans = archive.plans(self.part.as_deref())?;
-        let is_flagged = |hole: &&FoundHole| {
-            let part = hole.job.part.clone().map(|id| Part::new(id, vec![(*hole).clone()], &plans));
-            hole.verdict != Verdict::Ok
-                || part
-                    .is_some_and(|part| part.sites.iter().any(|it| part.has_plan && !it.is_planned))
+        Ok(holes)
+    }
+
+    /// As its part sees it, even if an earlier decision gave it to another.
+    fn attempt_of(
+        &self,
+        hole: FoundHole,
+        archive: &Archive,
+    ) -> anyhow::Result<(Attempt, Option<String>)> {
+        let Some(id) = self.part.as_ref().or(hole.parts().next()) else {
+            return Ok((Attempt::alone(hole), None));
         };
-        let hole = match named.filter(is_flagged).collect::<Vec<_>>().as_slice() {
-            [] => bail!("hole {} is ok, so there is nothing to decide", self.hole),
-            [hole] => *hole,
-            several => {
-                let flags = several.iter().map(|it| {
-                    format!("--session {} --hole {} ({})", it.session.id, it.number, it.verdict)
+        let mut record = archive.part(id, Some(hole.session.simulated))?;
+        let own =
+            record.holes.iter_mut().filter(|it| it.serial == hole.serial && !it.may_be_in(id));
+        own.for_each(|it| it.dispositions.clear());
+        let part = Part::new(record);
+        let attempt = part.attempts().find(|it| it.hole.serial == hole.serial).cloned();
+        Ok((attempt.unwrap_or_else(|| Attempt::alone(hole)), Some(part.record.id)))
+    }
+
+    /// The one that waits for a decision, or else the one that has had one.
+    fn choose<T>(&self, attempts: Vec<(Attempt, T)>) -> anyhow::Result<(Attempt, T)> {
+        let claim = |(it, _): &(Attempt, T)| match it.hole.decision() {
+            None if it.objections.contains(&Objection::Verdict) => 3,
+            _ if it.open_objections().next().is_some() => 2,
+            Some(_) => 1,
+            None => 0,
+        };
+        let mut chosen = attempts.into_iter().max_set_by_key(claim);
+        // An inspector may find what the sensors did not, and then the last attempt is what is there.
+        let is_clean = chosen.iter().all(|it| claim(it) == 0);
+        match chosen.pop() {
+            Some(last) if is_clean && self.decision == Decision::Scrapped => Ok(last),
+            Some(only) if !is_clean && chosen.is_empty() => Ok(only),
+            Some(last) if !is_clean => {
+                let flags = chosen.iter().chain([&last]).map(|(it, _)| {
+                    format!(
+                        "--session {} --hole {} ({})",
+                        it.hole.session.id,
+                        it.hole.number,
+                        it.state()
+                    )
                 });
-                bail!(
-                    "several attempts are flagged; give one of {}",
-                    flags.collect::<Vec<_>>().join(", ")
-                )
+                bail!("several attempts are flagged; give one of {}", flags.format(", "))
             }
-        };
-        archive.decide(hole, self.decision, &self.reason, super::user())?;
-        let Self { decision, .. } = self;
-        let record = json!({ "session": hole.session.id, "number": hole.number, "verdict": hole.verdict, "decision": decision });
-        context.print(&record, || {
-            format!("Hole {} is {decision}; its verdict stays {}.", hole.name(), hole.verdict)
-        })
+            _ => bail!("hole {} is ok, so there is nothing to decide", self.hole),
+        }
     }
 }

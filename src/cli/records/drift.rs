@@ -1,10 +1,10 @@
 //! `drillscope drift`
 
-use serde_json::json;
+use serde::Serialize;
 
 use crate::cli::Context;
 use crate::cli::files::{Scope, provenance_note};
-use crate::ledger::drift::{Revision, revisions};
+use crate::ledger::drift::{Gathering, Revision};
 
 /// Check each profile revision's peaks for drift, with run rules and a capability index
 #[derive(Debug, clap::Args)]
@@ -14,16 +14,28 @@ pub struct Drift {
     scope: Scope,
 }
 
+#[derive(Serialize)]
+struct Record<'a> {
+    #[serde(flatten)]
+    revision: &'a Revision,
+    simulated: bool,
+}
+
 impl Drift {
     pub fn run(self, context: &Context) -> anyhow::Result<()> {
-        let (_, holes) = self.scope.find(context)?;
-        let (revisions, note) =
-            (revisions(holes.iter().map(|hole| &hole.entry)), provenance_note(&holes));
-        let mut records: Vec<_> = revisions.iter().map(|revision| json!(revision)).collect();
-        records.iter_mut().for_each(|record| record["simulated"] = (!note.is_empty()).into());
+        let (chosen, mut gathering) = (self.scope.find(context)?, Gathering::default());
+        for hole in chosen.holes {
+            gathering.add(&hole?.entry);
+        }
+        let (revisions, simulated) = (Vec::from_iter(gathering.revisions()), chosen.simulated);
+        let records: Vec<_> =
+            revisions.iter().map(|revision| Record { revision, simulated }).collect();
         context.print(&records, || match revisions.as_slice() {
             [] => "No hole is chosen.".to_owned(),
-            revisions => revisions.iter().map(text).collect::<Vec<_>>().join("\n\n") + note,
+            revisions => {
+                revisions.iter().map(text).collect::<Vec<_>>().join("\n\n")
+                    + provenance_note(simulated)
+            }
         })
     }
 }

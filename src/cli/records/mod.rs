@@ -14,6 +14,7 @@ pub enum Command {
     Parts(Box<parts::Parts>),
     Plan(Box<plan::Plans>),
     Disposition(disposition::Decide),
+    ClosePart(parts::ClosePart),
     Tools(Box<tools::Tools>),
     Drift(Box<drift::Drift>),
     Cells(cells::Cells),
@@ -25,14 +26,10 @@ impl Command {
             Self::Parts(command) => command.run(context),
             Self::Plan(command) => command.run(context),
             Self::Disposition(command) => command.run(context),
+            Self::ClosePart(command) => command.run(context),
             Self::Tools(command) => command.run(context),
             Self::Drift(command) => command.run(context),
             Self::Cells(command) => command.run(context),
         }
     }
-}
-
-/// A service puts the name that the kernel gives it in this one's place.
-fn user() -> String {
-    crate::service::user_name(nix::unistd::Uid::current())
 }

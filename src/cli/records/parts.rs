@@ -1,24 +1,26 @@
-//! `drillscope parts`
+//! `drillscope parts` and `drillscope close-part`
 
-use std::collections::BTreeSet;
-
+use itertools::Itertools;
 use serde::Serialize;
 
 use crate::cli::Context;
-use crate::cli::context::table;
-use crate::cli::files::{Scope, provenance_note};
+use crate::cli::context::{table, warn};
+use crate::cli::files::{Chosen, Scope, provenance_note, warn_of_simulated};
+use crate::cli::listing::Listing;
 use crate::files::export::utc;
-use crate::ledger::part::{Outcome, Part, Site, parts};
-use crate::record::Search;
+use crate::ledger::part::{Condition, Outcome, Part, Remark, Summary};
+use crate::record::{Search, fold_part};
 use crate::service;
+use crate::signal::printable;
 
-/// More of a part's holes than this are counted in the table, not named.
-const MOST_NAMED: usize = 4;
+const NONE: &str =
+    "No hole that is chosen names a part; `drillscope mark --part` or the robot names it.";
 
 /// List the parts of all sessions, each with its result: pass, fail or incomplete
 #[derive(Debug, clap::Args)]
 #[command(
     after_help = "The flags choose parts by any of their holes; a result always rests on all of them.
+With --part, its table of conditions is shown too.
 
 Example:\n  drillscope parts --since yesterday"
 )]
@@ -27,78 +29,156 @@ pub struct Parts {
     scope: Scope,
 }
 
+/// Say that a part is finished, and how many holes it has. Without a plan, it passes only then
+#[derive(Debug, clap::Args)]
+#[command(after_help = "Example:\n  drillscope close-part W-1042 --holes 12")]
+pub struct ClosePart {
+    /// The part's id
+    #[arg(value_name = "ID")]
+    part: String,
+    /// As counted on the part or its drawing; one that was drilled twice counts once
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    holes: u32,
+}
+
 /// These keys are a contract: add to them, rename none.
 #[derive(Serialize)]
 struct Record<'a> {
     part: &'a str,
-    /// A hole that was drilled twice counts twice here, and once in `sites`.
     holes: usize,
     result: Outcome,
     sites: usize,
     planned: Option<usize>,
-    missing: Vec<&'a str>,
-    open: Vec<&'a str>,
+    missing: &'a [String],
+    open: &'a [String],
     last_utc: Option<String>,
     simulated: bool,
+    conditions: Vec<ConditionRecord<'a>>,
+    remarks: Vec<RemarkRecord<'a>>,
 }
+
+#[derive(Serialize)]
+struct ConditionRecord<'a> {
+    #[serde(flatten)]
+    row: &'a Condition,
+    reason: Option<String>,
+    remedy: Option<&'static str>,
+}
+
+#[derive(Serialize)]
+struct RemarkRecord<'a> {
+    #[serde(flatten)]
+    remark: &'a Remark,
+    text: String,
+}
+
+type Summaries<'a> = Box<dyn Iterator<Item = anyhow::Result<Summary>> + 'a>;
 
 impl Parts {
     pub fn run(self, context: &Context) -> anyhow::Result<()> {
-        let wanted = self.scope.filter.part.clone();
-        let wider = Search { part: wanted.clone(), ..Search::typed() };
-        let (chosen, holes) =
-            self.scope.find_whole(context, wider.clone(), |hole| &hole.job.part)?;
-        let archive = service::archive(&context.data_dir()?)?;
-        // It may have been typed in another case than the robot's, which its plan has.
-        let spellings: BTreeSet<_> = chosen.iter().flatten().chain(&wanted).collect();
-        let plans = match wanted {
-            Some(_) => spellings
-                .iter()
-                .map(|it| archive.plans(Some(it)))
-                .collect::<Result<Vec<_>, _>>()?
-                .concat(),
-            None => archive.plans(None)?,
+        let mut listing = Listing::new(context, ["part", "holes", "last", "result", "why"]);
+        let (mut shown, mut left_out) = (self.scope.simulated.then_some(true), 0);
+        let mut details = String::new();
+        // The real ones come first.
+        for part in self.summaries(context)? {
+            let part = part?;
+            if part.holes > 0 && *shown.get_or_insert(part.simulated) != part.simulated {
+                left_out += if part.simulated { part.holes } else { 0 };
+                continue;
+            }
+            listing.add(|| record(&part), || row(&part))?;
+            if self.scope.filter.part.is_some() {
+                details = format!("\n\n{}", conditions(&part));
+            }
+        }
+        warn_of_simulated("holes", left_out);
+        listing.finish(NONE, &(details + provenance_note(shown == Some(true))))
+    }
+
+    fn summaries<'a>(&'a self, context: &'a Context) -> anyhow::Result<Summaries<'a>> {
+        let (scope, named) = (&self.scope, self.scope.filter.part.clone());
+        let kept = || anyhow::Ok(service::archive(&context.data_dir()?)?);
+        let found = if scope.is_only(&Search::typed()) {
+            kept()?.parts()?
+        } else if scope.is_only(&Search { part: named.clone(), ..Search::typed() }) {
+            kept()?.parts_named(named.into_iter().collect())
+        } else {
+            let Chosen { archive, simulated, holes } = scope.find(context)?;
+            let ids = holes.map_ok(|hole| hole.parts().map(|id| fold_part(id)).collect_vec());
+            let mut ids =
+                ids.process_results(|ids| ids.flatten().dedup().unique().collect_vec())?;
+            ids.retain(|id| named.as_ref().is_none_or(|named| fold_part(named) == *id));
+            if scope.is_copy() {
+                let whole = move |id: String| scope.whole_part(&id, (&archive, simulated), context);
+                return Ok(Box::new(ids.into_iter().map(whole).map_ok(|part| part.summary())));
+            }
+            let parts = archive.parts_named(ids).items.map(|part| Ok(part?));
+            return Ok(Box::new(parts.filter_ok(move |part| part.simulated == simulated)));
         };
-        let note = provenance_note(&holes);
-        let mut parts = parts(holes, &plans);
-        let lists_unbegun = self.scope.recording().is_none() && self.scope.filter.is_only(&wider);
-        parts.retain(|it| {
-            chosen.contains(&Some(it.id.clone())) || lists_unbegun && it.attempts().next().is_none()
-        });
-        context.print(&parts.iter().map(record).collect::<Vec<_>>(), || match parts.as_slice() {
-            [] => "No hole that is chosen names a part; `drillscope mark --part` or the robot names it.".to_owned(),
-            parts => table(["part", "holes", "last", "result", "why"], parts.iter().map(row)) + note,
+        found.unreadable.iter().for_each(warn);
+        Ok(Box::new(found.items.map(|part| Ok(part?))))
+    }
+}
+
+impl ClosePart {
+    pub fn run(self, context: &Context) -> anyhow::Result<()> {
+        let (archive, id) = (service::archive(&context.data_dir()?)?, self.part.trim());
+        archive.close_part(id, self.holes, service::own_name())?;
+        let part = Part::new(archive.part(id, None)?).summary();
+        context.print(&record(&part), || {
+            let note = provenance_note(part.simulated);
+            format!(
+                "{} is closed. Result: {}.\n\n{}{note}",
+                part.id,
+                part.outcome,
+                conditions(&part)
+            )
         })
     }
 }
 
-fn record(part: &Part) -> Record<'_> {
+fn record(part: &Summary) -> Record<'_> {
+    let condition = |row| ConditionRecord { row, reason: row.reason(), remedy: row.remedy() };
     Record {
         part: &part.id,
-        holes: part.attempts().count(),
-        result: part.outcome(),
-        sites: part.sites.len() - part.missing().count(),
-        planned: part.has_plan.then(|| part.sites.iter().filter(|it| it.is_planned).count()),
-        missing: part.missing().map(|site| site.name.as_str()).collect(),
-        open: part.open_sites().map(|site| site.name.as_str()).collect(),
-        last_utc: part.attempts().map(|hole| hole.span.end).max().and_then(utc),
-        simulated: part.attempts().any(|hole| hole.session.simulated),
+        holes: part.holes,
+        result: part.outcome,
+        sites: part.sites,
+        planned: part.planned,
+        missing: &part.missing,
+        open: &part.open,
+        last_utc: part.last.and_then(utc),
+        simulated: part.simulated,
+        conditions: part.conditions.iter().map(condition).collect(),
+        remarks: part
+            .remarks
+            .iter()
+            .map(|remark| RemarkRecord { remark, text: remark.to_string() })
+            .collect(),
     }
 }
 
-fn row(part: &Part) -> [String; 5] {
-    let last = part.attempts().map(|hole| hole.span.end).max().filter(|end| end.is_calendar());
-    let wanting: Vec<&Site> = part.open_sites().chain(part.missing()).collect();
-    let named =
-        wanting.iter().take(MOST_NAMED).map(|it| format!("{} {}", it.name, part.state_of(it)));
-    let more = (wanting.len() > MOST_NAMED).then(|| format!("{} more", wanting.len() - MOST_NAMED));
-    let unplanned = (wanting.is_empty() && !part.has_plan)
-        .then(|| "no plan, so a missing hole would not show".to_owned());
+fn row(part: &Summary) -> [String; 5] {
+    let worst_first =
+        part.conditions.iter().sorted_by_key(|it| std::cmp::Reverse(Outcome::from(it.result)));
+    let remarks = part.remarks.iter().filter(|it| it.qualifies_the_result()).map(Remark::to_string);
     [
         part.id.clone(),
-        part.attempts().count().to_string(),
-        last.map_or_else(|| "-".to_owned(), |end| end.to_string()),
-        part.outcome().to_string(),
-        named.chain(more).chain(unplanned).collect::<Vec<_>>().join("; "),
+        part.holes.to_string(),
+        part.last
+            .filter(|end| end.is_calendar())
+            .map_or_else(|| "-".to_owned(), |end| end.to_string()),
+        part.outcome.to_string(),
+        worst_first.filter_map(Condition::reason).chain(remarks).join("; "),
     ]
+}
+
+fn conditions(part: &Summary) -> String {
+    let rows = part.conditions.iter().map(|row| {
+        let why =
+            row.reason().zip(row.remedy()).map(|(reason, remedy)| format!("{reason}: {remedy}"));
+        [row.name.to_string(), row.result.to_string(), why.unwrap_or_default()]
+    });
+    let remarks = part.remarks.iter().map(|it| format!("\nnote: {}", printable(&it.to_string())));
+    table(["condition", "result", ""], rows) + &remarks.collect::<String>()
 }

@@ -29,7 +29,7 @@ enum Action {
         /// The part's id; with a closing *, every part whose id starts so
         #[arg(long, value_name = "ID")]
         part: String,
-        /// Replace the plan that it has
+        /// Replace the plan that it has. The journal keeps both
         #[arg(long)]
         force: bool,
         #[command(flatten)]
@@ -56,12 +56,12 @@ impl Plans {
                 warnings.iter().for_each(warn);
                 let (part, count) = (part.trim().to_owned(), holes.len());
                 anyhow::ensure!(
-                    force || archive.plans(Some(&part))?.iter().all(|plan| plan.part != part),
+                    force || archive.plans(Some(&part))?.is_empty(),
                     "{part} has a plan; add --force to replace it"
                 );
                 archive.save_plan(Plan {
                     part: part.clone(),
-                    user: super::user(),
+                    user: service::own_name(),
                     given: Timestamp::now(),
                     holes,
                 })?;
@@ -85,7 +85,7 @@ impl Plans {
                 })
             }
             Action::Delete { part } => {
-                archive.delete_plan(&part)?;
+                archive.delete_plan(&part, service::own_name())?;
                 context.print(&json!({ "part": part }), || format!("Deleted the plan of {part}."))
             }
         }

@@ -3,6 +3,7 @@
 mod amend;
 mod expectations;
 mod file;
+mod record;
 mod template;
 #[cfg(test)]
 mod tests;

@@ -49,6 +49,7 @@ pub struct HoleRecord<'a> {
     y: Option<f64>,
     z: Option<f64>,
     advice_ignored: bool,
+    other_parts: &'a [String],
 }
 
 impl<'a> HoleRecord<'a> {
@@ -94,6 +95,7 @@ impl<'a> HoleRecord<'a> {
             y: hole.y,
             z: hole.z,
             advice_ignored: hole.advice_ignored,
+            other_parts: &hole.other_parts,
         }
     }
 }
@@ -159,6 +161,7 @@ pub const COLUMNS: &[(&str, Kind)] = &[
     ("y", Kind::Number),
     ("z", Kind::Number),
     ("advice_ignored", Kind::Flag),
+    ("other_parts", Kind::Text),
 ];
 
 /// A value in one cell: a list of words joined by semicolons, anything deeper as JSON.

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use maud::{Markup, html};
 
-use super::html::{or_none, table, time};
+use super::html::{table, time};
 use crate::record::{Alarm, Event, EventKind};
 use crate::signal::fixed;
 
@@ -38,5 +38,5 @@ pub fn listed(events: &[Event], all: &[Event]) -> Markup {
         }
     }
     let heading = ["Raised", "Hole", "Alarm", "Next acknowledged by", "At", "Message"];
-    or_none(table("acknowledgements", &heading, rows.into_iter().rev()))
+    table("acknowledgements", &heading, rows.into_iter().rev())
 }

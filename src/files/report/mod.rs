@@ -2,28 +2,27 @@
 
 mod acknowledgements;
 mod drift;
+mod front;
 mod html;
 mod image;
 mod part;
 mod plot;
 mod tables;
 
+pub use html::listed;
 pub use plot::Point;
 
+use itertools::Itertools;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use crate::ledger::part::Part;
-use crate::record::{Event, EventKind, Hole, SessionInfo, Verdict};
-use crate::signal::{Frame, Role, Timestamp, printable};
-use html::{aside, verdict};
+use crate::record::{Event, EventKind, Head, Hole, ProfileLimits, SessionInfo, Verdict};
+use crate::signal::{Frame, Timestamp, printable};
+use html::{css_text, verdict, zoned};
 use plot::{Across, plot};
 
-/// More names than this are counted, not listed.
-const MOST_NAMES: usize = 12;
 const LOADS_NOTHING: &str = "default-src 'none'; img-src data:; style-src 'unsafe-inline'";
 const STYLE: PreEscaped<&str> = PreEscaped(include_str!("style.css"));
-const SIMULATED_ON_EACH_PAGE: PreEscaped<&str> =
-    PreEscaped("@page { @top-center { content: 'SIMULATED DATA'; font: bold 11px sans-serif; } }");
 
 pub struct Report<'a> {
     pub info: &'a SessionInfo,
@@ -32,6 +31,10 @@ pub struct Report<'a> {
     /// Those of the same sessions, at any time.
     pub all_events: &'a [Event],
     pub part: Option<Part>,
+    /// Of each revision that a hole was judged by.
+    pub limits: Vec<ProfileLimits>,
+    /// `None` for a file or a copy.
+    pub head: Option<Head>,
     pub worst: Option<Detail<'a>>,
     pub written: Timestamp,
 }
@@ -53,30 +56,25 @@ pub fn severity(a: &Hole, b: &Hole) -> std::cmp::Ordering {
 
 impl Report<'_> {
     pub fn html(&self) -> String {
-        let info = self.info;
-        let session = if info.name.is_empty() { &info.source } else { &info.name };
-        let name = self.part.as_ref().map_or(session, |part| &part.id);
         let of_part = self.part.iter().flat_map(part::sections);
+        let acknowledged = acknowledgements::listed(self.events, self.all_events);
         let sections = [
-            ("verdicts", "Verdicts", self.verdicts()),
+            ("limits", "Further limits in force", self.further_limits()),
             ("data", "Missing or assumed data", self.caveats()),
+            ("holes", "Every hole", self.hole_table()),
             ("peaks", "Peaks against their limits", self.peaks()),
             ("drift", "Drift", drift::charts(self.holes)),
             ("worst", "Worst hole", self.worst_hole()),
             ("alarms", "Alarms", self.alarm_counts()),
-            (
-                "acknowledged",
-                "Who acknowledged which alarm",
-                acknowledgements::listed(self.events, self.all_events),
-            ),
+            ("acknowledged", "Who acknowledged which alarm", acknowledged),
             ("start", "In force at the start", self.opening_state()),
             ("changes", "Who changed what", self.changes()),
             ("automatic", "Changes by the schedule, guard and service", self.automatic_changes()),
-            ("holes", "Every hole", self.hole_table()),
             ("log", "Log of alarms, links and gaps", self.log()),
             ("channels", "Channels as measured", self.channels()),
         ];
-        let sections: Vec<_> = of_part.chain(sections).collect();
+        let sections: Vec<_> =
+            of_part.chain(sections).filter(|(.., body)| !body.0.is_empty()).collect();
         let page = html! {
             (DOCTYPE)
             html lang="en" {
@@ -84,18 +82,14 @@ impl Report<'_> {
                     meta charset="utf-8";
                     meta name="viewport" content="width=device-width";
                     meta http-equiv="Content-Security-Policy" content=(LOADS_NOTHING);
-                    title { @if info.simulated { "SIMULATED: " } "Drilling report, " (name) }
-                    style { (STYLE) @if info.simulated { (SIMULATED_ON_EACH_PAGE) } }
+                    title { @if self.info.simulated { "SIMULATED: " } (self.title()) ": " (self.subject()) }
+                    style { (STYLE) (self.margins()) }
                 }
                 body {
-                    h1 { "Drilling report: " (name) }
-                    @if info.simulated {
-                        p.simulated { "SIMULATED DATA. No real part was cut; this is not a quality record." }
-                    }
-                    (self.facts())
+                    (self.front())
                     nav { @for (id, title, _) in &sections { a href={ "#" (id) } { (title) } } }
                     @for (id, title, body) in &sections { h2 id=(id) { (title) } (body) }
-                    footer { "Written " (zoned(self.written)) " by drillscope " (env!("CARGO_PKG_VERSION")) "." }
+                    footer { (self.imprint()) }
                 }
             }
         };
@@ -103,59 +97,48 @@ impl Report<'_> {
         printable(&page.0).into_owned() + "\n"
     }
 
-    fn facts(&self) -> Markup {
-        let info = self.info;
-        let named = |of_hole: fn(&Hole) -> Option<&String>,
-                     of_event: fn(&EventKind) -> Option<&String>| {
-            let announced = self.events.iter().filter(|_| self.holes.is_empty());
-            let announced = announced.filter_map(|event| of_event(&event.kind));
-            distinct(self.holes.iter().filter_map(of_hole).chain(announced))
-        };
-        let shown = match (self.holes.len(), info.holes as usize) {
-            (shown, all) if shown < all => format!("{shown} chosen of the session's {all}"),
-            (shown, _) => shown.to_string(),
-        };
-        let facts = [
-            (
-                "Part",
-                named(
-                    |it| it.part.as_ref(),
-                    |it| if let EventKind::Part { id } = it { Some(id) } else { None },
-                ),
-            ),
-            (
-                "Tool",
-                named(
-                    |it| it.tool.as_ref(),
-                    |it| if let EventKind::Tool { id } = it { Some(id) } else { None },
-                ),
-            ),
-            (
-                "Profile",
-                named(
-                    |it| Some(&it.profile),
-                    |it| if let EventKind::Profile { name, .. } = it { Some(name) } else { None },
-                ),
-            ),
-            ("Revision", distinct(self.holes.iter().flat_map(|it| &it.profile_revision))),
-            ("Source", format!("{} ({})", info.source, info.format)),
-            ("Session", if info.id.is_empty() { "not stored" } else { &info.id }.to_owned()),
-            ("Time", format!("{} to {}", zoned(info.span.start), zoned(info.span.end))),
-            ("Holes", shown),
-        ];
-        html! { dl { @for (name, value) in facts { dt { (name) } dd { (value) } } } }
+    fn title(&self) -> String {
+        let operations = self.limits.iter().map(|it| it.operation.as_str()).unique();
+        operations.exactly_one().map_or_else(
+            // Without a profile, only drilling is looked for.
+            |_| {
+                if self.limits.is_empty() { "Drilling report" } else { "Machining report" }
+                    .to_owned()
+            },
+            |operation| format!("{operation} report"),
+        )
     }
 
-    fn verdicts(&self) -> Markup {
-        html! {
-            div.counts {
-                @for verdict in Verdict::ALL {
-                    @let count = self.holes.iter().filter(|hole| hole.verdict == verdict).count();
-                    div class={ @if count > 0 { (verdict) } @else { "aside" } } { b { (count) } (verdict) }
-                }
-            }
-            (self.faulty_holes())
-        }
+    fn subject(&self) -> &str {
+        let session = if self.info.name.is_empty() { &self.info.source } else { &self.info.name };
+        self.part.as_ref().map_or(session, |part| &part.record.id)
+    }
+
+    fn imprint(&self) -> String {
+        format!("Written {} by drillscope {}.", zoned(self.written), env!("CARGO_PKG_VERSION"))
+    }
+
+    /// What every printed page says of itself, since pages get parted.
+    fn margins(&self) -> Markup {
+        let result = self.part.iter().map(|part| part.outcome().to_string().to_uppercase());
+        let status = self
+            .info
+            .simulated
+            .then(|| "SIMULATED DATA".to_owned())
+            .into_iter()
+            .chain(result)
+            .join(" · ");
+        let head =
+            self.head.iter().map(|head| format!(" Journal {}…", &head.sha256[..16])).join("");
+        let texts = [
+            ("top-left", format!("{}: {}", self.title(), self.subject())),
+            ("top-right", status),
+            ("bottom-left", self.imprint() + &head),
+        ];
+        let boxes = texts
+            .iter()
+            .map(|(place, text)| format!("@{place} {{ content: '{}'; }}", css_text(text)));
+        PreEscaped(format!("@page {{ {} }}", boxes.format(" ")))
     }
 
     fn caveats(&self) -> Markup {
@@ -169,10 +152,11 @@ impl Report<'_> {
         count("Temperature was not measured", &|hole| hole.peak_temperature_c.is_none());
         count("Data had a gap", &Hole::has_gap);
         count("Predictions are extrapolated", &|hole| hole.extrapolated);
-        for role in Role::ALL {
-            count(&format!("{role} is assumed from the profile"), &|hole| {
-                hole.assumed.contains(&role)
-            });
+        let assumed = self.holes.iter().map(|hole| &hole.assumed).filter(|it| !it.is_empty());
+        for roles in assumed.unique() {
+            let what =
+                format!("Assumed from the profile, not measured: {},", roles.iter().format(", "));
+            count(&what, &|hole| hole.assumed == *roles);
         }
         let gaps = self.events.iter().filter(|it| matches!(it.kind, EventKind::Gap { .. })).count();
         caveats.extend(
@@ -182,10 +166,7 @@ impl Report<'_> {
         caveats.extend(derived.map(|it| format!("{} is derived, not measured.", it.channel.name)));
         caveats.extend(self.info.warnings.iter().cloned());
         caveats.extend(self.holes.is_empty().then(|| "There are no holes to report.".to_owned()));
-        if caveats.is_empty() {
-            return aside("None.");
-        }
-        html! { ul { @for caveat in &caveats { li { (caveat) } } } }
+        html! { @if !caveats.is_empty() { ul { @for caveat in &caveats { li { (caveat) } } } } }
     }
 
     fn peaks(&self) -> Markup {
@@ -215,34 +196,17 @@ impl Report<'_> {
 
     fn worst_hole(&self) -> Markup {
         let Some(Detail { hole, thrust, temperature, frame }) = &self.worst else {
-            return aside("There are no holes.");
+            return html! {};
         };
         html! {
-            p { "Hole " (hole.number) " at " (hole.span.start) ": " (verdict(hole)) }
+            p.lead { "Hole " (hole.number) @if let Some(id) = &hole.hole_id { " (" (id) ")" } " at " (hole.span.start) ": " (verdict(hole)) }
             (pair(Across::Seconds, thrust, temperature))
-            (frame.as_ref().map_or_else(|| aside("No thermal image was recorded."), image::thermal))
+            @if let Some(frame) = frame { (image::thermal(frame)) }
         }
     }
 }
 
 fn pair(across: Across, thrust: &[Point], temperature: &[Point]) -> Markup {
-    html! {
-        div.pair { (plot("Tared thrust, N", across, thrust)) (plot("Temperature, °C", across, temperature)) }
-    }
-}
-
-fn distinct<'a>(names: impl Iterator<Item = &'a String>) -> String {
-    let mut seen = std::collections::HashSet::new();
-    let names: Vec<_> = names.filter(|name| seen.insert(*name)).map(String::as_str).collect();
-    match names.len() {
-        0 => "not recorded".to_owned(),
-        1..=MOST_NAMES => names.join(", "),
-        count => format!("{} and {} more", names[..MOST_NAMES].join(", "), count - MOST_NAMES),
-    }
-}
-
-/// A record is read in other places than it was written.
-fn zoned(time: Timestamp) -> String {
-    time.local()
-        .map_or_else(|| time.to_string(), |local| format!("{time} {}", local.strftime("UTC%:z")))
+    let plots = html! { (plot("Tared thrust, N", across, thrust)) (plot("Temperature, °C", across, temperature)) };
+    html! { @if !plots.0.is_empty() { div.pair { (plots) } } }
 }

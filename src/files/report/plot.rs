@@ -2,7 +2,6 @@
 
 use maud::{Markup, html};
 
-use super::html::aside;
 use crate::ledger::drift::Chart;
 use crate::signal::{Extent, fixed, scale};
 
@@ -96,7 +95,7 @@ fn key(class: &str, sign: &str, meaning: &str) -> Markup {
 
 pub fn plot(title: &str, across: Across, points: &[Point]) -> Markup {
     if points.iter().all(|it| it.measured.is_none()) {
-        return html! { figure { b { (title) } (aside("Not measured.")) } };
+        return html! {};
     }
     let values = points.iter().flat_map(|it| [it.measured, it.predicted, it.limit]).flatten();
     let (axes, is_counted) =
@@ -145,7 +144,7 @@ pub fn control_chart(title: &str, chart: &Chart) -> Markup {
 pub struct Mark {
     pub at: [f64; 2],
     pub sign: char,
-    pub class: &'static str,
+    pub class: String,
     pub label: String,
     /// Printed beside it.
     pub name: String,
@@ -156,7 +155,7 @@ pub fn map([across, up]: [&str; 2], marks: &[Mark]) -> Markup {
     let drawn = html! {
         @for Mark { at: [x, y], sign, class, label, name } in marks {
             text class=(class) x=(axes.x(*x)) y=(axes.y(*y)) dx="-4" dy="4" {
-                title { (label) } (sign) tspan font-size="7" { (name) }
+                title { (label) } (sign) tspan font-size="11" dx="2" { (name) }
             }
         }
     };

@@ -2,14 +2,15 @@
 
 use std::collections::BTreeMap;
 
+use itertools::Itertools;
 use maud::{Markup, html};
 
-use super::html::{PART_ROWS, aside, or_none, table, time, verdict};
+use super::html::{PART_ROWS, aside, table, time, verdict};
 use super::{Report, severity};
 use crate::record::{Alarm, ChannelSummary, Event, EventKind, Hole, Outcome, Verdict, is_person};
 use crate::signal::{Role, fixed};
 
-const MOST_FAULTY: usize = 15;
+const MOST_FAULTY: usize = 10;
 const KEY: &str =
     "* assumed from the profile, † extrapolated, - not known. Settings are means over the cut.";
 
@@ -27,6 +28,9 @@ impl Report<'_> {
     }
 
     pub(super) fn hole_table(&self) -> Markup {
+        if self.holes.is_empty() {
+            return html! {};
+        }
         let parts = self.holes.chunks(PART_ROWS).filter(|_| self.holes.len() > PART_ROWS);
         html! {
             (aside(KEY))
@@ -54,11 +58,11 @@ impl Report<'_> {
                 td { (time(first.raised)) } td { (first.message) }
             }
         });
-        or_none(table(
+        table(
             "alarms",
             &["Alarm", "Priority", "Times raised", "Last state", "First raised", "First message"],
             rows,
-        ))
+        )
     }
 
     pub(super) fn opening_state(&self) -> Markup {
@@ -78,19 +82,20 @@ impl Report<'_> {
     }
 
     pub(super) fn channels(&self) -> Markup {
-        let rows = self.info.channels.iter().map(|ChannelSummary { channel, statistics }| {
+        // They are of whole sessions, which hold other parts too.
+        let rows = self.info.channels.iter().filter(|_| self.part.is_none()).map(|ChannelSummary { channel, statistics }| {
             html! {
                 td { (channel.name) } td { (channel.unit) } td { (statistics.count) }
                 td { (fixed(statistics.extent.min, 2)) } td { (fixed(statistics.extent.max, 2)) }
             }
         });
-        or_none(table("channels", &["Channel", "Unit", "Samples", "Lowest", "Highest"], rows))
+        table("channels", &["Channel", "Unit", "Samples", "Lowest", "Highest"], rows)
     }
 
     fn event_table(&self, name: &str, list: List) -> Markup {
         let listed = self.events.iter().filter(|event| List::of(event) == Some(list));
         let row = |event: &Event| html! { td { (time(event.time)) } td { (event) } };
-        or_none(table(&format!("{name} events"), &["Time", "What"], listed.map(row)))
+        table(&format!("{name} events"), &["Time", "What"], listed.map(row))
     }
 }
 
@@ -124,7 +129,13 @@ impl List {
     }
 }
 
-fn holes<'a>(name: &str, holes: impl Iterator<Item = &'a Hole>) -> Markup {
+fn holes<'a>(name: &str, holes: impl Iterator<Item = &'a Hole> + Clone) -> Markup {
+    type Name = fn(&Hole) -> &Option<String>;
+    let names: [(&str, Name); 3] =
+        [("Part", |it| &it.part), ("Tool", |it| &it.tool), ("Revision", |it| &it.profile_revision)];
+    // The first page gives what all have in common.
+    let names: Vec<_> =
+        names.into_iter().filter(|(_, of)| !holes.clone().map(of).all_equal()).collect();
     let row = |hole: &Hole| {
         let settings =
             [(Role::Speed, 0), (Role::Feed, 0), (Role::Amplitude, 1), (Role::MqlFlow, 2)];
@@ -132,9 +143,7 @@ fn holes<'a>(name: &str, holes: impl Iterator<Item = &'a Hole>) -> Markup {
         html! {
             td { (hole.number) @if let Some(id) = &hole.hole_id { " (" (id) ")" } }
             td { (time(hole.span.start)) }
-            @for name in [&hole.part, &hole.tool, &hole.profile_revision] {
-                td { (name.as_deref().unwrap_or("-")) }
-            }
+            @for (_, of) in &names { td { (of(hole).as_deref().unwrap_or("-")) } }
             td { (fixed(hole.peak_thrust_n, 1)) }
             td { (fixed(hole.peak_temperature_c, 1)) }
             td { (fixed(hole.predicted_peak_temperature_c, 1)) @if is_extrapolated { "†" } }
@@ -144,12 +153,7 @@ fn holes<'a>(name: &str, holes: impl Iterator<Item = &'a Hole>) -> Markup {
             td { (verdict(hole)) }
         }
     };
-    let heading = [
-        "Hole",
-        "Start",
-        "Part",
-        "Tool",
-        "Revision",
+    let figures = [
         "Peak N",
         "Peak °C",
         "Predicted °C",
@@ -159,5 +163,6 @@ fn holes<'a>(name: &str, holes: impl Iterator<Item = &'a Hole>) -> Markup {
         "MQL ml/min",
         "Verdict",
     ];
-    table(name, &heading, holes.map(row))
+    let heading = ["Hole", "Start"].into_iter().chain(names.iter().map(|it| it.0)).chain(figures);
+    table(name, &heading.collect_vec(), holes.clone().map(row))
 }

@@ -1,5 +1,7 @@
 //! A hole's figures, its checks, and the verdict that follows from them.
 
+use itertools::Itertools;
+
 use super::layers::cut_layers;
 use super::testimony::{mean, seconds};
 use super::{Testimony, force, heat, process, sight, table};
@@ -12,7 +14,7 @@ use crate::signal::{SeparationState, Settings, Statistics};
 pub fn summarise(testimony: &Testimony<'_>, number: u32, model: &Model) -> Hole {
     let (profile, findings) = (testimony.profile, table::findings(testimony));
     let all = findings.iter().map(|(_, finding)| finding.clone()).chain(sight::doubts(testimony));
-    let doubts = distinct(all.filter_map(|finding| finding.doubt));
+    let doubts = all.filter_map(|finding| finding.doubt).unique().collect_vec();
     let knows_depth = testimony.has_depth();
     let checks = Vec::from_iter(findings.into_iter().map(|(name, it)| it.named(name, knows_depth)));
     let vibration = process::vibration(testimony).map(|(heard, _)| heard);
@@ -28,6 +30,7 @@ pub fn summarise(testimony: &Testimony<'_>, number: u32, model: &Model) -> Hole 
         number,
         span: testimony.course.span,
         part: None,
+        other_parts: Vec::new(),
         tool: None,
         hole_id: None,
         x: None,
@@ -101,12 +104,5 @@ fn reasons(checks: &[Check], doubts: &[Doubt]) -> Vec<String> {
     let mut worst_first: Vec<&Check> = checks.iter().collect();
     worst_first.sort_by_key(|check| std::cmp::Reverse(check.verdict()));
     let of_checks = worst_first.into_iter().filter_map(|check| check.reason.clone());
-    distinct(of_checks.chain(doubts.iter().map(Doubt::to_string)))
-}
-
-fn distinct<T: PartialEq>(all: impl Iterator<Item = T>) -> Vec<T> {
-    all.fold(Vec::new(), |mut kept, next| {
-        kept.extend((!kept.contains(&next)).then_some(next));
-        kept
-    })
+    of_checks.chain(doubts.iter().map(Doubt::to_string)).unique().collect()
 }

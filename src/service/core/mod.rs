@@ -358,6 +358,7 @@ impl Core {
             pid: std::process::id(),
             session: self.recording.session_id().to_owned(),
             recorded_s: self.recording.seconds(self.clock.now()),
+            journal: self.recording.journal_head(),
             disk: self.recording.disk(),
             links: self.links.status(),
             dropped: self.inbox.dropped() + self.recording.dropped(),

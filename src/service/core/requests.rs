@@ -108,7 +108,9 @@ impl Core {
                 self.record(EventKind::Shelve { alarm, seconds, user });
             }
             Request::ClearHold => self.clear_hold(user)?,
-            Request::Part { id } => self.record(EventKind::Part { id: checked_identifier(id)? }),
+            Request::Part { id } => {
+                self.record(EventKind::Part { id: checked_identifier(id)?, user: Some(user) })
+            }
             Request::Tool { id } => self.record(EventKind::Tool { id: checked_identifier(id)? }),
             Request::NewSession if self.monitor.is_in_hole() => self.wants_new_session = true,
             Request::NewSession => self.begin_session(self.clock.now())?,

@@ -171,7 +171,7 @@ impl Simulation {
             detail: String::new(),
         };
         let names = [
-            EventKind::Part { id: self.part_id() },
+            EventKind::Part { id: self.part_id(), user: None },
             EventKind::Tool { id: self.tool_id() },
             EventKind::HoleId { id: self.hole_id() },
         ];

@@ -45,7 +45,12 @@ fn the_pages_look_as_they_did() {
 fn a_flagged_hole_is_accepted_on_the_map_and_replayed_from_it() {
     let mut rig = rig();
     rig.keys("F3").shows("FAIL").keys("j Enter Enter").shows("Give a reason");
-    rig.keys("\"scanned\" Enter").shows("PASS").shows("hot, accepted");
+    rig.keys("\"scanned\" Enter \"NC-7\" Enter").shows("INCOMPLETE").shows("under NC-7: scanned");
+    rig.keys("v")
+        .shows("✓ Every hole is ok or accepted")
+        .shows("no plan, and not closed")
+        .keys("v");
+    rig.keys("K \"2\" Enter").shows("PASS").shows("hot, accepted").shows("2 of 2 counted");
     assert_eq!(rig.keys("Enter").position_s(), 19.0);
 }
 

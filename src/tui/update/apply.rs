@@ -61,7 +61,8 @@ fn change(
         true => held_by_hand(live),
         false => Some("Read-only: limits and models change, but no device does.".to_owned()),
     };
-    let warnings = control.into_iter().chain(robot_differs(live, &to)).collect();
+    let loosening = live.feed.view.state.loosening(&live.feed.profile, &to);
+    let warnings = loosening.into_iter().chain(control).chain(robot_differs(live, &to)).collect();
     Ok(ProfileChange { from, to, headings, warnings })
 }
 

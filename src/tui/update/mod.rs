@@ -6,6 +6,7 @@ mod apply;
 mod cell;
 pub mod dialog;
 mod holes;
+pub mod inspection;
 mod library;
 pub mod replay;
 

@@ -2,8 +2,6 @@
 
 use std::path::Path;
 
-use nix::unistd::Uid;
-
 use crate::record::{AlarmState, Event, EventKind, Outcome};
 use crate::service;
 use crate::signal::Timestamp;
@@ -113,7 +111,7 @@ pub(super) fn remark(
     let store = move |text: Option<String>| {
         let open = open.clone();
         Effect::job(move || {
-            let user = service::user_name(Uid::current());
+            let user = service::own_name();
             let event = match text {
                 Some(text) => EventKind::Note { text, user }.at(time),
                 None => EventKind::Bookmark { user }.at(time),

@@ -2,8 +2,9 @@
 
 use super::*;
 
+/// An empty one is left out.
 fn section<'a>(report: &'a str, id: &str) -> &'a str {
-    let from = report.split_once(&format!("<h2 id=\"{id}\">")).unwrap().1;
+    let from = report.split_once(&format!("<h2 id=\"{id}\">")).map_or("", |(_, from)| from);
     from.split_once("<h2").map_or(from, |(section, _)| section)
 }
 

@@ -48,8 +48,12 @@ impl Shared {
     }
 
     fn serve(&self, counter: &Counter) -> Process {
+        self.serve_with(counter, "")
+    }
+
+    fn serve_with(&self, counter: &Counter, more: &str) -> Process {
         let rights = "--allow-control --operators 61002,@61100 --watchers 61004";
-        let line = format!("serve {} {rights}", counter.cell_options().join(" "));
+        let line = format!("serve {} {rights}{more}", counter.cell_options().join(" "));
         let service = Process::spawn(self.command(SERVICE, &line).stderr(Stdio::null()));
         wait_for("data", || {
             self.run(SERVICE, "inspect last").ok().filter(|it| it.contains("\ncount"))
@@ -111,6 +115,34 @@ fn watchers_only_watch_and_strangers_see_nothing() {
         let output = read.arg(shared.0.path(path)).uid(WATCHER.0).gid(WATCHER.1).output().unwrap();
         assert!(shared.0.path(path).exists() && !output.status.success(), "{path}");
     }
+}
+
+#[test]
+#[ignore = "needs mosquitto, and root to become other users"]
+fn only_inspectors_add_to_a_parts_record_and_they_command_nothing() {
+    const INSPECTOR: Account = (61_006, 61_200);
+    let shared = Shared::new();
+    let counter = Counter::start(&shared.0);
+    shared.run(SERVICE, "sim --light --record 1").unwrap();
+    let hole = shared.0.json(&["holes"])[0].clone();
+    let [session, part] = ["session", "part"].map(|key| hole[key].as_str().unwrap());
+    shared.0.write("plan.csv", "hole_id\nR1-1\n");
+    let _service = shared.serve_with(&counter, " --inspectors 61200");
+    for line in [
+        format!("plan set plan.csv --part {part}"),
+        format!("disposition scrapped --part {part} --hole R1-1 --reason split"),
+        format!("close-part {part} --holes 1"),
+        format!("plan delete --part {part}"),
+        format!("sessions delete {session} --yes"),
+    ] {
+        for other in [OPERATOR, WATCHER, SERVICE] {
+            assert!(shared.run(other, &line).unwrap_err().contains("is no inspector"), "{line}");
+        }
+        shared.run(INSPECTOR, &line).unwrap();
+    }
+    assert!(shared.run(INSPECTOR, "mark --part P1").unwrap_err().contains("may only watch"));
+    let journal = fs::read_to_string(shared.0.path("data/journal.jsonl")).unwrap();
+    assert_eq!(journal.matches(r#""user":"uid 61006""#).count(), 5);
 }
 
 #[test]

@@ -180,8 +180,7 @@ fn a_report_says_what_is_missing() {
     for expected in [
         "<b>1</b>overload",
         "Temperature was not measured in 2 of 2",
-        "speed is assumed",
-        "No thermal image",
+        "Assumed from the profile, not measured: speed, feed",
     ] {
         assert!(page.contains(expected), "{expected}");
     }

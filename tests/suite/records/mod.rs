@@ -1,7 +1,10 @@
 //! Parts, tools and drift across sessions, on logs that the simulator has no part in.
 
 mod cells;
+mod conditions;
+mod journal;
 mod parts;
+mod report;
 mod tools;
 
 use std::fmt::Write;
@@ -59,6 +62,27 @@ fn log(from_s: f64, holes: &[Drilled<'_>]) -> String {
         }
     }
     text
+}
+
+/// For these logs, which have no supplies and which no model was fitted to.
+fn job(sandbox: &Sandbox, limits: &str) -> String {
+    let text = format!(
+        "name = 'rib'
+        tool.diameter_mm = 4.5
+        layer = [{{ material = 'cfrp', thickness_mm = 4 }}]
+        settings = {{ speed = 3000, feed = 80, amplitude = 6, frequency = 25000, mql_flow = 2, mql_pressure = 0.6 }}
+        [limits]
+        waive = ['oil', 'air', 'vibration', 'speed']
+        drift_c = 900
+        thrust_n = 150
+        {limits}"
+    );
+    sandbox.write("job.toml", text)
+}
+
+/// Under [`job`]. Gives the session's id.
+fn drill(sandbox: &Sandbox, from_s: f64, holes: &[Drilled<'_>]) -> String {
+    import(sandbox, from_s, holes, &["--profile", &job(sandbox, "")])
 }
 
 /// Gives the session's id.

@@ -2,7 +2,7 @@ use std::process::Command;
 
 use serde_json::json;
 
-use super::{Drilled, GOOD, column, import, log};
+use super::{Drilled, GOOD, column, drill, log};
 use crate::support::{Sandbox, project_file};
 
 const PLAN: &str = "hole_id;x;y\nA1;0;20\nA2;25,0;20\nA3;50,5;20\n";
@@ -10,13 +10,11 @@ const PLAN: &str = "hole_id;x;y\nA1;0;20\nA2;25,0;20\nA3;50,5;20\n";
 /// Part W-1 is drilled over two sessions, and its second hole burns.
 fn two_sessions() -> (Sandbox, [String; 2]) {
     let sandbox = Sandbox::new();
-    let first =
-        import(&sandbox, 0.0, &[GOOD, Drilled { id: "A2", x: 25.0, peak_c: 163.0, ..GOOD }], &[]);
-    let second = import(
+    let first = drill(&sandbox, 0.0, &[GOOD, Drilled { id: "A2", x: 25.0, peak_c: 163.0, ..GOOD }]);
+    let second = drill(
         &sandbox,
         100.0,
         &[Drilled { id: "A3", x: 50.5, ..GOOD }, Drilled { part: "W-2", ..GOOD }],
-        &[],
     );
     (sandbox, [first, second])
 }
@@ -50,7 +48,10 @@ fn all_sessions_are_searched_by_part_verdict_and_time() {
     assert_eq!(column(&events, "session"), [&*first, &first, &second]);
     // The part's result rests on the hole from before midnight too.
     let parts = sandbox.json(&["parts", "--since", "2026-03-02T00:00:00Z"]);
-    assert_eq!([column(&parts, "holes"), column(&parts, "result")], [["3", "1"], ["fail", "pass"]]);
+    assert_eq!(
+        [column(&parts, "holes"), column(&parts, "result")],
+        [["3", "1"], ["fail", "incomplete"]]
+    );
     assert!(sandbox.fails(2, &["holes", "--since", "soon"]).contains("yesterday"));
 }
 
@@ -64,15 +65,15 @@ fn a_name_may_be_typed_in_any_case_and_still_finds_its_plan() {
     assert_eq!([column(&parts, "part"), column(&parts, "result")], [["W-2"], ["incomplete"]]);
     sandbox.ok(&["report", "--part", "w-2", "--to", "part.html"]);
     let page = std::fs::read_to_string(sandbox.path("part.html")).unwrap();
-    assert!(page.contains("Drilling report: W-2") && page.contains("Planned holes: 2; missing: 1"));
+    assert!(page.contains("Drilling report: W-2") && page.contains("1 of 2 planned"));
 
-    import(&sandbox, 200.0, &[Drilled { part: "w-2", id: "B1", ..GOOD }], &[]);
-    assert_eq!(column(&sandbox.json(&["holes", "--part", "w-2"]), "hole_id"), ["B1"]);
-    sandbox.ok(&["report", "--part", "W-2", "--force", "--to", "part.html"]);
+    drill(&sandbox, 200.0, &[Drilled { part: "w-2", id: "B1", ..GOOD }]);
+    assert_eq!(column(&sandbox.json(&["holes", "--part", "w-2"]), "hole_id"), ["A1", "B1"]);
+    assert_eq!(column(&sandbox.json(&["parts"]), "part"), ["W-1", "W-2"]);
 }
 
 #[test]
-fn the_index_follows_sessions_that_are_split_deleted_and_copied_in_and_survives_damage() {
+fn holes_outlast_splits_moves_and_damage_to_the_index() {
     let (sandbox, [first, second]) = two_sessions();
     let ids = || column(&sandbox.json(&["holes", "--part", "W-1"]), "hole_id");
     assert_eq!(ids(), ["A1", "A2", "A3"]);
@@ -88,14 +89,14 @@ fn the_index_follows_sessions_that_are_split_deleted_and_copied_in_and_survives_
             .success()
     );
     std::fs::remove_dir_all(&folder).unwrap();
-    assert_eq!(ids(), ["A1", "A2"]);
+    assert_eq!(ids(), ["A1", "A2", "A3"]);
     std::fs::rename(sandbox.path("kept"), &folder).unwrap();
     assert_eq!(ids(), ["A1", "A2", "A3"]);
-    for damaged in ["db", "conf"] {
-        sandbox.write(&format!("data/index-2/sled/{damaged}"), [0x5a; 4000]);
+    for damaged in ["db", "conf", "pages/0"] {
+        sandbox.write(&format!("data/index-3/{damaged}"), [0x5a; 4000]);
         assert_eq!(ids(), ["A1", "A2", "A3"]);
     }
-    std::fs::remove_dir_all(sandbox.path("data/index-2")).unwrap();
+    std::fs::remove_dir_all(sandbox.path("data/index-3")).unwrap();
     assert_eq!(ids(), ["A1", "A2", "A3"]);
 }
 
@@ -124,7 +125,7 @@ fn a_part_passes_once_its_plan_is_drilled_and_its_flagged_hole_is_settled() {
     assert!(sandbox.fails(1, &decide("A1")).contains("is ok"));
     sandbox.ok(&decide("A2"));
     assert_eq!(results()[0], "incomplete");
-    import(&sandbox, 200.0, &[Drilled { id: "A2", x: 25.0, ..GOOD }], &[]);
+    drill(&sandbox, 200.0, &[Drilled { id: "A2", x: 25.0, ..GOOD }]);
     assert_eq!(results()[0], "pass");
     assert_eq!(
         column(&sandbox.json(&["holes", "--part", "W-1"]), "verdict"),

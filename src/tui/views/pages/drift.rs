@@ -28,7 +28,7 @@ const TERMS: &[Term] = &[
     ),
     (
         "Cpk",
-        "The room between the mean and the profile's limit, in units of 3σ. Many plants ask for 1.33. It means little while there are signals",
+        "The room between the mean and the profile's limit, in units of 3σ. Many plants ask for 1.33. It is left out while there are signals",
     ),
     ("at least", "What Cpk is sure to be, with 95 % confidence, given the number of holes"),
     ("Ppk", "The same as Cpk, but with the drift counted as scatter"),
@@ -47,7 +47,7 @@ fn read(record: &Record) -> store::Result<Vec<Revision>> {
     let session = among.within.is_none().then(|| info.id.clone());
     let found =
         record.session.archive().search(&Search { session, newest: Some(HOLES), ..among })?;
-    let mut revisions = revisions(found.holes.iter().map(|hole| &hole.entry));
+    let mut revisions = revisions(found.all()?.iter().map(|hole| &hole.entry));
     let last_use = |it: &Revision| {
         record.holes.iter().rposition(|hole| {
             hole.profile == it.profile && hole.profile_revision == it.profile_revision

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use ratatui::prelude::*;
 
-use crate::ledger::part::{Outcome, Part, Site, map_axes};
-use crate::record::{Decision, FoundHole, Search, Verdict};
+use crate::ledger::part::{Attempt, Outcome, Part, Site, map_axes};
+use crate::record::{CheckResult, is_same_part};
 use crate::service;
 use crate::signal::{AXES, Extent, scale};
 use crate::store;
@@ -13,14 +13,16 @@ use crate::tui::drawing::plot::Plot;
 use crate::tui::drawing::{self, format, list, theme};
 use crate::tui::state::keys::{self, Binding, key};
 use crate::tui::state::{
-    Action, Dashboard, Derived, Dialog, Effect, Handled, Jobs, MenuItem, NOT_STORED, Record,
-    Targets, WATCH, nothing,
+    Action, Dashboard, Derived, Effect, Handled, Jobs, NOT_STORED, Record, Targets, WATCH, nothing,
 };
+use crate::tui::update::inspection::{offer_decisions, offer_to_close};
 use crate::tui::update::replay;
 use crate::tui::views::page::{Page, Term};
 use crate::tui::views::panels::pending;
 
 const DECIDE: Action = Action::Own("decide");
+const CLOSE: Action = Action::Own("close");
+const CONDITIONS: Action = Action::Own("conditions");
 const KEYS: &[Binding] = &[
     keys::SELECT,
     keys::LEAF,
@@ -28,13 +30,18 @@ const KEYS: &[Binding] = &[
     key("← →", &[Action::Right(-1), Action::Right(1)], "part", "{previous|next} part"),
     key("Enter", &[Action::Choose], "replay", "replay this hole"),
     key("j", &[DECIDE], "decide", "accept, rework or scrap this hole"),
+    key("v", &[CONDITIONS], "conditions", "conditions or map"),
+    key("K", &[CLOSE], "close", "close this part"),
 ];
 const TERMS: &[Term] = &[
     ("● ✓", "A hole that is ok; a flagged one that was accepted, or reworked and then ok"),
-    ("✗ ?", "One that fails the part; one that is unverified, not planned, or awaits its rework"),
+    ("✗ ?", "One that fails the part; one that is unverified, in doubt, or awaits its rework"),
     ("○", "A planned hole that has not been drilled. `drillscope plan set` gives the plan"),
     ("×2", "Drilled twice. Every attempt counts until somebody has decided on it"),
-    ("PASS", "Every hole, and every planned hole, is ok or accepted"),
+    (
+        "PASS",
+        "Every hole is accounted for, in its place, surely this part's, judged under a profile, and ok or accepted",
+    ),
 ];
 
 /// The session as last read, the part, and a count that rises with each disposition.
@@ -45,6 +52,7 @@ pub struct PartMap {
     /// `None` follows the newest.
     selected: Option<usize>,
     chosen: Option<String>,
+    shows_conditions: bool,
     part: Derived<Wanted, store::Result<Option<Part>>>,
 }
 
@@ -53,7 +61,7 @@ fn parts(dashboard: &Dashboard) -> Vec<&String> {
     let holes = dashboard.holes().into_iter().flat_map(|list| &list.record.holes);
     let named = dashboard.feed().view.state.part.as_ref().filter(|_| dashboard.is_live());
     let mut parts: Vec<_> = holes.filter_map(|hole| hole.part.as_ref()).chain(named).collect();
-    parts.dedup();
+    parts.dedup_by(|a, b| is_same_part(a, b));
     parts
 }
 
@@ -63,7 +71,7 @@ impl PartMap {
     }
 
     fn row(&self, part: &Part) -> usize {
-        let drilled = |(_, site): &(usize, &Site)| site.attempts.last().map(|hole| hole.span.start);
+        let drilled = |(_, site): &(usize, &Site)| site.attempts.last().map(|it| it.hole.order());
         let newest =
             part.sites.iter().enumerate().filter(|it| drilled(it).is_some()).max_by_key(drilled);
         list::moved(self.selected.or(newest.map(|(row, _)| row)).unwrap_or(0), 0, part.sites.len())
@@ -72,7 +80,8 @@ impl PartMap {
     fn wanted(&self, dashboard: &Dashboard) -> Option<String> {
         let parts = parts(dashboard);
         let shown = self.chosen.as_ref().or(dashboard.feed().view.state.part.as_ref());
-        shown.filter(|id| parts.contains(id)).or(parts.last().copied()).cloned()
+        let known = shown.and_then(|id| parts.iter().rfind(|it| is_same_part(it, id)));
+        known.or(parts.last()).copied().cloned()
     }
 }
 
@@ -91,9 +100,12 @@ impl Page for PartMap {
         let data_dir = dashboard.data_dir.clone();
         self.part.follow(key, jobs, move |(record, id, _)| {
             let Some(id) = id.clone() else { return Ok(None) };
-            let search = Search { part: Some(id.clone()), within: None, ..record.among() };
-            let plans = service::archive(&data_dir)?.plans(Some(&id))?;
-            Ok(Some(Part::new(id, record.session.archive().search(&search)?.holes, &plans)))
+            let simulated = Some(record.session.info().simulated);
+            let (own, kept) = (record.session.archive(), service::archive(&data_dir)?);
+            Ok(Some(match record.archive {
+                Some(_) => Part::new(own.part(&id, simulated)?),
+                None => Part::of_copy(own.part(&id, simulated)?, kept.part(&id, simulated)?),
+            }))
         })
     }
 
@@ -106,8 +118,12 @@ impl Page for PartMap {
             (self.chosen, self.selected) =
                 (parts.get(next).filter(|_| !follows).map(|id| (*id).clone()), None);
         }
+        self.shows_conditions ^= action == CONDITIONS;
         let Some((part, holes)) = self.part().zip(dashboard.holes()) else { return nothing() };
-        let row = self.row(part);
+        let (row, archive) = (self.row(part), || holes.record.archive.as_ref().ok_or(NOT_STORED));
+        if action == CLOSE {
+            return offer_to_close(part, archive()?).alone();
+        }
         if let Some(row) = action.selection(row, part.sites.len()) {
             self.selected = Some(row);
             return nothing();
@@ -116,7 +132,8 @@ impl Page for PartMap {
         else {
             return nothing();
         };
-        let hole = site.telling_attempt().ok_or("This hole has not been drilled")?;
+        let attempt = site.telling_attempt().ok_or("This hole has not been drilled")?;
+        let hole = &attempt.hole;
         let is_here = !dashboard.is_live() && hole.session.id == holes.record.session.info().id;
         match action {
             Action::Choose if is_here => {
@@ -126,14 +143,9 @@ impl Page for PartMap {
                 replay::open(&dashboard.data_dir, &hole.session.id, Some(hole.span.start)).alone()
             }
             _ => {
-                let flagged = site.attempts.iter().rfind(|it| it.verdict != Verdict::Ok);
-                let is_open = hole.verdict != Verdict::Ok || part.is_stray(site);
-                let hole = if is_open {
-                    hole
-                } else {
-                    flagged.ok_or("This hole is ok, so there is nothing to decide")?
-                };
-                offer_decisions(hole, holes.record.archive.as_ref().ok_or(NOT_STORED)?).alone()
+                let flagged = site.attempts.iter().rfind(|it| !it.objections.is_empty());
+                let open = Some(attempt).filter(|it| it.outcome() != Outcome::Pass);
+                offer_decisions(part, open.or(flagged).unwrap_or(attempt), archive()?).alone()
             }
         }
     }
@@ -143,40 +155,47 @@ impl Page for PartMap {
             let message = "No part is named. The robot names it, or P on the live screen.";
             return pending::searched(buffer, area, dashboard, self.part.value(), message);
         };
-        let [top, bottom] = area.layout(&Layout::vertical([Constraint::Fill(1), 5.into()]));
-        let [left, right] = top.layout(&Layout::horizontal([Constraint::Fill(1), 32.into()]));
+        let wanting = conditions(part, area.width - 2, false);
+        let height = (wanting.len() as u16).min(area.height / 4);
+        let [why, top, bottom] =
+            area.layout(&Layout::vertical([height.into(), Constraint::Fill(1), 5.into()]));
+        let [left, right] =
+            top.layout(&Layout::horizontal([Constraint::Fill(1), (area.width * 2 / 5).into()]));
         let (row, outcome) = (self.row(part), part.outcome());
-        let style = match outcome {
-            Outcome::Pass => theme::GOOD,
-            Outcome::Incomplete => theme::CAUTION,
-            Outcome::Fail => theme::DANGER,
-        };
-        let result = theme::badge(&outcome.to_string().to_uppercase(), style);
-        let title =
-            format!("Part {}", format::shorten(&part.id, left.width.saturating_sub(24).into()));
+        let result = theme::badge(&outcome.to_string().to_uppercase(), style_of(outcome));
+        let title = format!(
+            "Part {}",
+            format::shorten(&part.record.id, left.width.saturating_sub(24).into())
+        );
+        if self.shows_conditions {
+            let lines = conditions(part, drawing::text_width(area), true);
+            return drawing::panel(buffer, area, title, result, lines);
+        }
+        drawing::text(buffer, drawing::padded(why), wanting);
         let inner = drawing::frame(buffer, left, title, result);
-        map(buffer, inner, part, row);
-        let drilled = part.sites.len() - part.missing().count();
-        let count = if part.has_plan {
-            format!("{drilled} of {}", part.sites.len())
-        } else {
-            format!("{drilled}, no plan")
-        };
-        let inner = drawing::frame(buffer, right, "Holes", theme::muted(count));
+        match map_axes(&part.sites) {
+            Some(axes) => map(buffer, inner, part, axes, row),
+            None => drawing::placeholder(
+                buffer,
+                inner,
+                "No hole has a position. The robot gives it as x, y and z.",
+            ),
+        }
+        let inner = drawing::frame(buffer, right, "Holes", theme::muted(part.count()));
         let columns = [("", 1), ("hole", 9), ("state", 0)];
         let shown = list::draw(buffer, inner, &columns, (&part.sites, Some(row)), |site| {
-            let (sign, again) = (sign(part, site), site.attempts.len());
+            let (sign, again) = (sign(site), site.attempts.len());
             let again = if again > 1 { format!(" ×{again}") } else { String::new() };
-            let state = Span::styled(part.state_of(site) + &again, sign.style);
+            let state = Span::styled(site.state() + &again, sign.style);
             vec![sign, site.name.as_str().into(), state]
         });
         targets.rows(shown, 0);
         if let Some(site) = part.sites.get(row) {
             let place = AXES
                 .iter()
-                .zip(site.position)
+                .zip(site.drawn_at())
                 .filter_map(|(axis, at)| Some(format!("{axis} {:.1}", at?)));
-            let lines = site.attempts.iter().rev().map(attempt).collect();
+            let lines = site.attempts.iter().rev().map(described).collect();
             drawing::panel(
                 buffer,
                 bottom,
@@ -188,81 +207,91 @@ impl Page for PartMap {
     }
 }
 
-fn offer_decisions(hole: &FoundHole, archive: &store::Archive) -> Effect {
-    let title = format!("Hole {}, {}", hole.name(), hole.verdict);
-    let item = |decision: Decision| {
-        let (hole, archive) = (hole.clone(), archive.clone());
-        let explanation = "The reason, which is kept with your name. The verdict stays.";
-        let ask = Dialog::prompt(format!("{title}: {decision}"), explanation, "", move |reason| {
-            let (hole, archive, reason) = (hole.clone(), archive.clone(), reason.to_owned());
-            if reason.trim().is_empty() {
-                return Err("Give a reason".into());
-            }
-            Effect::job(move || {
-                archive.decide(
-                    &hole,
-                    decision,
-                    &reason,
-                    service::user_name(nix::unistd::Uid::current()),
-                )?;
-                Ok(vec![
-                    Effect::SessionsChanged,
-                    Effect::say(format!("Hole {} is {decision}", hole.name())),
-                ])
-            })
-            .alone()
-        });
-        MenuItem { name: decision.to_string(), detail: String::new(), effects: vec![ask] }
-    };
-    Dialog::menu(&title, Decision::ALL.map(item).into())
-}
-
-fn sign(part: &Part, site: &Site) -> Span<'static> {
-    match site.outcome() {
-        _ if site.attempts.is_empty() => theme::muted("○"),
-        Outcome::Fail => Span::styled("✗", theme::DANGER),
-        outcome if outcome == Outcome::Incomplete || part.is_stray(site) => {
-            Span::styled("?", theme::CAUTION)
-        }
-        _ if site.attempts.iter().all(|hole| hole.verdict == Verdict::Ok) => "●".into(),
-        _ => Span::styled("✓", theme::GOOD),
+fn style_of(outcome: Outcome) -> Style {
+    match outcome {
+        Outcome::Pass => theme::GOOD,
+        Outcome::Incomplete => theme::CAUTION,
+        Outcome::Fail => theme::DANGER,
     }
 }
 
-fn map(buffer: &mut Buffer, area: Rect, part: &Part, selected: usize) {
-    let Some([across, up]) = map_axes(&part.sites) else {
-        return drawing::placeholder(
-            buffer,
-            area,
-            "No hole has a position. The robot gives it as x, y and z.",
+/// In full, or else a line for each thing that stands in the way or qualifies the result.
+fn conditions(part: &Part, width: u16, in_full: bool) -> Vec<Line<'static>> {
+    let mut lines = Vec::new();
+    let mut add = |sign: &str, style: Style, text: String| {
+        let room = width.saturating_sub(2);
+        let rows = if in_full {
+            format::wrap(&text, room)
+        } else {
+            vec![format::shorten(&text, room.into())]
+        };
+        let leads = std::iter::once(sign).chain(std::iter::repeat(" "));
+        lines.extend(
+            leads.zip(rows).map(|(lead, row)| Line::styled(format!("{lead} {row}"), style)),
         );
     };
+    for row in &part.conditions {
+        let (requirement, style) = (row.name.requirement(), style_of(row.result.into()));
+        let sign = if row.result == CheckResult::Fail { "✗" } else { "?" };
+        match row.reason().zip(row.remedy()) {
+            Some((reason, remedy)) if in_full => {
+                add(sign, style, format!("{requirement}: {reason}"));
+                add(" ", theme::MUTED, remedy.to_owned());
+            }
+            Some((reason, _)) => add(sign, style, format!("{}: {reason}", row.name)),
+            None if !in_full => {}
+            None if row.result == CheckResult::Pass => {
+                add("✓", theme::PLAIN, requirement.to_owned())
+            }
+            None => add("-", theme::MUTED, format!("{requirement}: nothing to check")),
+        }
+    }
+    for remark in part.remarks.iter().filter(|it| in_full || it.qualifies_the_result()) {
+        let (sign, style) = if remark.qualifies_the_result() {
+            ("!", theme::CAUTION)
+        } else {
+            ("·", theme::MUTED)
+        };
+        add(sign, style, remark.to_string());
+    }
+    lines
+}
+
+fn sign(site: &Site) -> Span<'static> {
+    match site.outcome() {
+        _ if site.attempts.is_empty() => theme::muted("○"),
+        Outcome::Fail => Span::styled("✗", theme::DANGER),
+        Outcome::Incomplete => Span::styled("?", theme::CAUTION),
+        Outcome::Pass if site.attempts.iter().all(|it| it.objections.is_empty()) => "●".into(),
+        Outcome::Pass => Span::styled("✓", theme::GOOD),
+    }
+}
+
+fn map(buffer: &mut Buffer, area: Rect, part: &Part, [across, up]: [usize; 2], selected: usize) {
     let [x, y] = [across, up].map(|axis| {
-        scale::around(part.sites.iter().filter_map(|it| it.position[axis]).map(Extent::of))
+        scale::around(part.sites.iter().filter_map(|it| it.drawn_at()[axis]).map(Extent::of))
     });
     let mut plot = Plot::new(buffer, area, x, &format!("mm in {}", AXES[across]), y);
     // Where holes share a cell, the worst is drawn last.
     let mut sites: Vec<_> = part.sites.iter().enumerate().collect();
     sites.sort_by_key(|(row, site)| (*row == selected, !site.attempts.is_empty(), site.outcome()));
     for (row, site) in sites {
-        if let Some((x, y)) = site.position[across].zip(site.position[up]) {
-            let sign = sign(part, site);
+        let (at, sign) = (site.drawn_at(), sign(site));
+        if let Some((x, y)) = at[across].zip(at[up]) {
             plot.point(x, y, if row == selected { sign.reversed() } else { sign });
         }
     }
 }
 
-fn attempt(hole: &FoundHole) -> Line<'static> {
-    let decided = hole.dispositions.last().map(|it| format!(" {it}.")).unwrap_or_default();
+fn described(attempt: &Attempt) -> Line<'static> {
+    let hole = &attempt.hole;
+    let decided = hole.disposition().map(|it| format!(" {it}.")).unwrap_or_default();
     let peaks = format!(
         " {} N, {} °C.{decided} {}",
         format::force(hole.peaks.thrust_n),
         format::fixed(hole.peaks.temperature_c, 0),
         hole.why
     );
-    Line::from(vec![
-        theme::muted(format!("{} ", hole.span.start)),
-        theme::verdict(hole.verdict),
-        peaks.into(),
-    ])
+    let findings = Span::styled(attempt.findings(), theme::verdict_style(hole.verdict));
+    Line::from(vec![theme::muted(format!("{} ", hole.span.start)), findings, peaks.into()])
 }

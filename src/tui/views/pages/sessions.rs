@@ -91,11 +91,11 @@ impl Page for Sessions {
                     format::duration(session.span.seconds()),
                 );
                 let text = format!(
-                    "{}: {holes} in {length}. Delete it for good?",
+                    "{}: {holes} in {length}. Delete it for good? Its holes stay in the journal.",
                     format!("{id} {}", session.name).trim()
                 );
                 let delete = Effect::job(move || {
-                    service::archive(&data_dir)?.delete(&id)?;
+                    service::archive(&data_dir)?.delete(&id, service::own_name())?;
                     Ok(vec![Effect::SessionsChanged, Effect::Say(format!("Deleted {id}"))])
                 });
                 Dialog::question("Delete", text, theme::CAUTION, delete).alone()

@@ -225,7 +225,7 @@ fn split(record: &Record, at: Timestamp) -> Handled {
     let text = format!("Split this session in two at {time}? A hole is never cut in half.");
     let id = session.info().id.clone();
     let split = Effect::job(move || {
-        let halves = archive.split(&id, at)?;
+        let halves = archive.split(&id, at, crate::service::own_name())?;
         let first = archive.open(&halves.first().ok_or("The split gave no session")?.id)?;
         let review = Effect::Review(Box::new(Review::open(first, Some(archive))?));
         Ok(vec![review, Effect::Show(SESSIONS), Effect::say("Split in two")])

@@ -40,12 +40,12 @@ pub struct Wear {
 fn read(record: &Record) -> store::Result<Vec<Tool>> {
     let entries: Vec<_> = record.holes.iter().map(Entry::of).collect();
     let mut tools: Vec<_> = tools(&entries).into_iter().rev().take(LATEST_TOOLS).collect();
-    for kin in tools.chunk_by_mut(|a, b| a.last.job.tool_kind == b.last.job.tool_kind) {
-        let named: Vec<_> = kin.iter().filter_map(|tool| tool.history.tool.clone()).collect();
-        let (archive, kind) = (record.session.archive(), kin[0].last.job.tool_kind.clone());
-        let histories = service::tool_histories(archive, &named, kind, &record.among())?;
-        let with_name = kin.iter_mut().filter(|tool| tool.history.tool.is_some());
-        with_name.zip(histories).for_each(|(tool, history)| tool.history = history);
+    for Tool { history, last } in &mut tools {
+        if let Some(name) = &history.tool {
+            let (archive, tool) =
+                (record.session.archive(), (&**name, last.job.tool_kind.as_deref()));
+            *history = service::tool_history(archive, tool, &record.among(), |_| true)?;
+        }
     }
     Ok(tools)
 }
