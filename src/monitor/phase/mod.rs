@@ -14,8 +14,6 @@ mod opening;
 mod place;
 mod robot;
 mod signs;
-#[cfg(test)]
-mod tests;
 mod tip;
 mod zero;
 

@@ -1,7 +1,6 @@
 use approx::assert_abs_diff_eq;
 
 use super::*;
-use crate::signal::Span;
 
 #[test]
 fn holes_are_found_from_depth_and_tared_against_drift() {

@@ -4,6 +4,7 @@ mod advice;
 mod alarms;
 mod chatter;
 mod checks;
+mod cycles;
 mod holes;
 mod prediction;
 mod properties;
@@ -14,7 +15,7 @@ mod schedule;
 use super::*;
 use crate::config::profile::DEFAULT;
 use crate::record::{AlarmKind, AlarmState, Timing, Verdict};
-use crate::signal::Timestamp;
+use crate::signal::{Span, Timestamp};
 
 type Signal<'a> = (Role, &'a dyn Fn(f64) -> f64);
 

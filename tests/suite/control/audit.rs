@@ -48,7 +48,7 @@ fn a_new_session_lists_what_it_inherits_and_blames_nobody() {
     sandbox.ok(&["new-session"]);
     sandbox.ok(&["stop"]);
     let report = cell.report("last");
-    assert!(section(&report, "changes").contains("None."), "{}", section(&report, "changes"));
+    assert!(section(&report, "changes").is_empty(), "{}", section(&report, "changes"));
     let opening = section(&report, "start");
     assert!(
         opening.contains("carried over: profile frugal")
