@@ -85,6 +85,7 @@ impl Monitor {
             | EventKind::Bookmark { .. }
             | EventKind::Hole(_)
             | EventKind::Advice(_)
+            | EventKind::Contact(_)
             | EventKind::Alarm(_) => {}
         }
     }

@@ -54,11 +54,11 @@ use claims::Claims;
 use identity::Identity;
 use in_force::InForce;
 use readiness::Readiness;
-use stages::Stages;
+use stages::{Findings, Stages};
 
 /// It rises whenever the monitor's state changes in form or meaning. Checkpoints only spare a seek
 /// the way from the start, so those of another version are passed over.
-const CHECKPOINT_VERSION: u32 = 2;
+const CHECKPOINT_VERSION: u32 = 3;
 
 #[derive(Debug, Default, PartialEq)]
 pub struct Output {
@@ -133,7 +133,7 @@ impl Monitor {
     /// `intervals` is the time since the last, in the store's usual intervals. Within a hole a
     /// checkpoint holds every slot so far, so it waits for the hole's end if it can.
     pub fn is_checkpoint_due(&self, intervals: f64) -> bool {
-        intervals >= if self.stages.log.is_empty() { 1.0 } else { 6.0 }
+        intervals >= if self.may_be_in_hole() { 6.0 } else { 1.0 }
     }
 
     /// For a recording that starts after the service's first hole.
@@ -167,8 +167,8 @@ impl Monitor {
     /// Takes in what is still waiting, and closes an open hole.
     pub fn finish(&mut self) -> Output {
         let mut output = self.run_slots(true);
-        let hole = self.stages.finish(&self.profile.0);
-        output.events.extend(hole.map(|hole| self.hole_event(hole)));
+        let findings = self.stages.finish(&self.profile.0);
+        self.report(findings, &mut output.events);
         // A hole that the service's end cuts short may call for a hold that outlasts it.
         if self.stages.service.is_some() {
             self.advise(self.stages.signals.now(), &mut output.events);
@@ -188,7 +188,7 @@ impl Monitor {
 
     /// A contact counts that has yet to prove itself a hole.
     pub fn may_be_in_hole(&self) -> bool {
-        !self.stages.log.is_empty() || self.is_in_hole()
+        self.stages.follower.may_be_in_hole()
     }
 
     /// The hole being drilled counts.
@@ -284,12 +284,11 @@ impl Monitor {
         let mut is_identified = false;
         while let Some(sample) = self.stages.signals.advance(frontier, force) {
             let was_in_hole = self.is_in_hole();
-            let (point, hole) = self.stages.step(&self.profile.0, sample);
+            let (point, findings) = self.stages.step(&self.profile.0, sample);
             output.trace.push(point);
-            output.events.extend(self.stages.alarms.take_changes());
-            let has_ended = hole.is_some();
-            if let Some(hole) = hole {
-                output.events.push(self.hole_event(hole));
+            let has_ended = findings.hole.is_some();
+            self.report(findings, &mut output.events);
+            if has_ended {
                 self.next_profile.take().into_iter().for_each(|next| self.put_in_force(next));
             }
             // It changes only between batches.
@@ -298,6 +297,14 @@ impl Monitor {
             }
         }
         output
+    }
+
+    fn report(&mut self, findings: Findings, events: &mut Vec<Event>) {
+        let now = self.stages.signals.slot_time();
+        events.extend(self.stages.alarms.take_changes());
+        events
+            .extend(findings.unexplained.into_iter().map(|load| EventKind::Contact(load).at(now)));
+        events.extend(findings.hole.map(|hole| self.hole_event(hole)));
     }
 
     fn hole_event(&mut self, hole: Hole) -> Event {

@@ -5,13 +5,13 @@ use serde::{Deserialize, Serialize};
 use super::alarms::{self, Panel};
 use super::checks::{self, Log, Testimony};
 use super::model::{Model, Moment};
-use super::phase::{Course, Flaw, Follower};
+use super::phase::{Course, Flaw, Follower, Step};
 use super::plan::{Advisor, Compliance, Planner, Position};
 use super::signals::{Sample, Signals};
 use super::state::{HoleSoFar, TracePoint};
 use crate::config::profile::Profile;
-use crate::record::{AlarmKind, CheckResult, Hole, ServiceState};
-use crate::signal::{CheckName, Phase, Role, Timestamp};
+use crate::record::{AlarmKind, CheckResult, Hole, ServiceState, UnexplainedLoad, Verdict};
+use crate::signal::{CheckName, Phase, Role, Span, Timestamp};
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Stages {
@@ -34,6 +34,12 @@ pub struct Stages {
     sample: Sample,
 }
 
+/// What has come to an end in a slot.
+pub struct Findings {
+    pub hole: Option<Hole>,
+    pub unexplained: Vec<UnexplainedLoad>,
+}
+
 impl Stages {
     pub fn profile_changed(&mut self) {
         self.planner.profile_changed();
@@ -47,19 +53,20 @@ impl Stages {
         if in_plane { Role::ForceXy } else { Role::Thrust }
     }
 
-    pub fn step(&mut self, profile: &Profile, sample: Sample) -> (TracePoint, Option<Hole>) {
+    pub fn step(&mut self, profile: &Profile, sample: Sample) -> (TracePoint, Findings) {
         self.sample = sample;
         let step = self.follower.step(profile, &sample);
-        let hole = step.ended.map(|course| self.judge(profile, &course));
-        self.alarms.hole = step.place.is_hole.then_some(self.holes_done + 1);
-        if let Some(touched) = step.place.touched.filter(|_| step.place.is_hole) {
+        let (findings, place) = (self.conclude(profile, step), *self.follower.place());
+        let number = place.is_hole.then_some(self.holes_done + 1);
+        self.alarms.hole = number.filter(|_| !place.may_be_next);
+        if let Some(touched) = place.touched.filter(|_| place.is_hole) {
             self.check_compliance(touched, self.follower.flaws().contains(&Flaw::StartUnseen));
         }
         let position = self.position(profile);
         let planned = self.planner.settings(profile, position);
         let due = self.planner.least_settings(profile, position);
-        let mut moment = self.model.step(profile, (sample, step.place), planned, due);
-        if hole.is_some() || step.place.touched.is_none() {
+        let mut moment = self.model.step(profile, (sample, place), planned, due);
+        if findings.hole.is_some() || place.touched.is_none() {
             self.advisor.end_contact();
         }
         moment.feed_override = self.advisor.feed_override();
@@ -70,28 +77,35 @@ impl Stages {
             self.log.add(profile, &moment, !self.lost_links.is_empty());
         }
         alarms::judge_slot(&mut self.alarms, profile, &moment, self.model.forecast());
-        if let Some((peak_n, limit_n)) = step.unwatched_peak_n.zip(profile.limits.thrust_n) {
-            alarms::judge_peak(&mut self.alarms, Role::Thrust, sample.time, peak_n, limit_n);
-        }
-        (trace_point(&moment, self.alarms.hole), hole)
+        (trace_point(&moment, number), findings)
     }
 
     /// Closes the hole in which the recording ends.
-    pub fn finish(&mut self, profile: &Profile) -> Option<Hole> {
-        let course = self.follower.finish(profile, &self.sample)?;
-        self.alarms.hole = None;
-        Some(self.judge(profile, &course))
+    pub fn finish(&mut self, profile: &Profile) -> Findings {
+        let step = self.follower.finish(profile, &self.sample);
+        self.conclude(profile, step)
     }
 
-    fn judge(&mut self, profile: &Profile, course: &Course) -> Hole {
+    fn conclude(&mut self, profile: &Profile, step: Step) -> Findings {
+        let hole = step.hole.map(|course| self.judge(profile, course));
+        self.alarms.hole = None;
+        Findings { hole, unexplained: step.unexplained }
+    }
+
+    fn judge(&mut self, profile: &Profile, mut course: Course) -> Hole {
         self.check_compliance(course.span.start, course.flaws.contains(&Flaw::StartUnseen));
         self.compliance.is_unfinished = !course.through;
         self.holes_done += 1;
-        let testimony = Testimony::new(profile, course, &self.log, self.service.is_some());
-        let hole = Hole {
+        // What an alarm has said of a hole, its checks must see.
+        if let Some(raised) = self.alarms.raised_in(self.holes_done) {
+            course.span = course.span.union(raised);
+        }
+        let testimony = Testimony::new(profile, &course, &self.log, self.service.is_some());
+        let mut hole = Hole {
             advice_ignored: self.compliance.was_ignored(self.holes_done),
             ..checks::summarise(&testimony, self.holes_done, &self.model)
         };
+        self.raise_missed_overload(&mut hole);
         self.model.learn(&hole);
         if course.through && hole.peak_temperature_c.is_some() {
             self.signals.expect_change_since(Role::Temperature, course.span.start);
@@ -110,6 +124,20 @@ impl Stages {
             self.planner.guard_hole(profile, hole.span.end, peak_c);
         }
         hole
+    }
+
+    /// Where only hindsight shows the load to have been the tool's, the alarm is late but not lost.
+    fn raise_missed_overload(&mut self, hole: &mut Hole) {
+        let overload = hole.checks.iter().find(|check| check.verdict() == Verdict::Overload);
+        let Some((peak_n, limit_n)) = overload.and_then(|check| check.value.zip(check.limit))
+        else {
+            return;
+        };
+        if !self.alarms.was_present_since(AlarmKind::ThrustOver, hole.span.start) {
+            self.alarms.hole = Some(hole.number);
+            alarms::judge_peak(&mut self.alarms, Role::Thrust, self.sample.time, peak_n, limit_n);
+            hole.span = hole.span.union(Span::instant(self.sample.time));
+        }
     }
 
     fn check_compliance(&mut self, touched: Timestamp, is_start_unseen: bool) {

@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Advice, Alarm, Command, Disposition, Hole, ToolHistory};
+use super::{Advice, Alarm, Command, Disposition, Hole, ToolHistory, UnexplainedLoad};
 use crate::signal::{Setpoint, Tag, Timestamp, counted};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -129,11 +129,13 @@ pub enum EventKind {
     },
     /// The data from here on is no longer simulated.
     Measured,
+    /// The monitor's finding, once the load is known to be no hole.
+    Contact(UnexplainedLoad),
 }
 
 impl EventKind {
     /// Every `kind`, as it is stored.
-    pub const NAMES: [&str; 24] = [
+    pub const NAMES: [&str; 25] = [
         "profile",
         "hold",
         "command",
@@ -158,6 +160,7 @@ impl EventKind {
         "disposition",
         "service",
         "measured",
+        "contact",
     ];
 
     /// One of [`Self::NAMES`]. It is not quick.
@@ -186,7 +189,7 @@ impl EventKind {
     }
 
     pub fn is_finding(&self) -> bool {
-        matches!(self, Self::Hole(_) | Self::Alarm(_) | Self::Advice(_))
+        matches!(self, Self::Hole(_) | Self::Alarm(_) | Self::Advice(_) | Self::Contact(_))
     }
 }
 
@@ -335,6 +338,7 @@ impl fmt::Display for EventKind {
             Self::Bookmark { user } => write!(f, "bookmark by {user}"),
             Self::Advice(advice) => write!(f, "advice: {advice}"),
             Self::HoldCleared { user } => write!(f, "{user} cleared the hold"),
+            Self::Contact(load) => load.fmt(f),
             Self::Hole(hole) => write!(f, "hole {}: {}", hole.number, hole.verdict),
             Self::Alarm(alarm) => {
                 alarm.hole.map_or(Ok(()), |hole| write!(f, "hole {hole} "))?;

@@ -150,7 +150,7 @@ impl Hole {
 
 impl Hole {
     /// The version of today's rules. It rises whenever the same samples could get another verdict.
-    pub const RULES: u32 = 3;
+    pub const RULES: u32 = 4;
 
     /// For a hole whose recording broke off, however nearly done it looked.
     pub fn cut_short(&mut self) {

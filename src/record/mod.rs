@@ -14,6 +14,7 @@ mod held;
 mod hole;
 pub mod journal;
 mod limits;
+mod load;
 mod part;
 mod search;
 mod session;
@@ -36,6 +37,7 @@ pub use held::HeldValues;
 pub use hole::{CutLayer, Hole, Verdict};
 pub use journal::{Head, Location};
 pub use limits::{Loosening, ProfileLimits};
+pub use load::{LoadCause, UnexplainedLoad};
 pub use part::{
     Closing, Decision, Disposition, Objection, Outage, Plan, PlannedHole, ProfileChange, fold_part,
     is_same_part,

@@ -152,6 +152,7 @@ fn record(event: &Event, session: &SessionInfo, holes: &[Numbered]) -> Value {
         EventKind::Alarm(alarm) => alarm.hole,
         EventKind::Advice(advice) => Some(advice.hole),
         EventKind::Disposition(disposition) => Some(disposition.hole),
+        EventKind::Contact(_) => None,
         _ => during.filter(|(span, _)| span.contains(event.time)).map(|(_, number)| *number),
     };
     let mut record = json!({
@@ -176,10 +177,16 @@ fn record(event: &Event, session: &SessionInfo, holes: &[Numbered]) -> Value {
         "decision",
         "nonconformance",
         "id",
+        "peak_n",
     ] {
         if !stored[key].is_null() {
             record[key] = stored[key].clone();
         }
+    }
+    if let EventKind::Contact(load) = &event.kind {
+        record["start_s"] = json!(load.span.start - session.span.origin());
+        record["end_s"] = json!(load.span.end - session.span.origin());
+        record["cause"] = json!(load.cause);
     }
     record
 }

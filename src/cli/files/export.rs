@@ -6,6 +6,7 @@ use std::sync::Arc;
 use anyhow::{Context as _, bail, ensure};
 
 use super::filter::span_of;
+use super::judge::Findings;
 use super::output::Output;
 use super::reading::with_progress;
 use super::{Chosen, RecordingArgs, Scope};
@@ -115,7 +116,7 @@ impl Export {
                 )
             }
             _ => {
-                let (info, holes) = self.recording()?.holes(context)?;
+                let (info, Findings { holes, .. }) = self.recording()?.findings(context)?;
                 let holes = self.chosen(holes, &info);
                 (std::iter::repeat_n(Arc::new(info), holes.len().max(1)).collect(), holes)
             }

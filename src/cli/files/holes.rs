@@ -2,15 +2,17 @@
 
 use itertools::Itertools;
 
+use super::judge::Findings;
 use super::{Chosen, Scope, provenance_note};
 use crate::cli::Context;
 use crate::cli::context::{table, warn};
 use crate::cli::listing::Listing;
 use crate::files::export::HoleRecord;
-use crate::record::{FoundHole, Hole, SessionInfo};
-use crate::signal::{Role, fixed};
+use crate::record::{FoundHole, Hole, SessionInfo, UnexplainedLoad};
+use crate::signal::{Role, counted, fixed};
 
 const HOLES_AT_ONCE: usize = 1000;
+const MOST_CONTACTS: usize = 10;
 const NO_THRUST: &str = "no column has the thrust role; `drillscope inspect` lists the columns, \
                          and --column NAME=thrust gives it to one";
 
@@ -26,17 +28,22 @@ pub struct Holes {
 impl Holes {
     pub fn run(self, context: &Context) -> anyhow::Result<()> {
         let Some(recording) = self.scope.recording() else { return self.search(context) };
-        let (info, mut holes) = recording.holes(context)?;
+        let (info, Findings { mut holes, unexplained }) = recording.findings(context)?;
         let total = holes.len();
         holes.retain(|hole| self.scope.filter.admits(hole));
         if context.json && total == 0 && !has(&info, Role::Thrust) && !has(&info, Role::Depth) {
             warn(NO_THRUST);
         }
         let records: Vec<_> = holes.iter().map(|hole| HoleRecord::new(hole, &info)).collect();
-        context.print(&records, || match (holes.len(), total) {
-            (_, 0) => why_none(&info),
-            (0, _) => format!("None of the {total} holes is chosen."),
-            _ => text(&holes, &info),
+        let contacts = contacts(&unexplained, &info);
+        contacts.iter().filter(|_| context.json).for_each(warn);
+        context.print(&records, || {
+            let holes = match (holes.len(), total) {
+                (_, 0) => why_none(&info, contacts.is_some()),
+                (0, _) => format!("None of the {total} holes is chosen."),
+                _ => text(&holes, &info),
+            };
+            [Some(holes), contacts.clone()].into_iter().flatten().join("\n\n")
         })
     }
 
@@ -84,8 +91,31 @@ fn has(info: &SessionInfo, role: Role) -> bool {
     info.channels.iter().any(|held| held.channel.role == Some(role))
 }
 
-fn why_none(info: &SessionInfo) -> String {
+/// The largest, in the order in which they came.
+fn contacts(loads: &[UnexplainedLoad], info: &SessionInfo) -> Option<String> {
+    let largest = loads.iter().k_largest_by(MOST_CONTACTS, |a, b| a.peak_n.total_cmp(&b.peak_n));
+    let rows = largest.sorted_by_key(|load| load.span.start).map(|load| {
+        let [start, end] = [load.span.start, load.span.end].map(|it| it - info.span.origin());
+        [
+            fixed(Some(start), 2),
+            fixed(Some(end), 2),
+            fixed(Some(load.peak_n), 1),
+            load.cause.to_string(),
+        ]
+    });
+    let table = table(["start s", "end s", "peak N", "why it is no hole"], rows);
+    let more = match loads.len().saturating_sub(MOST_CONTACTS) {
+        0 => String::new(),
+        count => format!("\nand {count} smaller; `events --kind contact` lists all"),
+    };
+    let count = counted(loads.len(), "contact");
+    (!loads.is_empty()).then(|| format!("{count} outside any hole:\n{table}{more}"))
+}
+
+fn why_none(info: &SessionInfo, has_contacts: bool) -> String {
     let cause = match (has(info, Role::Depth), has(info, Role::Thrust)) {
+        (true, true) if has_contacts => "depth never enters the stack",
+        (false, true) if has_contacts => "thrust never rises as far and as long as in a hole",
         (true, true) => "depth never enters the stack, and thrust never rises from idle",
         (false, true) => "thrust never rises from idle",
         (true, false) => "depth never enters the stack, and no column has the thrust role",

@@ -7,7 +7,7 @@ use crate::cli::interrupt::Interrupt;
 use crate::config::profile::{DEFAULT, Profile};
 use crate::monitor::Monitor;
 use crate::pipe::pipe;
-use crate::record::{Batch, Event, EventKind, Hole, SessionInfo};
+use crate::record::{Batch, Event, EventKind, Hole, SessionInfo, UnexplainedLoad};
 use crate::replay::{self, Destination};
 use crate::store::{Selection, Session};
 
@@ -41,23 +41,21 @@ impl Judge {
         }
     }
 
-    pub fn holes(&self, info: &SessionInfo, batches: Batches) -> anyhow::Result<Vec<Hole>> {
-        let holes_in =
-            |events: Vec<Event>| events.into_iter().filter_map(|it| it.kind.as_hole().cloned());
-        let mut holes = Vec::new();
+    pub fn findings(&self, info: &SessionInfo, batches: Batches) -> anyhow::Result<Findings> {
+        let mut findings = Findings::default();
         if self.keeps_findings(info) {
             for batch in batches {
-                holes.extend(holes_in(batch?.events));
+                findings.extend(batch?.events);
             }
-            return Ok(holes);
+            return Ok(findings);
         }
         let mut monitor = Monitor::new(Arc::new(self.profile.clone()));
         pipe(in_groups(self.under_profile(batches).fuse()), WAITING_GROUPS, |group| {
-            holes.extend(group.iter().flat_map(|batch| holes_in(monitor.step(batch).events)));
+            findings.extend(group.iter().flat_map(|batch| monitor.step(batch).events));
             anyhow::Ok(())
         })?;
-        holes.extend(holes_in(monitor.finish().events));
-        Ok(holes)
+        findings.extend(monitor.finish().events);
+        Ok(findings)
     }
 
     /// Ctrl-C waits until what was written is kept or removed.
@@ -114,4 +112,23 @@ fn in_groups(
         Ok(Some(group).filter(|group| !group.is_empty()))
     };
     std::iter::from_fn(move || next_group().transpose())
+}
+
+/// All the load in a recording.
+#[derive(Default)]
+pub struct Findings {
+    pub holes: Vec<Hole>,
+    pub unexplained: Vec<UnexplainedLoad>,
+}
+
+impl Findings {
+    pub fn extend(&mut self, events: impl IntoIterator<Item = Event>) {
+        for event in events {
+            match event.kind {
+                EventKind::Hole(hole) => self.holes.push(*hole),
+                EventKind::Contact(load) => self.unexplained.push(load),
+                _ => {}
+            }
+        }
+    }
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 use anyhow::bail;
 use indicatif::ProgressBar;
 
-use super::judge::{Batches, Judge};
+use super::judge::{Batches, Findings, Judge};
 use super::reading::with_progress;
 use crate::cli::Context;
 use crate::cli::context::warn;
@@ -13,7 +13,7 @@ use crate::cli::progress::progress_bar;
 use crate::config::profile::Profile;
 use crate::files::export::with_events;
 use crate::files::import::{self, ImportOptions};
-use crate::record::{Hole, SessionInfo};
+use crate::record::SessionInfo;
 use crate::replay::Destination;
 use crate::service;
 use crate::signal::{Span, printable};
@@ -38,17 +38,19 @@ impl RecordingArgs {
     }
 
     /// Quicker than [`Self::open`] where holes must be found, as nothing is stored.
-    pub(super) fn holes(&self, context: &Context) -> anyhow::Result<(SessionInfo, Vec<Hole>)> {
+    pub(super) fn findings(&self, context: &Context) -> anyhow::Result<(SessionInfo, Findings)> {
         let profile = load_profile(self.profile.as_deref(), context)?;
         if !self.is_copy() {
             let session = stored(&self.recording, context)?;
-            return Ok((session.info().clone(), session.holes()?));
+            let mut findings = Findings::default();
+            findings.extend(session.recorded_events(Span::ALL)?);
+            return Ok((session.info().clone(), findings));
         }
         let judge = Judge::new(profile.as_ref(), context)?;
-        let find = |info: &_, batches: Batches| judge.holes(info, batches);
-        let (info, holes) =
+        let find = |info: &_, batches: Batches| judge.findings(info, batches);
+        let (info, findings) =
             read(&self.recording, &self.options, context, |info| judge.selection(info), find)?;
-        Ok((self.describe(info), holes))
+        Ok((self.describe(info), findings))
     }
 
     /// Whether it is read into a temporary store, rather than from the user's as it stands.

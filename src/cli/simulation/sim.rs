@@ -1,6 +1,7 @@
 //! `sim`.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use anyhow::Context as _;
 use serde_json::json;
@@ -12,7 +13,8 @@ use crate::cli::interrupt::Interrupt;
 use crate::cli::progress::busy;
 use crate::config::cell::Cell;
 use crate::config::profile::Profile;
-use crate::record::SessionInfo;
+use crate::monitor::Monitor;
+use crate::record::{Batch, SessionInfo};
 use crate::replay::{Destination, ingest};
 use crate::signal::Timestamp;
 use crate::sim::{Simulation, live};
@@ -47,6 +49,28 @@ fn cell_name(name: &str) -> Result<String, &'static str> {
     is_name.then(|| name.to_owned()).ok_or("use letters, digits, `-` and `_`")
 }
 
+/// The supplies follow the profile's schedule, as they do under a service. Outside its steps they
+/// keep the scenario's settings, and no guard mends a fault that the scenario is there to show.
+fn on_schedule(
+    mut simulation: Simulation,
+    profile: &Profile,
+    holes: u32,
+) -> impl Iterator<Item = Batch> + use<> {
+    let mut profile = Profile { settings: simulation.scenario().settings, ..profile.clone() };
+    profile.guard.enabled = false;
+    let mut monitor = (!profile.schedule.steps.is_empty()).then(|| Monitor::new(Arc::new(profile)));
+    std::iter::from_fn(move || {
+        let batch = (simulation.holes_done() < holes).then(|| simulation.step())?;
+        if let Some(monitor) = &mut monitor {
+            monitor.step(&batch);
+            for (setpoint, target) in monitor.targets() {
+                simulation.command(setpoint, target.value);
+            }
+        }
+        Some(batch)
+    })
+}
+
 impl Sim {
     pub fn run(self, context: &Context) -> anyhow::Result<()> {
         let (scenario, profile) = self.choice.load(context)?;
@@ -72,7 +96,7 @@ impl Sim {
             simulated: true,
             ..SessionInfo::default()
         };
-        let batches = simulation.starting_at(Timestamp::now()).batches(holes);
+        let batches = on_schedule(simulation.starting_at(Timestamp::now()), profile, holes);
         let store = Destination::Store(context.data_dir()?);
         let session = busy(|| {
             let interrupt = Interrupt::defer()?;

@@ -47,13 +47,6 @@ impl Profile {
         self.cycle.exit_feed.filter(|_| depth_mm >= self.exit_from_mm())
     }
 
-    /// Settings that are no layer's are the recipe for a robot that keeps to one throughout.
-    pub fn one_recipe(&self) -> Option<Settings> {
-        let layers = &self.process.layers;
-        let is_its_own = layers.iter().all(|it| recipe_in(it, self.settings) != self.settings);
-        is_its_own.then_some(self.settings)
-    }
-
     /// This profile with one setting the same at every depth, as a manual value is.
     #[must_use]
     pub fn without_variation_of(mut self, role: Role) -> Self {

@@ -7,13 +7,15 @@ use serde::{Deserialize, Serialize};
 
 use super::catalogue::{caused_by, definition, explained_by, remedy};
 use crate::record::{Alarm, AlarmKind, AlarmState, Event, EventKind};
-use crate::signal::Timestamp;
+use crate::signal::{Span, Timestamp};
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Panel {
     points: BTreeMap<AlarmKind, Point>,
     /// The number of the hole being drilled.
     pub hole: Option<u32>,
+    /// The latest hole for which any was raised, and from the first of them to the last.
+    raised_in_hole: Option<(u32, Span)>,
     #[serde(skip)]
     changes: Vec<Event>,
 }
@@ -27,6 +29,8 @@ struct Point {
     disagreeing: Option<(f64, Option<Timestamp>)>,
     /// The highest value since it was raised.
     peak: Option<f64>,
+    /// When it was last present.
+    ended: Option<Timestamp>,
     shelved_until: Option<Timestamp>,
     shown: Option<Alarm>,
 }
@@ -34,6 +38,16 @@ struct Point {
 impl Panel {
     pub fn is_present(&self, kind: AlarmKind) -> bool {
         self.points.get(&kind).is_some_and(|point| point.present)
+    }
+
+    /// Whether it has been present at any time since then.
+    pub fn was_present_since(&self, kind: AlarmKind, time: Timestamp) -> bool {
+        self.points.get(&kind).is_some_and(|point| point.present || point.ended >= Some(time))
+    }
+
+    /// When the alarms of this hole were raised.
+    pub fn raised_in(&self, hole: u32) -> Option<Span> {
+        self.raised_in_hole.filter(|(number, _)| *number == hole).map(|(_, span)| span)
     }
 
     /// Whether it is present and still waits to be acknowledged.
@@ -123,6 +137,11 @@ impl Panel {
             remedy,
         };
         point.shown = Some(alarm.clone());
+        if let Some(hole) = self.hole {
+            let now = Span::instant(time);
+            self.raised_in_hole =
+                Some((hole, self.raised_in(hole).map_or(now, |it| it.union(now))));
+        }
         self.changes.push(EventKind::Alarm(alarm).at(time));
     }
 
@@ -130,6 +149,7 @@ impl Panel {
     pub fn end(&mut self, kind: AlarmKind, time: Timestamp, superseded: bool) {
         let Some(point) = self.points.get_mut(&kind).filter(|point| point.present) else { return };
         (point.present, point.disagreeing, point.peak) = (false, None, None);
+        point.ended = Some(time);
         self.move_state(kind, time, |state| match state {
             AlarmState::Active if !superseded => AlarmState::Returned,
             AlarmState::Shelved => AlarmState::Shelved,

@@ -5,7 +5,7 @@ use super::finding::Finding;
 use super::testimony::{depth_mm, longest_stretch, seconds};
 use crate::monitor::model::Moment;
 use crate::record::Doubt;
-use crate::signal::Role;
+use crate::signal::{Role, Timestamp};
 
 /// Readings further apart than this miss the peak of a force.
 pub const QUICK_S: f64 = 0.125;
@@ -19,19 +19,28 @@ const CLAMP_SHARE: f64 = 0.7;
 /// Less thrust for this long, or for this share of the time, is more than a void in the laminate.
 const AIR: (f64, f64) = (0.15, 0.25);
 
-/// The highest tared thrust, and the depth at which it came.
-pub fn peak(testimony: &Testimony<'_>) -> Option<(f64, f64)> {
-    let inside = testimony.bearing().filter_map(|entry| load(&entry.moment));
-    let above = testimony.course.bump.map(|bump| (bump.load_n, bump.depth_mm));
+/// The highest tared thrust.
+#[derive(Clone, Copy)]
+pub struct Peak {
+    pub load_n: f64,
+    pub depth_mm: f64,
+    pub time: Timestamp,
+}
+
+pub fn peak(testimony: &Testimony<'_>) -> Option<Peak> {
+    let higher =
+        |first: Peak, second: Peak| if second.load_n > first.load_n { second } else { first };
+    let inside = testimony.bearing().filter_map(|entry| {
+        let (load_n, depth_mm) = load(&entry.moment)?;
+        Some(Peak { load_n, depth_mm, time: entry.moment.sample.time })
+    });
+    let above = (testimony.course.bump)
+        .and_then(|it| Some(Peak { load_n: it.load_n, depth_mm: it.depth_mm, time: it.peaked? }));
     inside.reduce(higher).map(|peak| above.into_iter().fold(peak, higher))
 }
 
 fn load(moment: &Moment) -> Option<(f64, f64)> {
     Some((moment.thrust_n()?.extent.max, depth_mm(moment)))
-}
-
-fn higher(first: (f64, f64), second: (f64, f64)) -> (f64, f64) {
-    if second.0 > first.0 { second } else { first }
 }
 
 /// The lowest that was in force while drilling.
@@ -41,14 +50,16 @@ pub fn limit_n(testimony: &Testimony<'_>) -> Option<f64> {
 }
 
 pub fn thrust(testimony: &Testimony<'_>) -> Finding {
-    let Some((peak_n, peak_mm)) = peak(testimony) else {
+    let Some(peak) = peak(testimony) else {
         return doubt(testimony).unwrap_or_else(|| Finding::unmeasured(Role::Thrust));
     };
     let is_tared = testimony.cutting().all(|moment| moment.place.zero_n.is_some());
     let inside = testimony.bearing().filter_map(|it| load(&it.moment).zip(it.thrust_limit_n));
     let above = testimony.course.bump.map(|it| (it.load_n, it.depth_mm)).zip(limit_n(testimony));
     let worst = nearest_its_limit(inside.chain(above), "").filter(|_| is_tared);
-    worst.unwrap_or(Finding::PASS.of(peak_n, None).at_depth(peak_mm)).despite(doubt(testimony))
+    worst
+        .unwrap_or(Finding::PASS.of(peak.load_n, None).at_depth(peak.depth_mm))
+        .despite(doubt(testimony))
 }
 
 /// Of loads with their depths and limits.
@@ -146,7 +157,7 @@ pub fn clamp(testimony: &Testimony<'_>) -> Finding {
 pub fn tool(testimony: &Testimony<'_>) -> Finding {
     const BROKEN: &str = "the tool was broken or cutting air";
     let profile = testimony.profile;
-    let Some((peak_n, _)) = peak(testimony) else { return Finding::NOT_APPLICABLE };
+    let Some(Peak { load_n: peak_n, .. }) = peak(testimony) else { return Finding::NOT_APPLICABLE };
     if peak_n < 2.0 * profile.detection.min_thrust_n && doubt(testimony).is_none() {
         return Finding::fail(BROKEN).of(peak_n, Some(2.0 * profile.detection.min_thrust_n));
     }

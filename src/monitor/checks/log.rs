@@ -29,10 +29,6 @@ pub struct Log {
 }
 
 impl Log {
-    pub fn is_empty(&self) -> bool {
-        self.entries.is_empty()
-    }
-
     pub fn add(&mut self, profile: &Profile, moment: &Moment, device_silent: bool) {
         if self.entries.len() == MOST_ENTRIES {
             self.halve();

@@ -1,10 +1,13 @@
 //! Did the robot keep to the recipe's speed and feed?
 
+use itertools::Itertools;
+
 use super::Testimony;
 use super::finding::Finding;
 use super::testimony::{depth_mm, longest_stretch, seconds};
 use crate::config::profile::Profile;
 use crate::monitor::model::Moment;
+use crate::record::CheckResult;
 use crate::signal::{Extent, Role, median};
 
 /// An axis needs about this long to come up to speed, so no shorter a departure counts.
@@ -13,6 +16,10 @@ const SETTLING_S: f64 = 0.2;
 const CHANGE_OVER_MM: f64 = 0.7;
 /// Feed is derived from depth over this distance, in which an arm's give counts for little.
 const DERIVED_OVER_MM: f64 = 1.0;
+/// A tip this near the bottom of its hole is cutting, or dwells.
+const BOTTOM_MM: f64 = 0.1;
+/// For so long it may dwell in each peck.
+const DWELL_S: f64 = 2.0;
 
 /// A speed or feed, and the moment from which it held.
 struct Run<'a> {
@@ -27,9 +34,38 @@ pub fn speed(testimony: &Testimony<'_>) -> Finding {
 
 pub fn feed(testimony: &Testimony<'_>) -> Finding {
     let tolerance = testimony.profile.limits.feed_tolerance;
-    reported(testimony, Role::Feed, tolerance)
+    let moment_by_moment = reported(testimony, Role::Feed, tolerance)
         .or_else(|| derived_feed(testimony, tolerance))
-        .unwrap_or_else(|| Finding::unmeasured(Role::Feed))
+        .unwrap_or_else(|| Finding::unmeasured(Role::Feed));
+    let is_off = moment_by_moment.result == CheckResult::Fail;
+    wrong_pace(testimony, tolerance).filter(|_| !is_off).unwrap_or(moment_by_moment)
+}
+
+/// Holds the time that the tip spent at the bottom against the depth that it gained. A robot may
+/// report the feed of its program while it creeps, stands or hurries.
+fn wrong_pace(testimony: &Testimony<'_>, tolerance: f64) -> Option<Finding> {
+    let profile = testimony.profile;
+    let is_at_bottom = |moment: &Moment| {
+        let tip_mm = moment.sample.depth_mm.seen().filter(|_| moment.place.depth_measured);
+        let is_drilling = !moment.place.through && moment.sample.time < testimony.course.span.end;
+        is_drilling && tip_mm.is_some_and(|it| it > (depth_mm(moment) - BOTTOM_MM).max(0.0))
+    };
+    let (mut taken_s, mut least_s, mut most_s) = (0.0, 0.0, 0.0);
+    for (before, moment) in testimony.all().tuple_windows().filter(|(_, it)| is_at_bottom(it)) {
+        let due = by_layer(profile, Role::Feed, depth_mm(moment));
+        let minutes = |feed: f64| (depth_mm(moment) - depth_mm(before)) / feed;
+        taken_s += moment.sample.seconds;
+        least_s += 60.0 * minutes(due.max);
+        most_s += 60.0 * minutes(moment.feed_override * due.min);
+    }
+    let (factor, pecks) = (1.0 + 2.0 * tolerance, f64::from(testimony.course.pecks));
+    let dwell_s = profile.cycle.peck_pause_s.map_or(DWELL_S, |pause_s| pause_s.max(DWELL_S));
+    let allowed_s = least_s / factor - SETTLING_S * pecks..=most_s * factor + dwell_s * pecks;
+    let is_wrong = !allowed_s.contains(&taken_s) && super::sight::depth_doubt(testimony).is_none();
+    is_wrong.then(|| {
+        let due_s = taken_s.clamp(least_s, most_s.max(least_s));
+        Finding::fail(format!("by its depth the cut took {taken_s:.1} s instead of {due_s:.1}"))
+    })
 }
 
 fn reported(testimony: &Testimony<'_>, role: Role, tolerance: f64) -> Option<Finding> {
@@ -54,8 +90,7 @@ fn reported(testimony: &Testimony<'_>, role: Role, tolerance: f64) -> Option<Fin
     let counts = |value: &f64| role == Role::Speed || *value != 0.0;
     let read = |moment: &Moment| moment.sample.setting(role).seen().map(f64::abs).filter(counts);
     let runs = current.iter().filter_map(|moment| Some(Run { moment, value: read(moment)? }));
-    match against_recipe(testimony.profile, role, tolerance, &runs.collect::<Vec<_>>(), SETTLING_S)
-    {
+    match against_recipe(testimony.profile, role, tolerance, &runs.collect_vec(), SETTLING_S) {
         Some(finding) => Some(finding.despite(lost)),
         None => lost,
     }
@@ -79,20 +114,6 @@ fn derived_feed(testimony: &Testimony<'_>, tolerance: f64) -> Option<Finding> {
     against_recipe(testimony.profile, Role::Feed, slack * tolerance, &runs, 0.0)
 }
 
-/// By the layers' own values, or else by the profile's one recipe for the whole stack.
-fn against_recipe(
-    profile: &Profile,
-    role: Role,
-    tolerance: f64,
-    runs: &[Run<'_>],
-    settling_s: f64,
-) -> Option<Finding> {
-    let by_layer = judge(role, tolerance, runs, settling_s, |it| by_layer(profile, role, it))?;
-    let throughout = profile.one_recipe().and_then(|recipe| recipe.get(role)).map(Extent::of);
-    let as_one = throughout.and_then(|due| judge(role, tolerance, runs, settling_s, |_| due));
-    Some(as_one.filter(|finding| finding.reason.is_none()).unwrap_or(by_layer))
-}
-
 fn by_layer(profile: &Profile, role: Role, depth_mm: f64) -> Extent {
     let reach_mm = profile.process.point_length_mm() + CHANGE_OVER_MM;
     let near = [depth_mm - reach_mm, depth_mm, depth_mm + CHANGE_OVER_MM + DERIVED_OVER_MM];
@@ -101,15 +122,15 @@ fn by_layer(profile: &Profile, role: Role, depth_mm: f64) -> Extent {
     before.union(here).union(after)
 }
 
-fn judge(
+fn against_recipe(
+    profile: &Profile,
     role: Role,
     tolerance: f64,
     runs: &[Run<'_>],
     settling_s: f64,
-    due_at: impl Fn(f64) -> Extent,
 ) -> Option<Finding> {
     let due = |run: &Run<'_>| {
-        let due = due_at(depth_mm(run.moment));
+        let due = by_layer(profile, role, depth_mm(run.moment));
         // The robot may have taken the advice to slow down, or not.
         let slowed = if role == Role::Feed { run.moment.feed_override } else { 1.0 };
         run.value.clamp(slowed * due.min, due.max)

@@ -8,7 +8,7 @@ use super::{Testimony, force, heat, process, sight, table};
 use crate::monitor::model::{Model, Moment};
 use crate::physics::{Effort, Process};
 use crate::record::{Check, CheckResult, CutLayer, Doubt, Hole, Verdict};
-use crate::signal::{SeparationState, Settings, Statistics};
+use crate::signal::{SeparationState, Settings, Span, Statistics};
 
 /// Without its identity, revision and mark, which the monitor knows.
 pub fn summarise(testimony: &Testimony<'_>, number: u32, model: &Model) -> Hole {
@@ -26,9 +26,10 @@ pub fn summarise(testimony: &Testimony<'_>, number: u32, model: &Model) -> Hole 
     let during = testimony.all().filter(|moment| moment.sample.time < testimony.course.span.end);
     let lasts =
         |check: &&Check| !(check.result == CheckResult::Fail && check.name.follows_settings());
+    let (peak, span) = (force::peak(testimony), testimony.course.span);
     Hole {
         number,
-        span: testimony.course.span,
+        span: peak.map_or(span, |peak| span.union(Span::instant(peak.time))),
         part: None,
         other_parts: Vec::new(),
         tool: None,
@@ -53,7 +54,7 @@ pub fn summarise(testimony: &Testimony<'_>, number: u32, model: &Model) -> Hole 
         pecks: testimony.course.pecks,
         depth_mm: knows_depth.then(|| testimony.bottom_mm()),
         cutting_s: (seconds(testimony.cutting()) * 100.0).round() / 100.0,
-        peak_thrust_n: force::peak(testimony).map(|(peak_n, _)| peak_n),
+        peak_thrust_n: peak.map(|peak| peak.load_n),
         mean_thrust_n: mean(steady(), |moment| moment.thrust_n().map(Statistics::mean)),
         predicted_thrust_n: mean(steady(), |moment| Some(moment.predicted_thrust_n)),
         mean_torque_nm: mean(steady(), Moment::torque_nm),

@@ -4,7 +4,7 @@ use super::Log;
 use super::log::Entry;
 use crate::config::profile::Profile;
 use crate::monitor::model::Moment;
-use crate::monitor::phase::{Course, SURFACE_MM};
+use crate::monitor::phase::{Course, is_in_stack};
 use crate::signal::{Phase, Statistics};
 
 pub struct Testimony<'a> {
@@ -72,8 +72,8 @@ impl<'a> Testimony<'a> {
     pub(super) fn bearing(&self) -> impl Iterator<Item = &Entry> + Clone {
         self.entries.iter().filter(|Entry { moment, .. }| {
             let is_outside = moment.place.depth_measured
-                && moment.sample.depth_mm.seen().is_some_and(|depth_mm| depth_mm <= SURFACE_MM);
-            moment.is_cutting() || !is_outside
+                && moment.sample.depth_mm.seen().is_some_and(|depth_mm| !is_in_stack(depth_mm));
+            moment.is_cutting() || !is_outside || moment.place.bears_on_tool
         })
     }
 

@@ -12,12 +12,12 @@ use crate::physics::Operation;
 use crate::physics::spectrum::{Analyser, LOWEST_HZ, Peak, Spectrum};
 use crate::signal::{Block, Role, Statistics, Timestamp};
 
-/// The spectrum of a window this long reaches to 2 kHz.
+/// A window this long tells frequencies apart that differ by 4 Hz.
 const WINDOW_S: f64 = 0.5;
 const EVERY_S: f64 = 0.25;
 /// Frequencies are remembered in bands of a third of an octave.
 const BANDS_PER_OCTAVE: f64 = 3.0;
-const BANDS: usize = 27;
+const BANDS: usize = 32;
 /// Chatter is strong, this many times what its band had, and lasts so many windows.
 const GROWN: f64 = 3.0;
 const LASTING_WINDOWS: u32 = 3;

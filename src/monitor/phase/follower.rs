@@ -1,79 +1,41 @@
-//! Opens a contact, hands it to depth or to thrust slot by slot, and closes it.
+//! Opens contacts, and keeps the zero in step with how they end.
 
 use serde::{Deserialize, Serialize};
 
 use super::approach::Approach;
-use super::by_depth::LEAP_MM;
-use super::contact::{Contact, Course, Flaw, Next, Size};
-use super::level::REST_S;
+use super::contact::{Contact, Dismissal, Guide, Next, Outcome};
+use super::cut::{Cut, Stage};
+use super::force::Rest;
+use super::locate::locate;
 use super::opening::Opening;
-use super::place::{Place, Step};
-use super::robot::Robot;
-use super::signs::{Signs, scale};
-use super::tip::{SURFACE_MM, Tip};
-use super::zero::{Scale, Zero};
+use super::outside::{Onset, is_rest_the_zero};
+use super::place::{Flaw, Place, Step};
+use super::senses::{Senses, Tool};
+use super::tuning::TUNING;
+use super::zero::Fall;
 use crate::config::profile::Profile;
 use crate::monitor::signals::Sample;
-use crate::signal::{Role, Statistics, Timestamp};
-
-/// Thrust must last this long to open a contact, so that a knock does not.
-const CONFIRM_S: f64 = 0.045;
-/// A hole first seen deeper than this began unseen.
-const UNSEEN_MM: f64 = 0.6;
-/// After so long without thrust, it may come back inside a cut.
-const OUTAGE_S: f64 = 1.0;
-/// Idle wander is forgotten over this time.
-const WANDER_MEMORY_S: f64 = 20.0;
-/// The robot's signal may be this much out of step with the sensors.
-const ROBOT_LAG_S: f64 = 0.5;
-/// Drifting side forces and torque are followed, whatever their size.
-const ANY_LEVEL: Scale = Scale { least_n: f64::MAX, clamp_n: None };
-
-/// The channels, each followed for itself.
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
-pub(super) struct Senses {
-    pub zero: Zero,
-    pub tip: Tip,
-    pub robot: Robot,
-}
+use crate::record::{LoadCause, UnexplainedLoad};
+use crate::signal::{Span, Statistics, Timestamp};
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Follower {
-    pub(super) senses: Senses,
-    /// Of force X, force Y and torque.
-    pub(super) other_zeros: [Zero; 3],
-    pub(super) contact: Option<Contact>,
-    approach: Approach,
-    pub(super) opening: Option<Opening>,
+    senses: Senses,
+    contact: Option<Contact>,
+    opening: Option<Opening>,
     thrust_seen: Option<Timestamp>,
-    /// Since when thrust has been up, outside a contact.
-    loaded_since: Option<Timestamp>,
+    /// Since when the force has been leaving the zero, without having reached the threshold.
+    rising_since: Option<Timestamp>,
     /// The tip has not yet left the hole that just ended.
-    still_inside: bool,
-    /// The force has not come to rest since a load that was no cut.
-    pub(super) is_settling: bool,
-    wander_n: f64,
-    last_hole: Option<Size>,
-    /// How long the tool has cut while the robot said otherwise.
-    denied_s: f64,
-    pub(super) place: Place,
+    is_in_old_hole: bool,
+    place: Place,
 }
 
-impl Senses {
-    pub fn signs<'a>(&'a self, profile: &'a Profile, sample: &Sample) -> Signs<'a> {
-        let thrust_n = sample.thrust_n.at_least().map(Statistics::mean);
-        Signs {
-            profile,
-            time: sample.time,
-            seconds: sample.seconds,
-            thrust_n,
-            smoothed_n: thrust_n.and(self.zero.recent.smoothed_n()),
-            zero: &self.zero,
-            tip: &self.tip,
-            robot: self.robot,
-            feed: sample.setting(Role::Feed).seen(),
-        }
-    }
+/// One slot, and what has come to an end in it.
+struct Slot<'a> {
+    profile: &'a Profile,
+    sample: &'a Sample,
+    step: Step,
 }
 
 impl Follower {
@@ -83,287 +45,257 @@ impl Follower {
 
     /// Of the present contact.
     pub fn flaws(&self) -> &[Flaw] {
-        self.contact.as_ref().map_or(&[], |contact| &contact.flaws)
+        self.contact.as_ref().map_or(&[], Contact::flaws)
     }
 
     /// The idle levels of force X and force Y.
     pub fn side_zeros_n(&self) -> Option<(f64, f64)> {
-        self.other_zeros[0].level_n().zip(self.other_zeros[1].level_n())
+        let [x, y, _] = &self.senses.other_zeros;
+        x.level().zip(y.level())
+    }
+
+    /// A contact counts that has yet to prove itself a hole.
+    pub fn may_be_in_hole(&self) -> bool {
+        self.contact.is_some() || self.opening.is_some()
     }
 
     /// Hindsight may yet make a hole of any slot since this time.
     pub fn undecided_since(&self) -> Option<Timestamp> {
-        let contact = self.contact.as_ref().map(|contact| contact.span.start);
-        let opening = self.opening.map(|opening| opening.since);
-        [contact, opening, self.loaded_since].into_iter().flatten().min()
+        let contact = self.contact.as_ref().map(|contact| contact.cut().span().start);
+        let opening = self.opening.as_ref().map(Opening::since);
+        [contact, opening, self.rising_since].into_iter().flatten().min()
     }
 
     pub fn step(&mut self, profile: &Profile, sample: &Sample) -> Step {
-        self.sense(profile, sample);
-        let mut step = Step::default();
-        self.end_opening(profile, sample);
-        if let Some(contact) = self.contact.take() {
-            self.follow(contact, profile, sample, &mut step);
+        let mut slot = Slot { profile, sample, step: Step::default() };
+        self.sense(&slot);
+        self.follow_opening(&mut slot);
+        let left_over = self.contact.take().and_then(|contact| self.follow(contact, &mut slot));
+        if self.contact.is_none() {
+            self.contact = self.look_for_contact(left_over, &slot);
         }
         if self.contact.is_none() {
-            self.contact = self.look_for_contact(profile, sample);
+            self.list_falls(sample.time, &mut slot);
         }
-        self.watch_approach(profile, sample);
-        self.place = self.locate(profile, sample);
-        Step { place: self.place, ..step }
+        self.watch_approach(&slot);
+        let signs = self.senses.signs(profile, sample);
+        self.place = locate(self.contact.as_ref(), &self.place, sample, &signs);
+        self.place.is_unsure |= self.opening.is_some() && signs.robot.told_phase().is_none();
+        slot.step
     }
 
     /// The end of the recording.
-    pub fn finish(&mut self, profile: &Profile, sample: &Sample) -> Option<Course> {
-        let mut contact = self.contact.take()?;
-        let is_out = !contact.cutting && (!contact.depth_measured || !self.senses.tip.is_inside());
-        let is_all_but_done = contact.through && (contact.depth_measured || !contact.cutting);
-        if !(is_all_but_done || (is_out && contact.paused_s > profile.detection.peck_gap_s)) {
-            contact.note(Flaw::EndUnseen);
+    pub fn finish(&mut self, profile: &Profile, sample: &Sample) -> Step {
+        let mut slot = Slot { profile, sample, step: Step::default() };
+        let signs = self.senses.signs(profile, sample);
+        if let Some(opening) = self.opening.take() {
+            match opening.conclude(&signs) {
+                Some((idle, cut)) => self.begin_in_hindsight(idle, cut, &slot),
+                None if self.contact.is_some() => {}
+                None => slot.step.unexplained.extend(opening.unexplained(sample.time)),
+            }
         }
-        // With depth standing still, a load that has not come down may be only the foot.
-        let is_clamp = contact.depth_stands && contact.cutting;
-        let course = self.close(contact, profile, sample, sample.time).filter(|_| !is_clamp);
+        if let Some(mut contact) = self.contact.take() {
+            contact.end_recording(&self.senses.signs(profile, sample));
+            self.close(contact, sample.time, &mut slot);
+        }
+        self.list_falls(Span::ALL.end, &mut slot);
         self.place = Place::default();
-        course
+        slot.step
     }
 
-    fn sense(&mut self, profile: &Profile, sample: &Sample) {
-        let Senses { zero, tip, robot } = &mut self.senses;
+    fn sense(&mut self, &Slot { profile, sample, .. }: &Slot<'_>) {
+        let tip = &mut self.senses.tip;
         tip.follow(sample.depth_mm.seen(), sample.seconds);
-        robot.follow(sample.cycle_code);
-        let is_outside = tip.trusted_mm().is_some_and(|depth_mm| depth_mm <= SURFACE_MM);
-        let is_idle = match &self.contact {
-            Some(contact) => contact.depth_measured && is_outside,
-            None => !tip.is_inside() || self.still_inside,
+        self.is_in_old_hole &= sample.depth_mm.seen().is_none_or(super::is_in_stack);
+        let is_between_pecks =
+            self.contact.as_ref().is_some_and(Contact::is_by_depth) && tip.is_outside();
+        let tool = match self.contact.as_ref().map(|it| (it.cut(), it.is_by_depth())) {
+            None if tip.is_inside() && !self.is_in_old_hole => Tool::Loaded,
+            None => Tool::Idle,
+            Some((cut, _)) if is_between_pecks || cut.stage() == Stage::Touching => Tool::Idle,
+            Some((cut, false)) if cut.paused_s() > TUNING.calming_s => Tool::Paused {
+                around_n: cut.zero_n().unwrap_or(f64::MAX),
+                reach_n: TUNING.stay_share * cut.size().scale_n(),
+            },
+            Some(_) => Tool::Loaded,
         };
-        let others = [sample.side_forces_n[0], sample.side_forces_n[1], sample.torque_nm];
-        for (zero, mean) in self.other_zeros.iter_mut().zip(others) {
-            mean.into_iter().for_each(|mean| zero.add(sample.time, mean, ANY_LEVEL, is_idle));
+        self.senses.robot.follow(sample.cycle_code);
+        self.senses.follow_forces(profile, sample, tool);
+        if is_between_pecks && is_rest_the_zero(&self.senses.signs(profile, sample)) {
+            self.senses.settle_if_raised(profile, sample.time);
         }
-        let Some(mean_n) = sample.thrust_n.at_least().map(Statistics::mean) else { return };
-        let last_seen = self.thrust_seen.replace(sample.time);
-        if last_seen.is_none_or(|seen| sample.time - seen > OUTAGE_S) && self.contact.is_none() {
-            self.opening = Some(Opening::new(sample.time, mean_n));
-        }
-        zero.add(sample.time, mean_n, scale(profile), is_idle);
-        // A tool that is seen to be above the part is not cutting it.
-        if is_idle
-            && is_outside
-            && tip.outside_s > REST_S
-            && (!tip.is_still() || self.contact.is_some())
-        {
-            zero.settle_if_raised(scale(profile));
-        }
-        self.is_settling &= zero.recent.rest().is_none();
-        self.wander_n *= 1.0 - (sample.seconds / WANDER_MEMORY_S).min(1.0);
-        if let Some((level_n, now_n)) = zero.level_n().zip(zero.recent.smoothed_n()) {
-            self.wander_n = self.wander_n.max(if is_idle { level_n - now_n } else { 0.0 });
+        if let Some(mean_n) = sample.thrust_n.at_least().map(Statistics::mean) {
+            let last_seen = self.thrust_seen.replace(sample.time);
+            let is_back = last_seen.is_none_or(|seen| sample.time - seen > TUNING.outage_s);
+            if is_back && self.contact.is_none() {
+                self.opening = Some(Opening::new(sample.time, mean_n));
+            }
         }
     }
 
-    fn end_opening(&mut self, profile: &Profile, sample: &Sample) {
-        let Senses { zero, tip, .. } = &mut self.senses;
-        let has_depth = tip.trusted_mm().is_some();
-        self.opening.take_if(|opening| has_depth || opening.is_over(sample.time));
-        let Some(opening) = &mut self.opening else { return };
-        let Some(idle) = opening.follow(sample.time, &zero.recent, scale(profile)) else { return };
-        let mut contact = Contact::new(opening.since, idle.since, zero.level_n());
-        contact.size.peak_n = opening.height_n(idle);
-        (contact.zero_n, contact.is_retared) = (Some(idle.level_n), true);
-        (contact.is_hole, contact.cutting, contact.floor) = (true, false, Some(idle));
+    fn follow_opening(&mut self, slot: &mut Slot<'_>) {
+        let (signs, now) = (self.senses.signs(slot.profile, slot.sample), slot.sample.time);
+        self.opening.take_if(|_| signs.tip.trusted_mm().is_some());
+        let over = self.opening.take_if(|opening| opening.is_over(now));
+        slot.step.unexplained.extend(over.and_then(|opening| opening.unexplained(now)));
+        if let Some((idle, cut)) = self.opening.as_mut().and_then(|opening| opening.follow(&signs))
+        {
+            self.begin_in_hindsight(idle, cut, slot);
+        }
+    }
+
+    fn begin_in_hindsight(&mut self, idle: Rest, cut: Cut, slot: &Slot<'_>) {
+        self.senses.start_from(slot.profile, slot.sample.time, idle);
+        let mut contact = Contact::of_cut(cut, &self.senses.signs(slot.profile, slot.sample));
         contact.note(Flaw::StartUnseen);
-        zero.settle(idle, scale(profile));
         (self.contact, self.opening) = (Some(contact), None);
     }
 
-    fn follow(
-        &mut self,
-        mut contact: Contact,
-        profile: &Profile,
-        sample: &Sample,
-        step: &mut Step,
-    ) {
-        let signs = self.senses.signs(profile, sample);
-        let next = match signs.tip.trusted_mm() {
-            Some(_) if contact.depth_stands && !signs.tip.is_moving() => {
-                contact.follow_thrust(&signs, self.last_hole.map(|hole| hole.peak_n))
+    /// Gives the time from which the slots of a contact that has ended are not its own.
+    fn follow(&mut self, mut contact: Contact, slot: &mut Slot<'_>) -> Option<Timestamp> {
+        let (profile, now) = (slot.profile, slot.sample.time);
+        let signs = self.senses.signs(profile, slot.sample);
+        let mut until = now;
+        match contact.follow(self.is_in_old_hole, &signs) {
+            Next::Continue => {
+                self.contact = Some(contact);
+                return None;
             }
-            // Depth has come back or begun to move, above the part: it missed a cut, or only the foot.
-            Some(depth_mm) if !contact.depth_measured && depth_mm < LEAP_MM => {
-                if contact.has_had_a_cut(&signs) { Next::End } else { Next::Dismiss }
-            }
-            Some(depth_mm) => {
-                if !std::mem::replace(&mut contact.depth_measured, true) {
-                    let was_frozen = std::mem::take(&mut contact.depth_stands);
-                    contact.flaws.extend(was_frozen.then_some(Flaw::DepthFailed));
-                    (contact.is_hole, contact.through) = (true, false);
-                    contact.bottom_mm = depth_mm.max(0.0);
+            Next::End(since) => until = since,
+            Next::EndUnderStillDepth => contact.end_under_still_depth(&signs),
+            Next::GiveUp => contact.note(Flaw::EndUnseen),
+            Next::DepthFroze(since) => {
+                contact.note(Flaw::DepthFailed);
+                let may_peck = profile.cycle.peck_mm.is_some() || signs.robot.is_at_work();
+                if may_peck && contact.cut().paused_s() < signs.patience_s() {
+                    self.senses.tip.distrust_while_still();
+                    self.contact = Some(contact);
+                    return None;
                 }
-                contact.follow_depth(depth_mm, &signs)
+                until = since;
             }
-            None => {
-                contact.depth_stands = false;
-                contact.follow_thrust(&signs, self.last_hole.map(|hole| hole.peak_n))
+            Next::Split(mut cut) => {
+                let raised_n = contact.floor_n().filter(|floor_n| Some(*floor_n) > cut.zero_n());
+                raised_n.into_iter().for_each(|floor_n| cut.retare(floor_n));
+                self.close(contact, cut.span().start, slot);
+                self.contact = Some(Contact::of_cut(cut, &self.senses.signs(profile, slot.sample)));
+                return None;
             }
-        };
-        contact.is_hole |= !contact.depth_stands && self.is_proven(&contact, &signs);
-        let is_denied = contact.cutting && contact.is_hole && signs.robot.is_done();
-        self.denied_s = if is_denied { self.denied_s + sample.seconds } else { 0.0 };
-        if self.denied_s > ROBOT_LAG_S {
+            Next::Dismiss(dismissal) => {
+                if dismissal == Dismissal::Stayed {
+                    note(contact.unexplained(LoadCause::Stayed, &signs), &mut slot.step);
+                }
+                self.senses.settle_if_raised(profile, now);
+                return None;
+            }
+        }
+        if until < now && contact.is_by_depth() && signs.robot.is_at_work() {
             contact.note(Flaw::RobotDisagrees);
         }
-        let may_peck = signs.robot.is_at_work()
-            || (profile.cycle.peck_mm.is_some() && contact.paused_s < signs.patience_s());
-        match next {
-            Next::Continue => self.contact = Some(contact),
-            // Cutting again under a depth that has frozen may well be the same hole's next peck.
-            Next::Split(_) if contact.depth_measured && signs.tip.is_still() && may_peck => {
-                contact.note(Flaw::DepthFailed);
-                self.senses.tip.has_failed = true;
-                self.contact = Some(contact);
+        self.close(contact, until, slot);
+        (until < now).then_some(until)
+    }
+
+    fn close(&mut self, mut contact: Contact, until: Timestamp, slot: &mut Slot<'_>) {
+        let (profile, now, floor_n) = (slot.profile, slot.sample.time, contact.floor_n());
+        let outcome = contact.close(until, &self.senses.signs(profile, slot.sample));
+        let level_n =
+            floor_n.filter(|_| contact.is_hole() || contact.flaws().contains(&Flaw::EndUnseen));
+        if contact.is_hole() {
+            (self.senses.last_hole, self.opening) = (Some(contact.cut().size()), None);
+            self.is_in_old_hole = until == now && self.senses.tip.is_inside();
+            if contact.flaws().contains(&Flaw::DepthFailed) {
+                self.senses.tip.distrust_while_still();
             }
-            Next::Dismiss => self.dismiss(profile),
-            Next::End | Next::Split(_) => self.end(contact, next, profile, sample, step),
+            // Its floor is held against this, since the tool may be pulling on the sensor still.
+            let zero_n = contact.cut().zero_n().filter(|_| floor_n.is_some());
+            let age_s = now - contact.cut().span().start;
+            zero_n.into_iter().for_each(|zero_n| self.senses.zero.restore(zero_n, age_s));
+        }
+        level_n.into_iter().for_each(|level_n| self.senses.settle(profile, now, level_n));
+        note(outcome, &mut slot.step);
+    }
+
+    /// With depth, a fall between holes is the foot's. Without, it may have been a cut's.
+    fn list_falls(&mut self, now: Timestamp, slot: &mut Slot<'_>) {
+        while let Some(Fall { from_n, to_n, span }) = self.senses.zero.take_lasting_fall(now) {
+            let (signs, peak_n) = (self.senses.signs(slot.profile, slot.sample), from_n - to_n);
+            if peak_n >= signs.clear_n() && signs.tip.trusted_mm().is_none() {
+                slot.step.unexplained.push(UnexplainedLoad {
+                    span,
+                    peak_n,
+                    cause: LoadCause::Fell,
+                });
+            }
         }
     }
 
-    fn is_proven(&self, contact: &Contact, signs: &Signs<'_>) -> bool {
-        let (size, least_n) = (contact.size, signs.profile.detection.min_thrust_n);
-        let is_in_question = signs.smoothed_n.is_some_and(|now_n| {
-            let load_n = now_n - contact.zero_n.unwrap_or(0.0);
-            contact.cutting
-                && (contact.may_be_foot(load_n, signs) || contact.is_returning(now_n, signs))
-        });
-        let is_overload =
-            signs.profile.limits.thrust_n.is_some_and(|limit_n| size.peak_n > limit_n);
-        !is_in_question
-            && !signs.robot.is_clamping()
-            && (is_overload || size.is_a_hole(least_n, self.wander_n, self.last_hole))
-    }
-
-    fn dismiss(&mut self, profile: &Profile) {
-        self.senses.zero.settle_if_raised(scale(profile));
-        self.is_settling = self.senses.zero.recent.rest().is_none();
-    }
-
-    fn end(
+    fn look_for_contact(
         &mut self,
-        mut old: Contact,
-        next: Next,
-        profile: &Profile,
-        sample: &Sample,
-        step: &mut Step,
-    ) {
-        let signs = self.senses.signs(profile, sample);
-        let is_stuck = old.depth_measured && signs.tip.is_still() && next != Next::End;
-        if old.depth_stands {
-            step.unwatched_peak_n = Some(old.size.peak_n);
-            old.is_hole = self.is_proven(&old, &signs);
-        }
-        if old.is_hole && (old.depth_stands || is_stuck) {
-            old.note(Flaw::DepthFailed);
-            self.senses.tip.has_failed = self.senses.tip.is_still();
-        }
-        let sequel_mm = (next != Next::End).then(|| old.part_from_sequel()).flatten();
-        let (floor, zero_n, was_by_depth) = (old.floor, old.zero_n, old.depth_measured);
-        let until = if let Next::Split(start) = next { start } else { sample.time };
-        if until < sample.time && self.senses.robot.is_at_work() {
-            old.note(Flaw::RobotDisagrees);
-        }
-        step.ended = self.close(old, profile, sample, until);
-        let Senses { zero, tip, .. } = &mut self.senses;
-        self.still_inside = next == Next::End && tip.is_inside();
-        if next != Next::End {
-            // A floor under the zero is a pull.
-            let raised_n =
-                floor.map(|floor| floor.level_n).filter(|it| !was_by_depth && Some(*it) > zero_n);
-            let mut new = self.open(until, sample.time, raised_n.or(zero_n));
-            (new.is_hole, new.depth_measured) = (true, was_by_depth && !is_stuck);
-            (new.bottom_mm, new.is_retared) = (sequel_mm.unwrap_or(0.0), sequel_mm.is_some());
-            new.flaws.extend(is_stuck.then_some(Flaw::DepthFailed));
-            self.contact = Some(new);
-        } else if step.ended.is_some() {
-            zero.resume(sample.time, zero_n, floor.filter(|_| !was_by_depth), scale(profile));
-        }
-    }
-
-    fn close(
-        &mut self,
-        mut contact: Contact,
-        profile: &Profile,
-        sample: &Sample,
-        until: Timestamp,
-    ) -> Option<Course> {
-        if !contact.is_hole {
-            return None;
-        }
-        let signs = self.senses.signs(profile, sample);
-        if contact.depth_measured {
-            contact.retare_by_depth(&signs);
+        left_over: Option<Timestamp>,
+        slot: &Slot<'_>,
+    ) -> Option<Contact> {
+        let (signs, now) = (self.senses.signs(slot.profile, slot.sample), slot.sample.time);
+        let zero_n = self.senses.zero.level_n();
+        let share = |force_n: Option<f64>| Some((force_n? - zero_n?) / signs.threshold_n);
+        let least = if self.rising_since.is_some() { 0.0 } else { TUNING.rising_share };
+        let since = self.rising_since.unwrap_or(now).max(now.plus_secs(-TUNING.backdating_s));
+        self.rising_since = (share(signs.smoothed_n) > Some(least)).then_some(since);
+        // The smoothed force lingers after a load, and a single slot may be noise.
+        let forces_n = [signs.smoothed_n, signs.slot_n.map(Statistics::mean)];
+        let is_loaded = forces_n.into_iter().all(|force_n| share(force_n) > Some(1.0));
+        let depth_mm = signs.tip.trusted_mm();
+        let contact = if let Some(depth_mm) =
+            depth_mm.filter(|_| signs.tip.is_inside() && !self.is_in_old_hole)
+        {
+            let contact = Contact::by_depth(left_over.unwrap_or(now), depth_mm, &signs);
+            self.senses.tip.begin_hole();
+            contact
+        } else if is_loaded {
+            let (stage, start) =
+                left_over.map_or((Stage::Touching, since), |it| (Stage::Drilling, it));
+            let mut contact = Contact::by_load(stage, start, &signs);
+            if self.opening.is_some_and(|opening| start - opening.since() < TUNING.knock_s) {
+                contact.note(Flaw::StartUnseen);
+            }
+            contact
         } else {
-            contact.retare_by_thrust(&signs);
-        }
-        (self.last_hole, self.opening) = (Some(contact.size), None);
-        Some(contact.into_course(until))
-    }
-
-    fn open(&mut self, start: Timestamp, now: Timestamp, zero_n: Option<f64>) -> Contact {
-        self.loaded_since = None;
-        Contact {
-            clamp_n: self.senses.zero.clamp_n(),
-            approach: self.senses.tip.trusted_mm().map(|_| self.approach),
-            ..Contact::new(start, now, zero_n)
-        }
-    }
-
-    fn look_for_contact(&mut self, profile: &Profile, sample: &Sample) -> Option<Contact> {
-        let signs = self.senses.signs(profile, sample);
-        let (tip, zero_n) = (*signs.tip, signs.zero.level_n());
-        self.still_inside &= tip.depth_mm.is_none_or(|depth_mm| depth_mm > SURFACE_MM);
-        if let Some(depth_mm) = tip.trusted_mm().filter(|_| tip.is_inside() && !self.still_inside) {
-            let came_down = tip.before_mm.is_some() && tip.leap_mm < UNSEEN_MM;
-            let is_unseen = !came_down && depth_mm > UNSEEN_MM;
-            let zero_n = signs.zero.at_contact_n(scale(profile));
-            let mut contact = self.open(sample.time, signs.slot_end(), zero_n);
-            (contact.is_hole, contact.depth_measured, contact.bottom_mm) = (true, true, depth_mm);
-            contact.flaws.extend(is_unseen.then_some(Flaw::StartUnseen));
-            self.senses.tip.is_descending = true;
-            return Some(contact);
-        }
-        let is_watched = tip.trusted_mm().is_none() || tip.is_still();
-        let load_n = signs.thrust_n.zip(zero_n).map(|(now_n, zero_n)| now_n - zero_n);
-        let is_loaded = is_watched && load_n.is_some_and(|load_n| load_n > signs.threshold_n());
-        // A robot that feeds makes a hole, even if the tool has nothing left to push with.
-        let is_told =
-            signs.robot.is_feeding() && signs.robot.has_changed && tip.trusted_mm().is_none();
-        self.loaded_since = is_loaded.then(|| self.loaded_since.unwrap_or(sample.time));
-        let since = self.loaded_since.filter(|since| sample.time - *since >= CONFIRM_S);
-        let start = since.or(is_told.then_some(sample.time))?;
-        let mut contact = self.open(start, sample.time, zero_n);
-        contact.depth_stands = tip.trusted_mm().is_some();
-        contact.flaws.extend(tip.has_failed.then_some(Flaw::DepthFailed));
-        (contact.is_hole, contact.pecks) = (is_told, u32::from(!is_told));
-        (contact.cutting, contact.withdrawn) = (!is_told, is_told);
+            (depth_mm.is_none() && signs.robot.has_begun_feeding())
+                .then(|| Contact::by_robot(&signs))?
+        };
+        self.rising_since = None;
         Some(contact)
     }
 
-    fn watch_approach(&mut self, profile: &Profile, sample: &Sample) {
-        let tip = &self.senses.tip;
+    fn watch_approach(&mut self, &Slot { profile, sample, .. }: &Slot<'_>) {
+        let is_clamping = self.contact.as_ref().is_some_and(
+            |contact| matches!(contact.guide(), Guide::Outside(it) if it.onset() == Onset::Parked),
+        );
+        let noise_n = TUNING.clear_thresholds * self.senses.signs(profile, sample).slot_noise_n();
+        let Senses { tip, force, approach, .. } = &mut self.senses;
+        let now_n = sample.thrust_n.at_least().map(Statistics::mean);
         match tip.trusted_mm() {
-            Some(depth_mm) if depth_mm > SURFACE_MM => {}
+            Some(_) if tip.is_inside() => {}
             // A tool that waits above the part, as through a hold, runs into nothing unseen.
-            Some(_) if tip.is_still() && sample.thrust_n.at_least().is_none() => {}
-            Some(depth_mm) if tip.is_descending && !self.is_settling => {
-                let (zero, approach) = (&self.senses.zero, &mut self.approach);
+            Some(_) if tip.is_still() && now_n.is_none() => {}
+            Some(depth_mm) if tip.is_descending() && !is_clamping => {
                 // Depth tells of a descent only after it has begun.
-                let missed = zero.recent.last_slots_n().filter(|_| !approach.has_begun());
-                let now_n = sample.thrust_n.at_least().map(Statistics::mean);
-                for mean_n in missed.map(Some).chain([now_n]).collect::<Vec<_>>() {
-                    approach.add(mean_n, depth_mm, zero.threshold_n(scale(profile)));
+                let has_begun = approach.has_begun();
+                let missed_n = force.last_slots_n().filter(|_| !has_begun);
+                for mean_n in missed_n.map(Some).chain([now_n]) {
+                    approach.add(sample.time, mean_n, depth_mm, noise_n);
                 }
             }
-            _ => self.approach = Approach::default(),
+            _ => *approach = Approach::default(),
         }
+    }
+}
+
+fn note(outcome: Outcome, step: &mut Step) {
+    match outcome {
+        Outcome::Hole(course) => step.hole = Some(course),
+        Outcome::Unexplained(load) => step.unexplained.push(load),
+        Outcome::Noise => {}
     }
 }

@@ -1,76 +1,109 @@
-//! Puts what the follower knows into a place in the cycle.
+//! Puts what is known in a slot into a place in the cycle.
 
-use super::follower::{Follower, Senses};
+use super::contact::{Contact, Guide};
+use super::cut::{Cut, Stage};
+use super::load::Suspicion;
+use super::outside::Onset;
 use super::place::Place;
-use super::tip::SURFACE_MM;
-use crate::config::profile::Profile;
+use super::senses::Signs;
+use super::tuning::TUNING;
 use crate::monitor::signals::Sample;
 use crate::signal::Phase;
 
-impl Follower {
-    pub(super) fn locate(&self, profile: &Profile, sample: &Sample) -> Place {
-        let signs = self.senses.signs(profile, sample);
-        let (tip, zero) = (signs.tip, signs.zero);
-        let told = signs.robot.phase.filter(|phase| *phase != Phase::Unknown);
-        let has_depth = tip.trusted_mm().is_some();
-        let is_blind = !has_depth && signs.thrust_n.is_none();
-        let has_lost_depth = !has_depth && !sample.depth_mm.is_absent();
-        let awaits_foot = profile.cycle.clamp_n.is_some() && zero.clamp_n().is_none();
-        let mut place = Place {
-            is_unsure: told.is_none() && (is_blind || has_lost_depth || self.opening.is_some()),
-            depth_measured: has_depth,
-            zero_n: zero.level_n(),
-            torque_zero_nm: self.other_zeros[2].level_n(),
-            ..Place::default()
-        };
-        match &self.contact {
-            Some(contact) if !contact.depth_stands => {
-                let is_foot =
-                    signs.smoothed_n.zip(contact.zero_n).is_some_and(|(now_n, zero_n)| {
-                        contact.may_be_foot(now_n - zero_n, &signs) || signs.robot.is_clamping()
-                    });
-                let thickness_mm = (!profile.stand_in).then(|| profile.process.thickness_mm());
-                let is_outside = has_depth && !tip.is_inside();
-                place.phase = if is_foot { Phase::Clamp } else { contact.phase(thickness_mm) };
-                place.is_unsure |= is_foot || is_blind;
-                place.depth_mm = Some(contact.bottom_mm);
-                (place.touched, place.is_hole) = (Some(contact.span.start), contact.is_hole);
-                place.through = contact.through;
-                place.zero_n = if is_outside { place.zero_n } else { contact.zero_n };
-                place.bears_on_tool = !(is_foot || is_outside && tip.is_still());
-            }
-            Some(contact) => {
-                (place.phase, place.is_unsure) = (Phase::Clamp, true);
-                let rest_n = zero.recent.rest().map(|rest| rest.level_n);
-                place.zero_n = rest_n.or(self.place.zero_n).or(contact.zero_n);
-            }
-            None => {
-                let is_coming = has_depth && tip.is_descending && !tip.is_inside();
-                place.depth_mm =
-                    tip.trusted_mm().filter(|_| is_coming).map(|it| it.min(-SURFACE_MM));
-                place.phase = told.unwrap_or(self.phase_between_holes(is_coming));
-                place.is_unsure |= place.phase.is_cutting() && !has_depth;
-                let is_parked = has_depth && tip.is_still();
-                place.bears_on_tool =
-                    !(is_parked || awaits_foot || self.is_settling || signs.robot.is_clamping());
-            }
+pub fn locate(
+    contact: Option<&Contact>,
+    before: &Place,
+    sample: &Sample,
+    signs: &Signs<'_>,
+) -> Place {
+    let (told, has_depth) = (signs.robot.told_phase(), signs.tip.trusted_mm().is_some());
+    let is_blind = !has_depth && signs.slot_n.is_none();
+    let has_lost_depth = !has_depth && !sample.depth_mm.is_absent();
+    let [.., torque] = &signs.senses.other_zeros;
+    let common = Place {
+        is_unsure: told.is_none() && (is_blind || has_lost_depth),
+        depth_measured: has_depth,
+        zero_n: signs.senses.zero.level_n(),
+        torque_zero_nm: torque.level(),
+        ..Place::default()
+    };
+    let between = || between_holes(common, before.phase, signs);
+    let place = match contact.map(|contact| (contact, contact.guide())) {
+        None => between(),
+        Some((contact, _)) if contact.cut().stage() == Stage::Touching => between(),
+        // Under a tip that stands still, the load is the foot's unless depth has frozen.
+        Some((_, Guide::Outside(_))) if signs.tip.is_still() => Place {
+            phase: Phase::Clamp,
+            is_unsure: true,
+            zero_n: signs.rest.map(|rest| rest.level_n).or(before.zero_n),
+            ..common
+        },
+        Some((_, Guide::Outside(guide))) => {
+            let place = between();
+            Place { bears_on_tool: place.bears_on_tool && guide.onset() != Onset::Parked, ..place }
         }
-        if is_blind && told.is_none() {
-            place.phase = Phase::Unknown;
+        Some((contact, _)) => {
+            in_contact(Place { is_unsure: common.is_unsure || is_blind, ..common }, contact, signs)
         }
-        place
-    }
+    };
+    if is_blind && told.is_none() { Place { phase: Phase::Unknown, ..place } } else { place }
+}
 
-    fn phase_between_holes(&self, is_coming: bool) -> Phase {
-        let Senses { zero, tip, .. } = &self.senses;
-        let is_moving = tip.trusted_mm().is_some() && !tip.is_still();
-        let was_leaving = matches!(self.place.phase, Phase::Retract | Phase::Unclamp);
-        match (is_moving, zero.clamp_n()) {
-            (true, _) if is_coming => Phase::Approach,
-            (true, _) if was_leaving => Phase::Retract,
-            (_, Some(_)) if was_leaving => Phase::Unclamp,
-            (_, Some(_)) => Phase::Clamp,
-            _ => Phase::Idle,
-        }
+fn in_contact(common: Place, contact: &Contact, signs: &Signs<'_>) -> Place {
+    let (cut, tip, suspicion) = (contact.cut(), signs.tip, contact.suspicion(signs));
+    Place {
+        phase: match suspicion {
+            Some(Suspicion::Foot) => Phase::Clamp,
+            Some(Suspicion::Zero) => Phase::Unknown,
+            None => phase_of(cut, signs),
+        },
+        is_unsure: common.is_unsure || suspicion.is_some(),
+        depth_mm: Some(cut.bottom_mm()),
+        touched: Some(cut.span().start),
+        is_hole: contact.is_hole(),
+        may_be_next: match contact.guide() {
+            Guide::Depth(guide) => guide.may_be_next_hole(),
+            Guide::Thrust(guide) => guide.may_be_next_hole(),
+            Guide::Robot(_) | Guide::Outside(_) => false,
+        },
+        through: cut.is_through(),
+        zero_n: if tip.is_outside() { common.zero_n } else { cut.zero_n() },
+        bears_on_tool: suspicion != Some(Suspicion::Foot) && !(tip.is_outside() && tip.is_still()),
+        ..common
+    }
+}
+
+fn phase_of(cut: &Cut, signs: &Signs<'_>) -> Phase {
+    let profile = signs.profile;
+    let is_past_back = !profile.stand_in && cut.bottom_mm() > profile.process.thickness_mm();
+    match cut.stage() {
+        Stage::Drilling | Stage::Exiting if is_past_back => Phase::BreakThrough,
+        Stage::Touching | Stage::Drilling | Stage::Exiting => Phase::Cut,
+        Stage::Dwelling | Stage::Withdrawn => Phase::Peck,
+        Stage::Countersinking => Phase::Countersink,
+        Stage::Through | Stage::Countersunk => Phase::Retract,
+    }
+}
+
+fn between_holes(common: Place, before: Phase, signs: &Signs<'_>) -> Place {
+    let (tip, has_depth) = (signs.tip, common.depth_measured);
+    let is_coming = tip.is_outside() && tip.is_descending();
+    let is_parked = has_depth && tip.is_still();
+    let is_clamped = signs.senses.zero.clamp_n().is_some();
+    let was_leaving = matches!(before, Phase::Retract | Phase::Unclamp);
+    let phase = signs.robot.told_phase().unwrap_or(match (has_depth && !is_parked, is_clamped) {
+        (true, _) if is_coming => Phase::Approach,
+        (true, _) if was_leaving => Phase::Retract,
+        (_, true) if was_leaving => Phase::Unclamp,
+        (_, true) => Phase::Clamp,
+        (_, false) => Phase::Idle,
+    });
+    let awaits_foot = signs.profile.cycle.clamp_n.is_some() && !is_clamped;
+    Place {
+        phase,
+        is_unsure: common.is_unsure || (phase.is_cutting() && !has_depth),
+        depth_mm: tip.trusted_mm().filter(|_| is_coming).map(|it| it.min(-TUNING.surface_mm)),
+        bears_on_tool: !(is_parked || awaits_foot || signs.robot.is_clamping()),
+        ..common
     }
 }

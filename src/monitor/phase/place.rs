@@ -1,9 +1,10 @@
-//! Where in its cycle the tool is, in one slot.
+//! What the later stages are told: where the tool is in each slot, and how a hole went.
 
 use serde::{Deserialize, Serialize};
 
-use super::contact::Course;
-use crate::signal::{Phase, Timestamp};
+use super::approach::Bump;
+use crate::record::UnexplainedLoad;
+use crate::signal::{Phase, Span, Timestamp};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 pub struct Place {
@@ -18,6 +19,8 @@ pub struct Place {
     pub touched: Option<Timestamp>,
     /// Whether that contact has proved to be a hole.
     pub is_hole: bool,
+    /// The present load may turn out to be the next hole's.
+    pub may_be_next: bool,
     pub through: bool,
     /// What thrust is measured from.
     pub zero_n: Option<f64>,
@@ -26,11 +29,38 @@ pub struct Place {
     pub torque_zero_nm: Option<f64>,
 }
 
-/// What one slot brought.
+/// What came to an end in one slot.
 #[derive(Debug, Default)]
 pub struct Step {
-    pub place: Place,
-    pub ended: Option<Course>,
-    /// The peak of a load that is over, and that was not held against the limit while it lasted.
-    pub unwatched_peak_n: Option<f64>,
+    pub hole: Option<Course>,
+    pub unexplained: Vec<UnexplainedLoad>,
+}
+
+/// A hole that is over, as hindsight has it.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Course {
+    pub span: Span,
+    /// Up to here it was cutting, although that was not known at the time.
+    pub recognised: Timestamp,
+    /// Heat may arrive until here.
+    pub watched_until: Timestamp,
+    /// In place of the zero that each slot had.
+    pub corrected_zero_n: Option<f64>,
+    pub clamp_n: Option<f64>,
+    /// `None` if no approach was seen whole.
+    pub bump: Option<Bump>,
+    pub through: bool,
+    pub pecks: u32,
+    pub flaws: Vec<Flaw>,
+}
+
+/// Why the course of a hole is in doubt.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Flaw {
+    StartUnseen,
+    EndUnseen,
+    /// There was thrust while depth stood still.
+    DepthFailed,
+    /// The robot's cycle signal told another story.
+    RobotDisagrees,
 }

@@ -9,7 +9,7 @@ pub struct Robot {
     /// `Unknown` is a cycle that runs, in a step that is not told. `None` without a known code.
     pub phase: Option<Phase>,
     /// The step of this slot differs from that of the slot before.
-    pub has_changed: bool,
+    has_changed: bool,
 }
 
 impl Robot {
@@ -34,5 +34,14 @@ impl Robot {
 
     pub fn is_feeding(self) -> bool {
         self.phase == Some(Phase::Cut)
+    }
+
+    pub fn has_begun_feeding(self) -> bool {
+        self.is_feeding() && self.has_changed
+    }
+
+    /// The step of the cycle, if the robot names it.
+    pub fn told_phase(self) -> Option<Phase> {
+        self.phase.filter(|phase| *phase != Phase::Unknown)
     }
 }

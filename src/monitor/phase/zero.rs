@@ -1,42 +1,44 @@
-//! What a force channel reads while nothing is being cut. It drifts, steps, and carries the clamp.
+//! What a force channel reads while nothing is being cut. It drifts, steps, and carries the foot.
 
 use std::collections::VecDeque;
 
 use serde::{Deserialize, Serialize};
 
-use super::level::{Level, Rest, Window};
-use crate::signal::{Timestamp, median};
-
-/// Three seconds, of which only the last counts if the zero is drifting.
-const WINDOWS: usize = 60;
-const LATEST_WINDOWS: usize = 18;
-/// Of the threshold.
-const DRIFTED_SHARE: f64 = 0.15;
-/// The newest windows may already hold the start of a cut.
-const GUARD_WINDOWS: usize = 2;
-/// Of the least thrust, and of the load: what a force at rest may creep by in a tenth of a second.
-const SLACK_SHARES: (f64, f64) = (0.4, 0.01);
-/// For this long after a fall, coming back to the level before is no load.
-const RETURN_S: f64 = 3.0;
-/// A step of this share of the profile's clamp is the foot.
-const FOOT_SHARE: f64 = 0.3;
+use super::force::Window;
+use super::tuning::TUNING;
+use crate::signal::{Span, Timestamp, median};
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Zero {
-    pub recent: Level,
-    idle: VecDeque<Window>,
     level_n: Option<f64>,
-    noise_n: f64,
-    /// The level before the latest fall, and when that was.
-    fell_from: Option<(f64, Timestamp)>,
+    drift_n_per_s: f64,
+    /// Since when it has had this level, pulls apart, and when it last learned from a window.
+    settled: Timestamp,
+    learned: Timestamp,
+    idle: VecDeque<Window>,
+    /// Windows a little over the level, which may be the start of a slow cut.
+    raised: Vec<Window>,
+    /// The latest, and the one before it if the force never came back from that.
+    fall: Option<Fall>,
+    lasting_fall: Option<Fall>,
     /// The level before the foot came down, while it is down.
     unclamped_n: Option<f64>,
 }
 
-/// What the profile says of small and of expected forces.
+/// A level that the zero has dropped from. If the force comes back to it, that was a pull.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub struct Fall {
+    pub from_n: f64,
+    pub to_n: f64,
+    /// For how long it had been taken for the zero.
+    pub span: Span,
+}
+
+/// What is small and what is expected, for this job and this sensor.
 #[derive(Debug, Clone, Copy)]
 pub struct Scale {
     pub least_n: f64,
+    pub threshold_n: f64,
     pub clamp_n: Option<f64>,
 }
 
@@ -45,14 +47,8 @@ impl Zero {
         self.level_n
     }
 
-    /// The usual scatter of slots while idle.
-    pub fn noise_n(&self) -> f64 {
-        self.noise_n
-    }
-
-    /// The least change that is more than noise.
-    pub fn threshold_n(&self, scale: Scale) -> f64 {
-        scale.least_n.max(2.0 * self.noise_n)
+    pub fn drift_n_per_s(&self) -> f64 {
+        self.drift_n_per_s
     }
 
     /// The foot's load, while it is down.
@@ -60,89 +56,113 @@ impl Zero {
         Some(self.level_n? - self.unclamped_n?)
     }
 
-    /// Takes a slot's mean. Only while `is_idle` does the zero follow drift, and falls.
-    pub fn add(&mut self, time: Timestamp, mean_n: f64, scale: Scale, is_idle: bool) {
-        let load_n = self.level_n.map_or(0.0, |level_n| (mean_n - level_n).abs());
-        let slack_n = (SLACK_SHARES.0 * scale.least_n).max(SLACK_SHARES.1 * load_n);
-        let Some(window) = self.recent.add(time, mean_n, slack_n).filter(|_| is_idle) else {
-            return;
-        };
-        let threshold_n = self.threshold_n(scale);
-        match (self.level_n, self.recent.rest()) {
-            (Some(level_n), _) if (window.mean_n - level_n).abs() <= threshold_n => {
-                self.follow(window, threshold_n);
-            }
-            (Some(level_n), Some(rest)) if rest.level_n < level_n => {
-                let from_n = self.earlier_n(time).map_or(level_n, |earlier| earlier.max(level_n));
-                self.fell_from = Some((from_n, time));
-                self.settle(rest, scale);
-            }
-            (None, Some(rest)) => self.settle(rest, scale),
-            _ => {}
+    /// The level that a pull may be returning to.
+    pub fn before_fall_n(&self) -> Option<f64> {
+        self.fall.map(|fall| fall.from_n)
+    }
+
+    /// Carries on a drift upwards, which would otherwise look like a load.
+    pub fn coast(&mut self, now: Timestamp, seconds: f64) {
+        if now - self.learned < TUNING.coast_s {
+            self.level_n = self.level_n.map(|it| it + self.drift_n_per_s.max(0.0) * seconds);
         }
     }
 
-    fn follow(&mut self, window: Window, threshold_n: f64) {
-        if self.idle.len() == WINDOWS {
-            self.idle.pop_front();
+    /// Takes a window that lies within the threshold of the level.
+    pub fn follow(&mut self, window: Window, scale: Scale) {
+        let band_n = TUNING.raised_share * scale.threshold_n;
+        let is_raised = self.level_n.is_some_and(|level_n| window.mean_n > level_n + band_n);
+        let knows_drift = self.idle.len() >= TUNING.known_drift_windows;
+        self.raised.push(window);
+        if !(is_raised && knows_drift) || self.raised.len() >= TUNING.zero_windows {
+            self.idle.extend(self.raised.drain(..));
+            self.idle.drain(..self.idle.len().saturating_sub(TUNING.zero_windows));
+            self.learned = window.time;
+            self.estimate(scale);
         }
-        self.idle.push_back(window);
-        let trusted =
-            || self.idle.iter().take(self.idle.len().saturating_sub(GUARD_WINDOWS).max(1));
-        let latest = || trusted().rev().take(LATEST_WINDOWS);
-        let latest_n = median(latest().map(|window| window.mean_n));
-        let is_steady = |all_n: &f64| {
-            latest_n.is_some_and(|it| (it - all_n).abs() < DRIFTED_SHARE * threshold_n)
-        };
-        self.level_n = median(trusted().map(|window| window.mean_n)).filter(is_steady).or(latest_n);
-        // Above the middle, since a slow channel's samples fall into only some of the windows.
-        let mut spreads_n: Vec<f64> = latest().map(|window| window.spread_n).collect();
-        let upper = spreads_n.len() * 2 / 3;
-        self.noise_n = *spreads_n.select_nth_unstable_by(upper, f64::total_cmp).1;
     }
 
-    /// Takes a level that is known to be no cut.
-    pub fn settle(&mut self, rest: Rest, scale: Scale) {
-        if let Some((clamp_n, before_n)) = scale.clamp_n.zip(self.level_n) {
+    fn estimate(&mut self, scale: Scale) {
+        let all = &*self.idle.make_contiguous();
+        let (older, newer) = all.split_at(all.len() / 2);
+        let mut middle = middle_of(newer);
+        if let Some((then, now)) = middle_of(older).zip(middle)
+            && all.len() >= TUNING.least_drift_windows
+        {
+            let (rise_n, most) = (now.1 - then.1, TUNING.most_drift_per_s * scale.least_n);
+            let is_drifting = rise_n.abs() > TUNING.drifted_share * scale.threshold_n;
+            self.drift_n_per_s =
+                if is_drifting { (rise_n / (now.0 - then.0)).clamp(-most, most) } else { 0.0 };
+        }
+        if self.drift_n_per_s == 0.0 {
+            middle = middle_of(all);
+        }
+        let rise_n_per_s = self.drift_n_per_s.max(0.0);
+        self.level_n = middle.map(|(time, level_n)| level_n + rise_n_per_s * (self.learned - time));
+    }
+
+    /// Takes a level that is known to be no load.
+    pub fn settle(&mut self, now: Timestamp, level_n: f64, scale: Scale) {
+        let before_n = self.level_n.replace(level_n).unwrap_or(level_n);
+        let was_clamped = self.unclamped_n.is_some();
+        if let Some(clamp_n) = scale.clamp_n {
             let base_n = self.unclamped_n.unwrap_or(before_n);
-            self.unclamped_n = (rest.level_n - base_n > FOOT_SHARE * clamp_n).then_some(base_n);
+            self.unclamped_n = (level_n - base_n > TUNING.foot_share * clamp_n).then_some(base_n);
+        }
+        let fresh = Fall { from_n: before_n, to_n: level_n, span: Span::new(self.settled, now) };
+        let is_under = |other_n: f64| level_n < other_n - TUNING.raised_share * scale.threshold_n;
+        (self.settled, self.learned) = (now, now);
+        match self.fall.take() {
+            _ if was_clamped && self.unclamped_n.is_none() => {}
+            Some(fall) if is_under(before_n) && now - fall.span.end > TUNING.one_fall_s => {
+                (self.fall, self.lasting_fall) = (Some(fresh), Some(fall));
+            }
+            Some(fall) if is_under(fall.from_n) => self.fall = Some(Fall { to_n: level_n, ..fall }),
+            Some(fall) if level_n < fall.from_n + scale.threshold_n => {
+                self.settled = fall.span.start
+            }
+            _ => self.fall = is_under(before_n).then_some(fresh),
         }
         self.idle.clear();
-        self.follow(Window { mean_n: rest.level_n, spread_n: rest.spread_n }, 0.0);
+        self.raised.clear();
     }
 
-    /// Takes any rest above the zero, where something other than thrust says that it is no cut.
-    pub fn settle_if_raised(&mut self, scale: Scale) {
-        let is_raised = |rest: &Rest| {
-            self.level_n.is_none_or(|level_n| rest.level_n - level_n > self.threshold_n(scale))
-        };
-        if let Some(rest) = self.recent.rest().filter(is_raised) {
-            self.settle(rest, scale);
+    /// Goes back to the level that a hole was measured from, less what it has drifted down since.
+    pub fn restore(&mut self, level_n: f64, seconds_ago: f64) {
+        self.level_n = Some(level_n + self.drift_n_per_s.min(0.0) * seconds_ago);
+    }
+
+    /// A fall from which the force has not come back by `now`.
+    pub fn take_lasting_fall(&mut self, now: Timestamp) -> Option<Fall> {
+        let has_lasted = |fall: &mut Fall| now - fall.span.end > TUNING.pull_s;
+        self.lasting_fall.take().or_else(|| self.fall.take_if(has_lasted))
+    }
+}
+
+fn middle_of(windows: &[Window]) -> Option<(Timestamp, f64)> {
+    let level_n = median(windows.iter().map(|window| window.mean_n))?;
+    Some((windows[windows.len() / 2].time, level_n))
+}
+
+/// The idle level of a side force or of torque, in which no cut is looked for.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub struct IdleLevel {
+    slots: Vec<f64>,
+    windows: VecDeque<f64>,
+    level: Option<f64>,
+}
+
+impl IdleLevel {
+    pub fn add(&mut self, mean: f64) {
+        self.slots.push(mean);
+        if self.slots.len() == TUNING.window_slots {
+            self.windows.truncate(TUNING.zero_windows - 1);
+            self.windows.push_front(self.slots.drain(..).sum::<f64>() / TUNING.window_slots as f64);
+            self.level = median(self.windows.iter().copied());
         }
     }
 
-    /// After a hole, which may have left the sensor elsewhere, or be pulling on it still.
-    pub fn resume(
-        &mut self,
-        time: Timestamp,
-        hole_zero_n: Option<f64>,
-        floor: Option<Rest>,
-        scale: Scale,
-    ) {
-        self.fell_from = hole_zero_n.map(|zero_n| (zero_n, time));
-        if let Some(rest) = floor {
-            self.settle(rest, scale);
-        }
-    }
-
-    /// The level that a pull may be returning to.
-    pub fn earlier_n(&self, now: Timestamp) -> Option<f64> {
-        self.fell_from.filter(|(_, time)| now - *time < RETURN_S).map(|(level_n, _)| level_n)
-    }
-
-    /// The zero for a cut that starts now. A fall is believed at once, a rise only after a rest.
-    pub fn at_contact_n(&self, scale: Scale) -> Option<f64> {
-        let (level_n, lowest_n) = (self.level_n?, self.recent.last_slots_n().reduce(f64::min)?);
-        Some(if level_n - lowest_n > 2.0 * self.threshold_n(scale) { lowest_n } else { level_n })
+    pub fn level(&self) -> Option<f64> {
+        self.level
     }
 }

@@ -52,3 +52,21 @@ fn the_flutes_own_ripple_is_none() {
     assert_eq!(chatter(&with_sine(2.0 * 2500.0 / 60.0, 0.4, 0.0, false)), None);
     assert_eq!(chatter(&with_sine(23.0, 0.05, 5.5, true)), None);
 }
+
+#[test]
+fn a_high_tone_on_a_quick_sensor_is_named_by_its_own_frequency() {
+    for tone_hz in [2500.0, 3310.0, 4444.0] {
+        let mut input = batches(0.0..7.0, &[SOUND[0], (Role::Speed, &|_| 3000.0)]);
+        for (batch, tenth) in input.iter_mut().zip(0..) {
+            let start_s = f64::from(tenth) / 10.0;
+            let force_n = |t: f64| thrust(t) + (thrust(t) - 12.0) / 2.0 * (TAU * tone_hz * t).sin();
+            let forces_n = (0..1000).map(|index| force_n(start_s + f64::from(index) * 1e-4));
+            let start = Timestamp::from_secs(start_s);
+            batch.blocks.push(Block::regular(Role::Thrust, start, 1e-4, forces_n));
+        }
+        let hole = holes(&run(&mut monitor(""), &input)).remove(0);
+        assert_abs_diff_eq!(hole.chatter_hz.unwrap(), tone_hz, epsilon = 2.0);
+        assert_abs_diff_eq!(hole.chatter_n.unwrap(), 40.0, epsilon = 4.0);
+        assert_eq!(hole.verdict, Verdict::Suspect);
+    }
+}

@@ -6,7 +6,7 @@ use rand_distr::StandardNormal;
 use serde::Deserialize;
 
 use super::*;
-use crate::record::Doubt;
+use crate::record::{Alarm, Doubt, UnexplainedLoad};
 use crate::signal::Phase;
 
 const TIME_TOLERANCE_S: f64 = 0.15;
@@ -36,6 +36,10 @@ pub struct Case {
     /// Each as it comes, if they are asked for.
     phases: Vec<Phase>,
     holes: Vec<Expected>,
+    /// The loads that are listed as no hole.
+    contacts: Vec<Expected>,
+    /// When `thrust_over` is first raised, if it is.
+    thrust_over_s: Option<f64>,
 }
 
 /// A time or a force that is left out may be any.
@@ -100,11 +104,20 @@ impl Case {
     }
 
     fn is_met_by(&self, played: &Played) -> bool {
-        let holes = holes(&played.events);
-        (self.phases.is_empty() || self.phases == played.phases)
+        let (holes, contacts) = (holes(&played.events), contacts(&played.events));
+        let noise_n = self.noise_n.unwrap_or(NOISE_N);
+        let is_alarmed = match (thrust_overs(&played.events).next(), self.thrust_over_s) {
+            (Some(raised), Some(due_s)) => is_near(raised, due_s),
+            (raised, due_s) => raised.is_none() && due_s.is_none(),
+        };
+        is_alarmed
+            && contacts.len() == self.contacts.len()
+            && (self.contacts.iter().zip(contacts))
+                .all(|(expected, load)| expected.is_met_by(load.span, Some(load.peak_n), noise_n))
+            && (self.phases.is_empty() || self.phases == played.phases)
             && holes.len() == self.holes.len()
             && self.holes.iter().zip(&holes).all(|(expected, hole)| {
-                expected.is_met_by(hole.span, hole.peak_thrust_n, self.noise_n.unwrap_or(NOISE_N))
+                expected.is_met_by(hole.span, hole.peak_thrust_n, noise_n)
                     && expected.pecks.unwrap_or(1) == hole.pecks
                     && expected.doubts == doubts_of_course(hole)
             })
@@ -113,8 +126,6 @@ impl Case {
 
 impl Expected {
     fn is_met_by(&self, span: Span, peak_n: Option<f64>, noise_n: f64) -> bool {
-        let is_near =
-            |time: Timestamp, due_s: f64| (time.as_secs() - due_s).abs() < TIME_TOLERANCE_S;
         let is_as_high = |due_n: f64| {
             peak_n.is_some_and(|peak_n| (peak_n - due_n).abs() < 0.01 * due_n + 5.0 * noise_n)
         };
@@ -122,6 +133,29 @@ impl Expected {
             && self.end_s.is_none_or(|end_s| is_near(span.end, end_s))
             && self.peak_n.is_none_or(is_as_high)
     }
+}
+
+fn is_near(time: Timestamp, due_s: f64) -> bool {
+    (time.as_secs() - due_s).abs() < TIME_TOLERANCE_S
+}
+
+pub fn contacts(events: &[Event]) -> Vec<UnexplainedLoad> {
+    let load = |event: &Event| match event.kind {
+        EventKind::Contact(load) => Some(load),
+        _ => None,
+    };
+    events.iter().filter_map(load).collect()
+}
+
+pub fn raised(events: &[Event]) -> impl Iterator<Item = &Alarm> {
+    events.iter().filter_map(|event| match &event.kind {
+        EventKind::Alarm(alarm) if alarm.state == AlarmState::Active => Some(alarm),
+        _ => None,
+    })
+}
+
+pub fn thrust_overs(events: &[Event]) -> impl Iterator<Item = Timestamp> {
+    raised(events).filter(|alarm| alarm.cause == AlarmKind::ThrustOver).map(|alarm| alarm.raised)
 }
 
 fn doubts_of_course(hole: &Hole) -> Vec<&'static str> {
@@ -144,7 +178,10 @@ pub fn account(events: &[Event]) -> Vec<String> {
             it.peak_thrust_n, it.pecks
         )
     };
-    holes(events).iter().map(line).collect()
+    let contact = |load: UnexplainedLoad| format!("from {}, {load}", load.span.start);
+    let alarms = thrust_overs(events).map(|raised| format!("thrust_over at {raised}"));
+    let contacts = contacts(events).into_iter().map(contact);
+    holes(events).iter().map(line).chain(contacts).chain(alarms).collect()
 }
 
 fn check(text: &str) {

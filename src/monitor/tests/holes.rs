@@ -1,6 +1,8 @@
 use approx::assert_abs_diff_eq;
 
 use super::*;
+use crate::record::CheckResult;
+use crate::signal::CheckName;
 
 #[test]
 fn holes_are_found_from_depth_and_tared_against_drift() {
@@ -105,4 +107,29 @@ fn a_stall_that_only_delays_the_data_leaves_no_gap() {
     input[30..45].iter_mut().for_each(|batch| batch.at = resumed);
     input.insert(30, Batch::at(resumed));
     assert_eq!(holes(&run(&mut monitor(""), &input))[0].verdict, Verdict::Ok);
+}
+
+#[test]
+fn a_reported_feed_is_held_against_the_depth_that_was_gained() {
+    for (pace, result) in
+        [(1.0, CheckResult::Pass), (0.02, CheckResult::Fail), (2.0, CheckResult::Fail)]
+    {
+        // The hole itself runs at another pace, and the robot reports its program's feed throughout.
+        let paced = |t: f64| (t.min(2.0) + (t - 2.0).max(0.0) * pace).min(6.9);
+        let signals: [Signal<'_>; 3] = [
+            (Role::Depth, &|t| depth(paced(t))),
+            (Role::Thrust, &|t| thrust(paced(t))),
+            (Role::Feed, &|_| 80.0),
+        ];
+        let found = holes(&run(&mut monitor(""), &batches(0.0..3.0 + 4.2 / pace, &signals)));
+        assert_eq!(found[0].result_of(CheckName::Feed), Some(result), "{}", found[0].why());
+    }
+}
+
+#[test]
+fn a_layers_own_feed_is_due_whatever_the_settings_say() {
+    let stack = "layer = [{ material = 'titanium', thickness_mm = 4.0, feed = 50.0 }]";
+    let signals = [SOUND[0], SOUND[1], (Role::Feed, &|_| 80.0)];
+    let hole = holes(&run(&mut monitor(stack), &batches(0.0..7.0, &signals))).remove(0);
+    assert!(hole.why().contains("feed 80 mm/min instead of 50"), "{}", hole.why());
 }

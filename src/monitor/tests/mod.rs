@@ -5,6 +5,7 @@ mod alarms;
 mod chatter;
 mod checks;
 mod cycles;
+mod finder;
 mod holes;
 mod prediction;
 mod properties;

@@ -96,6 +96,7 @@ impl Simulation {
     }
 
     /// Every step until the robot has left this many holes, with nobody commanding.
+    #[cfg(test)]
     pub fn batches(mut self, holes: u32) -> impl Iterator<Item = Batch> {
         std::iter::from_fn(move || (self.holes_done() < holes).then(|| self.step()))
     }

@@ -30,7 +30,7 @@ fn the_list_the_report_and_the_dashboard_say_why_a_hole_failed_and_where() {
     let fault = "fault = [{ kind = 'vibration_off', hole = 2, depth_mm = 2, holes = 1 }]";
     sandbox.ok(&["sim", "--light", "--record", "2", "--scenario", &sandbox.write("s.toml", fault)]);
     let holes = sandbox.json(&["holes", "last", "--verdict", "not-ok"]);
-    assert_eq!((&holes[0]["number"], &holes[0]["rules"]), (&json!(2), &json!(3)));
+    assert_eq!((&holes[0]["number"], &holes[0]["rules"]), (&json!(2), &json!(4)));
     let depth_mm = &check(&holes[0], "vibration")["depth_mm"];
     assert_near(depth_mm, 2.2, 0.25);
     let why = format!("the vibration was off or weak, at {:.1} mm", depth_mm.as_f64().unwrap());
@@ -49,7 +49,7 @@ fn a_session_of_the_first_rules_keeps_its_verdicts_and_can_be_judged_afresh() {
     let (stored, afresh) = (holes(&[]), holes(&["--profile", "cfrp-4.5mm"]));
     for index in 0..2 {
         assert_eq!((&stored[index]["rules"], &stored[index]["checks"]), (&json!(1), &json!([])));
-        assert_eq!(afresh[index]["rules"], 3);
+        assert_eq!(afresh[index]["rules"], 4);
         assert_near(
             &afresh[index]["peak_thrust_n"],
             stored[index]["peak_thrust_n"].as_f64().unwrap(),
@@ -67,45 +67,6 @@ fn every_constructed_cycle_is_judged_right_on_five_seeds() {
         let args = ["-B", &project_file("../shared/cases/holes.py"), BINARY, "--seed", seed];
         let output = std::process::Command::new("python3").args(args).output().unwrap();
         assert!(output.status.success(), "{seed}: {}", String::from_utf8_lossy(&output.stdout));
-    }
-}
-
-#[test]
-#[ignore = "needs ../shared/data"]
-fn a_robot_that_drills_makes_one_hole() {
-    for (name, start_s, end_s, peak_n) in [
-        ("steady", 9.5, 25.0, 64.7),
-        ("shaking", 3.3, 21.7, 84.5),
-        ("edited-in-a-spreadsheet", 3.1, 15.2, 55.0),
-        ("touch-then-hole", 14.2, 34.0, 93.3),
-    ] {
-        let log = outside_file(&format!("robot-drilling/{name}.csv"));
-        let holes = Sandbox::new().json(&["holes", &log]);
-        if name == "edited-in-a-spreadsheet" {
-            let flags = ["--column", ".wrench.force.z=thrust", "--scale", ".wrench.force.z=-1"];
-            assert_eq!(Sandbox::new().json(&[&["holes", &log], &flags[..]].concat()), holes);
-        }
-        let [hole] = &holes.as_array().unwrap()[..] else { panic!("{name}: {holes:#}") };
-        assert_near(&hole["start_s"], start_s, 0.3);
-        assert_near(&hole["end_s"], end_s, 0.3);
-        assert_near(&hole["peak_thrust_n"], peak_n, 0.7);
-    }
-}
-
-#[test]
-#[ignore = "needs ../shared/data"]
-fn a_robot_that_only_moves_makes_none() {
-    let sandbox = Sandbox::new();
-    let free = outside_file("robot/free-motion.jsonl");
-    for args in [
-        &[&free, "--rate", "100"][..],
-        &[&outside_file("robot/teleoperation.txt")],
-        &[&outside_file("robot/rtde-idle.csv")],
-    ] {
-        assert!(
-            sandbox.ok(&[&["holes"], args].concat()).contains("thrust never rises"),
-            "{args:?}"
-        );
     }
 }
 

@@ -1,6 +1,7 @@
 mod blanks;
 mod cases;
 mod exports;
+mod finding;
 mod judging;
 mod outside;
 mod recordings;
