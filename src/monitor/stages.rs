@@ -68,6 +68,7 @@ impl Stages {
         let mut moment = self.model.step(profile, (sample, place), planned, due);
         if findings.hole.is_some() || place.touched.is_none() {
             self.advisor.end_contact();
+            self.alarms.leave_hole();
         }
         moment.feed_override = self.advisor.feed_override();
         self.look_ahead(profile, &moment);

@@ -45,6 +45,11 @@ impl Panel {
         self.points.get(&kind).is_some_and(|point| point.present || point.ended >= Some(time))
     }
 
+    /// What seemed a hole may have been none, and its number then goes to the next.
+    pub fn leave_hole(&mut self) {
+        self.raised_in_hole = None;
+    }
+
     /// When the alarms of this hole were raised.
     pub fn raised_in(&self, hole: u32) -> Option<Span> {
         self.raised_in_hole.filter(|(number, _)| *number == hole).map(|(_, span)| span)

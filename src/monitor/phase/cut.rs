@@ -14,7 +14,7 @@ use crate::signal::{Span, Timestamp};
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Stage {
-    /// The load is too young to be more than a knock.
+    /// The load is too young to be more than a knock, or noise.
     Touching,
     Drilling,
     /// Out of the cut, but not as far or as long as for a peck.
@@ -172,8 +172,10 @@ impl Cut {
         self.pecks += u32::from(self.stage == Withdrawn);
         self.size.cutting_s += signs.seconds;
         self.engaged_s += signs.seconds;
+        let is_clear = self.size.peak_n >= signs.clear_n();
+        let least_s = if is_clear { TUNING.knock_s } else { TUNING.faint_s };
         self.stage = match self.stage {
-            Touching if self.size.cutting_s < TUNING.knock_s => Touching,
+            Touching if self.engaged_s < least_s => Touching,
             Touching | Drilling | Dwelling | Withdrawn => Drilling,
             Exiting | Through => Exiting,
             Countersinking | Countersunk => Countersinking,

@@ -74,8 +74,11 @@ impl Follower {
         if self.contact.is_none() {
             self.contact = self.look_for_contact(left_over, &slot);
         }
-        if self.contact.is_none() {
-            self.list_falls(sample.time, &mut slot);
+        match self.contact.as_ref().map(|contact| contact.cut().stage()) {
+            None => self.list_falls(sample.time, &mut slot),
+            // Noise takes a slow rise over the threshold a few times before it stays there.
+            Some(Stage::Touching) => {}
+            Some(_) => self.rising_since = None,
         }
         self.watch_approach(&slot);
         let signs = self.senses.signs(profile, sample);
@@ -246,12 +249,10 @@ impl Follower {
         let forces_n = [signs.smoothed_n, signs.slot_n.map(Statistics::mean)];
         let is_loaded = forces_n.into_iter().all(|force_n| share(force_n) > Some(1.0));
         let depth_mm = signs.tip.trusted_mm();
-        let contact = if let Some(depth_mm) =
-            depth_mm.filter(|_| signs.tip.is_inside() && !self.is_in_old_hole)
-        {
+        if let Some(depth_mm) = depth_mm.filter(|_| signs.tip.is_inside() && !self.is_in_old_hole) {
             let contact = Contact::by_depth(left_over.unwrap_or(now), depth_mm, &signs);
             self.senses.tip.begin_hole();
-            contact
+            Some(contact)
         } else if is_loaded {
             let (stage, start) =
                 left_over.map_or((Stage::Touching, since), |it| (Stage::Drilling, it));
@@ -259,13 +260,11 @@ impl Follower {
             if self.opening.is_some_and(|opening| start - opening.since() < TUNING.knock_s) {
                 contact.note(Flaw::StartUnseen);
             }
-            contact
+            Some(contact)
         } else {
             (depth_mm.is_none() && signs.robot.has_begun_feeding())
-                .then(|| Contact::by_robot(&signs))?
-        };
-        self.rising_since = None;
-        Some(contact)
+                .then(|| Contact::by_robot(&signs))
+        }
     }
 
     fn watch_approach(&mut self, &Slot { profile, sample, .. }: &Slot<'_>) {

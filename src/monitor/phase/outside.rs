@@ -24,13 +24,13 @@ pub enum Onset {
 }
 
 impl Outside {
-    pub fn new(signs: &Signs<'_>) -> Self {
+    pub fn new(load: Load, signs: &Signs<'_>) -> Self {
         let onset = match (signs.tip.is_still(), signs.tip.is_descending()) {
             (true, _) => Onset::Parked,
             (false, true) => Onset::Descending,
             (false, false) => Onset::Rising,
         };
-        Self { load: Load::new(signs), onset }
+        Self { load, onset }
     }
 
     pub fn onset(&self) -> Onset {

@@ -30,8 +30,7 @@ impl Plateau {
     /// Takes a slot in which the load is near its height.
     pub fn follow(&mut self, load_n: f64, drift_n_per_s: f64, signs: &Signs<'_>) {
         self.height_n += drift_n_per_s * signs.seconds;
-        if signs.rest.is_some() || load_n < self.height_n + TUNING.raised_share * signs.threshold_n
-        {
+        if signs.rest.is_some() || load_n < self.height_n + TUNING.apart_share * signs.threshold_n {
             self.span.end = signs.slot_end();
         }
         self.slots += 1.0;

@@ -46,8 +46,16 @@ pub struct Tuning {
     pub quiet_share: f64,
 
     // The zero
-    /// Windows of which it is the median, and for which a slight rise is not believed.
+    /// Windows of which it is the median.
     pub zero_windows: usize,
+    /// It stops learning, since a slow cut may have begun, when the mean of so many windows
+    pub raised_windows: usize,
+    /// lies over it by this many least thrusts,
+    pub raised_leasts: f64,
+    /// and this many thresholds.
+    pub raised_thresholds: f64,
+    /// Windows after which such a rise is drift after all.
+    pub held_windows: usize,
     /// Windows that show a drift.
     pub least_drift_windows: usize,
     /// Windows after which a rise that leaves the drift may be a cut.
@@ -60,12 +68,14 @@ pub struct Tuning {
     pub coast_s: f64,
     /// Of the threshold: where a rise is said to have begun.
     pub rising_share: f64,
-    /// Of the threshold: a force this far over a level has left it.
-    pub raised_share: f64,
+    /// Of the threshold: a force this far from a level has left it.
+    pub apart_share: f64,
     /// The most that a contact begins before it reaches the threshold.
     pub backdating_s: f64,
-    /// Thresholds that a steep load has passed once it is more than a knock. It began just then.
-    pub steep_thresholds: f64,
+    /// The time that it takes from there to this many thresholds tells how steep it is.
+    pub slope_thresholds: f64,
+    /// The most of a hole's last pause that goes to the next contact.
+    pub handover_s: f64,
     /// For how long after a fall the force may be on its way back.
     pub pull_s: f64,
     /// Falls this close together are one.
@@ -86,6 +96,8 @@ pub struct Tuning {
     // In or out of the cut, by thrust
     /// A shorter load is a knock, smoothing included.
     pub knock_s: f64,
+    /// A shorter one that is not clear of the noise is noise.
+    pub faint_s: f64,
     /// Shares are of the peak, or of this many times the mean load if that is less.
     pub scale_means: f64,
     /// Of the load so far: a rise that is a cut again.
@@ -245,15 +257,20 @@ pub const TUNING: Tuning = Tuning {
     quiet_share: 0.005,
 
     zero_windows: 60,
+    raised_windows: 10,
+    raised_leasts: 0.25,
+    raised_thresholds: 0.12,
+    held_windows: 80,
     least_drift_windows: 10,
     known_drift_windows: 40,
     drifted_share: 0.15,
     most_drift_per_s: 1.35,
     coast_s: 5.0,
     rising_share: 0.25,
-    raised_share: 0.5,
-    backdating_s: 0.5,
-    steep_thresholds: 2.5,
+    apart_share: 0.5,
+    backdating_s: 3.0,
+    slope_thresholds: 2.0,
+    handover_s: 0.5,
     pull_s: 10.0,
     one_fall_s: 1.0,
     returning_s: 3.0,
@@ -264,6 +281,7 @@ pub const TUNING: Tuning = Tuning {
     clamping_s: 2.0,
 
     knock_s: 0.08,
+    faint_s: 0.8,
     scale_means: 3.0,
     engage_share: 0.08,
     stay_share: 0.05,

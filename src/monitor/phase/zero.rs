@@ -70,11 +70,14 @@ impl Zero {
 
     /// Takes a window that lies within the threshold of the level.
     pub fn follow(&mut self, window: Window, scale: Scale) {
-        let band_n = TUNING.raised_share * scale.threshold_n;
-        let is_raised = self.level_n.is_some_and(|level_n| window.mean_n > level_n + band_n);
-        let knows_drift = self.idle.len() >= TUNING.known_drift_windows;
         self.raised.push(window);
-        if !(is_raised && knows_drift) || self.raised.len() >= TUNING.zero_windows {
+        let latest = self.idle.iter().chain(&self.raised).rev().take(TUNING.raised_windows);
+        let latest_n = latest.map(|it| it.mean_n).sum::<f64>() / TUNING.raised_windows as f64;
+        let band_n = (TUNING.raised_leasts * scale.least_n)
+            .max(TUNING.raised_thresholds * scale.threshold_n);
+        let is_raised = self.level_n.is_some_and(|level_n| latest_n > level_n + band_n);
+        let knows_drift = self.idle.len() >= TUNING.known_drift_windows;
+        if !(is_raised && knows_drift) || self.raised.len() >= TUNING.held_windows {
             self.idle.extend(self.raised.drain(..));
             self.idle.drain(..self.idle.len().saturating_sub(TUNING.zero_windows));
             self.learned = window.time;
@@ -110,7 +113,7 @@ impl Zero {
             self.unclamped_n = (level_n - base_n > TUNING.foot_share * clamp_n).then_some(base_n);
         }
         let fresh = Fall { from_n: before_n, to_n: level_n, span: Span::new(self.settled, now) };
-        let is_under = |other_n: f64| level_n < other_n - TUNING.raised_share * scale.threshold_n;
+        let is_under = |other_n: f64| level_n < other_n - TUNING.apart_share * scale.threshold_n;
         (self.settled, self.learned) = (now, now);
         match self.fall.take() {
             _ if was_clamped && self.unclamped_n.is_none() => {}

@@ -212,6 +212,23 @@ proptest! {
     }
 
     #[test]
+    fn a_slow_entry_is_not_taken_for_drift_at_any_rate(
+        rate_hz in prop::sample::select(&[100.0, 250.0, 1000.0][..]),
+        (noise_n, slope_n_per_s, idle_s) in (0.1..2.5, 3.0..12.0, 3.0..6.0),
+    ) {
+        let (mut case, top_s) = (Case::default(), idle_s + 80.0 / slope_n_per_s);
+        case.noise_n = Some(noise_n);
+        case.thrust_n = vec![(0.0, 0.0), (idle_s, 0.0), (top_s, 80.0), (top_s + 2.0, 80.0)];
+        case.thrust_n.extend([(top_s + 3.0, 0.0), (top_s + 6.0, 0.0)]);
+        let events = case.play(rate_hz, 1.0).events;
+        let is_right = |hole: &Hole| {
+            (80.0..81.0 + 5.0 * noise_n).contains(&hole.peak_thrust_n.unwrap())
+                && (hole.span.start.as_secs() - idle_s).abs() < 0.3 + 2.0 * noise_n / slope_n_per_s
+        };
+        prop_assert!(matches!(&holes(&events)[..], [hole] if is_right(hole)), "{:#?}", account(&events));
+    }
+
+    #[test]
     fn neither_rate_nor_gain_changes_the_answer(
         scene in scenes(),
         rate_hz in prop::sample::select(&[250.0, 500.0, 2000.0][..]),

@@ -3,15 +3,18 @@
 //! A load has gone when the force is back near its zero. If the force stays higher, that is the
 //! tail of the cut or a zero that has moved, and only time tells which: see [`Load::wait_s`].
 
+mod suspicion;
+
 use serde::{Deserialize, Serialize};
 
-use super::contact::{Dismissal, Next};
+pub use suspicion::Suspicion;
+
+use super::contact::Next;
 use super::cut::{Cut, Stage};
 use super::plateau::Plateau;
 use super::senses::Signs;
 use super::travel;
 use super::tuning::TUNING;
-use crate::monitor::signals::SLOT_S;
 use crate::signal::{Phase, Statistics, Timestamp};
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
@@ -25,17 +28,11 @@ pub struct Load {
     /// As they were when the contact began.
     drift_n_per_s: f64,
     before_fall_n: Option<f64>,
+    /// When the force passed the threshold, until its slope is known.
+    opened: Option<Timestamp>,
     /// It has been noisy, or has risen quicker than a zero can drift.
     is_more_than_creep: bool,
     blind_s: f64,
-}
-
-/// What else than a cut the load may still turn out to be.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Suspicion {
-    Foot,
-    /// A step, a creep or the end of a pull.
-    Zero,
 }
 
 impl Load {
@@ -43,6 +40,11 @@ impl Load {
         let zero = &signs.senses.zero;
         let (drift_n_per_s, before_fall_n) = (zero.drift_n_per_s(), zero.before_fall_n());
         Self { drift_n_per_s, before_fall_n, ..Self::default() }
+    }
+
+    /// One that has just passed the threshold.
+    pub fn rising(signs: &Signs<'_>) -> Self {
+        Self { opened: Some(signs.time), ..Self::new(signs) }
     }
 
     /// Counts the slot in or out of the cut. Gives what that decides whoever guides, if anything.
@@ -77,12 +79,14 @@ impl Load {
             travel::pause(cut, signs.seconds, signs);
             return was_a_knock.then_some(Next::End(signs.time));
         }
-        self.is_more_than_creep |= !is_creeping(cut, signs);
+        self.is_more_than_creep |= !suspicion::is_creeping(cut, signs);
         let may_be_zero = !is_hole && self.suspicion(cut, signs) == Some(Suspicion::Zero);
         travel::engage(cut, !may_be_zero, signs);
-        if was_a_knock && load_n > TUNING.steep_thresholds * signs.threshold_n {
-            let touched = signs.slot_end().plus_secs(-cut.engaged_s() - SLOT_S);
-            cut.start_at(touched.max(cut.span().start));
+        // A steep load on a zero that was a little off did not begin when the force left that.
+        let has_slope = |_: &mut Timestamp| load_n > TUNING.slope_thresholds * signs.threshold_n;
+        if let Some(opened) = self.opened.take_if(has_slope) {
+            let rising_s = (signs.time - opened) / (TUNING.slope_thresholds - 1.0);
+            cut.start_at(opened.plus_secs(-rising_s).max(cut.span().start));
         }
         // The smoothed force lingers after the load.
         if signs.slot_n.map(Statistics::mean) > cut.zero_n().map(|zero_n| zero_n + least_n) {
@@ -157,11 +161,12 @@ impl Load {
         let is_told = (is_low && (is_out || signs.feed == Some(0.0)))
             || (is_quiet && (is_out || (is_low && has_drifted)));
         let is_back = self.is_on_step(plateau, cut, signs) && signs.feed.is_none_or(|it| it == 0.0);
-        let wait_s = match () {
-            () if is_told => TUNING.told_wait_s,
-            () if is_quiet && (is_low || is_back) => TUNING.quiet_wait_s * share,
-            () if is_low => TUNING.noisy_wait_s * share,
-            () => return None,
+        let wait_s = if is_told {
+            TUNING.told_wait_s
+        } else if is_quiet && (is_low || is_back) {
+            TUNING.quiet_wait_s * share
+        } else {
+            is_low.then_some(TUNING.noisy_wait_s * share)?
         };
         plateau.is_dwarfed(cut, signs).then_some(wait_s)
     }
@@ -195,58 +200,6 @@ impl Load {
         travel::pause(cut, signs.slot_end() - plateau.span.start, signs);
     }
 
-    /// Why the level that the force has come to was no cut.
-    fn dismissal(&self, cut: &Cut, is_hole: bool, signs: &Signs<'_>) -> Option<Dismissal> {
-        let (plateau, _) = self.plateau.filter(|_| signs.rest.is_some())?;
-        let is_only_level = !plateau.is_dwarfed(cut, signs);
-        let is_foot = self.suspicion(cut, signs) == Some(Suspicion::Foot)
-            && plateau.is_quiet(signs)
-            && signs.foot_share(plateau.height_n) > Some(1.0 - TUNING.foot_tolerance);
-        let is_level = plateau.has_lasted()
-            || (plateau.is_steplike(cut, signs) && plateau.height_n > signs.clear_n());
-        let has_returned = is_level
-            && (self.return_margin_n(cut, signs)).is_some_and(|(earlier_n, margin_n)| {
-                (plateau.height_n - earlier_n).abs() < margin_n
-            });
-        // A quiet step waits the longer, the more it is like the hole before.
-        let usual_n = signs.senses.last_hole.map_or(0.0, |hole| hole.scale_n());
-        let share = plateau.height_n / usual_n.max(plateau.height_n);
-        let is_step = is_only_level
-            && plateau.is_steplike(cut, signs)
-            && plateau.has_lasted()
-            && plateau.span.seconds() > TUNING.step_wait_s * share;
-        let has_lapsed = !is_hole && cut.engaged_s() > TUNING.unproven_s;
-        if is_only_level && (is_foot || has_returned || signs.robot.is_clamping()) {
-            Some(Dismissal::Explained)
-        } else {
-            (is_step || has_lapsed).then_some(Dismissal::Stayed)
-        }
-    }
-
-    /// The height that the zero had before a pull, and a margin, while the load has kept under it.
-    fn return_margin_n(&self, cut: &Cut, signs: &Signs<'_>) -> Option<(f64, f64)> {
-        let earlier_n = self.before_fall_n? - cut.zero_n()?;
-        let margin_n = signs.clear_n().max(TUNING.same_level_share * earlier_n);
-        (cut.size().peak_n < earlier_n + margin_n).then_some((earlier_n, margin_n))
-    }
-
-    pub fn suspicion(&self, cut: &Cut, signs: &Signs<'_>) -> Option<Suspicion> {
-        let load_n = cut.load_n(signs).filter(|_| cut.is_engaged())?;
-        let age_s = signs.time - cut.span().start;
-        // The foot may come down on a zero that has just stepped.
-        let rising = self.footing.map_or(cut.span().start, |it| it.span.end);
-        let is_foot = signs.time - rising < TUNING.clamping_s
-            && signs.foot_share(load_n).is_some_and(|it| it < 1.0 + TUNING.foot_tolerance);
-        if is_foot || signs.robot.is_clamping() {
-            return Some(Suspicion::Foot);
-        }
-        let is_small = (signs.senses.last_hole)
-            .is_some_and(|hole| cut.size().peak_n < TUNING.low_share * hole.peak_n);
-        let is_step = is_small && self.plateau.is_some_and(|(it, _)| it.is_steplike(cut, signs));
-        let is_returning = age_s < TUNING.returning_s && self.return_margin_n(cut, signs).is_some();
-        (is_step || is_returning || !self.is_more_than_creep).then_some(Suspicion::Zero)
-    }
-
     /// Whether the load has gone, or has been well above its footing and come down again, as the
     /// foot's alone does not.
     pub fn has_had_a_cut(&self, cut: &Cut, signs: &Signs<'_>) -> bool {
@@ -264,7 +217,7 @@ impl Load {
     /// If the force has begun to rise from its floor, what follows belongs to the next contact.
     pub fn idle_until(&self, signs: &Signs<'_>) -> Timestamp {
         let until = self.floor.map_or(signs.time, |floor| floor.span.end.min(signs.time));
-        until.max(signs.time.plus_secs(-TUNING.backdating_s))
+        until.max(signs.time.plus_secs(-TUNING.handover_s))
     }
 
     /// With nothing more to come, a level that is likely to be the zero is taken for it.
@@ -297,11 +250,4 @@ fn margin_n(cut: &Cut, to_stay: bool, signs: &Signs<'_>) -> f64 {
         false => (TUNING.engage_share, 1.0),
     };
     (share * cut.size().scale_n()).max(thresholds * signs.threshold_n)
-}
-
-/// Whether the force is quiet, and has risen no quicker than a zero can drift.
-fn is_creeping(cut: &Cut, signs: &Signs<'_>) -> bool {
-    let peak_n = cut.size().peak_n;
-    peak_n < signs.creep_n(signs.time - cut.span().start)
-        && signs.senses.noise.is_quiet(signs.senses.force.least_spread_n(), peak_n)
 }
