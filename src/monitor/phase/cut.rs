@@ -230,8 +230,8 @@ impl Cut {
         self.bottom_mm = bottom_mm;
     }
 
-    pub fn start_at(&mut self, start: Timestamp) {
-        self.span.start = start.min(self.span.end);
+    pub fn start_after(&mut self, earliest: Timestamp) {
+        self.span.start = self.span.start.max(earliest.min(self.span.end));
     }
 
     pub fn end_at(&mut self, end: Timestamp) {

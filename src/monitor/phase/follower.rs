@@ -75,6 +75,7 @@ impl Follower {
             self.contact = self.look_for_contact(left_over, &slot);
         }
         match self.contact.as_ref().map(|contact| contact.cut().stage()) {
+            None if self.may_have_begun_in_a_cut(&slot) => {}
             None => self.list_falls(sample.time, &mut slot),
             // Noise takes a slow rise over the threshold a few times before it stays there.
             Some(Stage::Touching) => {}
@@ -148,6 +149,11 @@ impl Follower {
         }
     }
 
+    fn may_have_begun_in_a_cut(&self, slot: &Slot<'_>) -> bool {
+        let signs = || self.senses.signs(slot.profile, slot.sample);
+        self.opening.as_ref().is_some_and(|opening| opening.is_sinking(&signs()))
+    }
+
     fn begin_in_hindsight(&mut self, idle: Rest, cut: Cut, slot: &Slot<'_>) {
         self.senses.start_from(slot.profile, slot.sample.time, idle);
         let mut contact = Contact::of_cut(cut, &self.senses.signs(slot.profile, slot.sample));
@@ -160,7 +166,12 @@ impl Follower {
         let (profile, now) = (slot.profile, slot.sample.time);
         let signs = self.senses.signs(profile, slot.sample);
         let mut until = now;
-        match contact.follow(self.is_in_old_hole, &signs) {
+        // A hole that may have begun before the recording waits to learn its zero.
+        let awaits_zero = matches!(contact.guide(), Guide::Thrust(_))
+            && contact.cut().paused_s() < TUNING.opening_high_idle_s
+            && self.may_have_begun_in_a_cut(slot);
+        let next = contact.follow(self.is_in_old_hole, &signs);
+        match if awaits_zero && matches!(next, Next::End(_)) { Next::Continue } else { next } {
             Next::Continue => {
                 self.contact = Some(contact);
                 return None;

@@ -10,6 +10,7 @@ mod approach;
 mod by_depth;
 mod by_robot;
 mod by_thrust;
+mod climb;
 mod contact;
 mod cut;
 mod follower;

@@ -22,6 +22,8 @@ pub struct Opening {
     /// Of the force, untared.
     impulse_n_s: f64,
     swings: Swings,
+    /// The level that the force is keeping to, and since when.
+    level: Option<(f64, Timestamp)>,
     has_idled: bool,
 }
 
@@ -39,8 +41,18 @@ impl Opening {
     pub fn new(since: Timestamp, first_n: f64) -> Self {
         let swings = Swings { count: 0, is_down: false, last: since, trough_n: None };
         let (extent, first_rest) = (Extent::of(first_n), None);
-        let (last_high, impulse_n_s, has_idled) = (since, 0.0, false);
-        Self { since, first_n, first_rest, last_high, extent, impulse_n_s, swings, has_idled }
+        let (last_high, impulse_n_s, level, has_idled) = (since, 0.0, None, false);
+        Self {
+            since,
+            first_n,
+            first_rest,
+            last_high,
+            extent,
+            impulse_n_s,
+            swings,
+            level,
+            has_idled,
+        }
     }
 
     pub fn since(&self) -> Timestamp {
@@ -63,9 +75,32 @@ impl Opening {
         if now_n > first.level_n - TUNING.near_share * first.level_n.abs() {
             self.last_high = signs.time;
         }
-        signs.rest.filter(|rest| signs.time - rest.since >= TUNING.opening_idle_s)?;
-        self.has_idled = true;
-        self.conclude(signs)
+        // A slow fade passes for rest, and so may not pass for one level.
+        let kept = |rest: Rest| {
+            let band_n = signs.profile.detection.min_thrust_n.max(rest.spread_n / 2.0);
+            let same = self.level.filter(|(level_n, _)| (rest.level_n - level_n).abs() < band_n);
+            same.unwrap_or((rest.level_n, signs.time))
+        };
+        let is_kept = |(level_n, _): &(f64, _)| (now_n - level_n).abs() < least_fall_n(signs);
+        self.level = signs.rest.map(kept).or(self.level.filter(is_kept));
+        let (level_n, since) = self.level?;
+        self.has_idled |= signs.time - since >= TUNING.opening_idle_s;
+        // Most sensors read about nothing while idle. A higher level may be a step of the exit.
+        let is_high = level_n.abs() > TUNING.likely_share * (self.extent.max - level_n);
+        let wait_s = if is_high { TUNING.opening_high_idle_s } else { TUNING.opening_idle_s };
+        (signs.time - since >= wait_s).then(|| self.conclude(signs))?
+    }
+
+    /// Whether the force is far under its first level, which may therefore have been a load.
+    pub fn is_sinking(&self, signs: &Signs<'_>) -> bool {
+        let fall_n = signs.smoothed_n.and_then(|now_n| self.fall_n(now_n, signs));
+        fall_n > Some(least_fall_n(signs)) && signs.profile.cycle.clamp_n.is_none()
+    }
+
+    /// From the first rest to this level, beyond what the zero has drifted.
+    fn fall_n(&self, level_n: f64, signs: &Signs<'_>) -> Option<f64> {
+        let drifted_n = signs.senses.zero.drift_n_per_s().min(0.0) * (signs.time - self.since);
+        self.first_rest.map(|(first, _)| first.level_n + drifted_n - level_n)
     }
 
     fn count_swings(&mut self, now_n: f64, signs: &Signs<'_>) {
@@ -85,16 +120,16 @@ impl Opening {
     /// Takes the present rest for the idle level, if all before it looks like a cut.
     pub fn conclude(&self, signs: &Signs<'_>) -> Option<(Rest, Cut)> {
         let ((first, highest_before_n), idle) = self.first_rest.zip(signs.rest)?;
-        let least_n = least_fall_n(signs).max(TUNING.opening_spreads * idle.spread_n);
+        let least_n = least_fall_n(signs).max(TUNING.clear_thresholds * idle.spread_n);
         // A logger's first samples may be off, which says nothing of a hole that comes later.
         let began_loaded = highest_before_n - first.level_n.max(idle.level_n) > least_n
             && (idle.since == first.since || first.since - self.since > TUNING.opening_idle_s);
         let height_n = self.extent.max - idle.level_n;
         let is_lowest = idle.level_n - self.extent.min < TUNING.low_share * height_n;
-        let drifted_n = signs.senses.zero.drift_n_per_s().min(0.0) * (signs.time - self.since);
         let has_fallen =
-            first.level_n + drifted_n - idle.level_n > least_n && self.was_cut(first, idle, signs);
-        (is_lowest && (began_loaded || has_fallen)).then(|| {
+            self.fall_n(idle.level_n, signs) > Some(least_n) && self.was_cut(first, idle, signs);
+        let stands_out = height_n > TUNING.opening_spreads * idle.spread_n;
+        (is_lowest && stands_out && (began_loaded || has_fallen)).then(|| {
             let span = Span::new(self.since, idle.since);
             let (cutting_s, peak_n) = (span.seconds(), height_n);
             let impulse_n_s = self.impulse_n_s - idle.level_n * (signs.time - self.since);
@@ -114,7 +149,6 @@ impl Opening {
         let has_pecked = self.swings.count > 1
             && self.swings.trough_n.is_some_and(|it| it < idle.level_n + TUNING.low_share * fall_n);
         let has_faded = TUNING.fading_s.contains(&(idle.since - self.last_high));
-        // Most sensors read about nothing while idle.
         let is_nearer_nothing = idle.level_n.abs() < first.level_n.abs() / 2.0;
         !is_foot
             && (has_risen_to_it

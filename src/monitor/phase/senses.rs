@@ -82,7 +82,10 @@ impl Senses {
         let least_reach_n = TUNING.noise_thresholds * self.scale(profile).threshold_n;
         let is_near = |level_n: f64, reach_n: f64| (window.mean_n - level_n).abs() < reach_n;
         let is_noise = match tool {
-            Tool::Idle => self.zero.level_n().is_some_and(|it| is_near(it, least_reach_n)),
+            Tool::Idle => {
+                !self.zero.is_raised()
+                    && self.zero.level_n().is_some_and(|it| is_near(it, least_reach_n))
+            }
             Tool::Paused { around_n, reach_n } => is_near(around_n, reach_n.max(least_reach_n)),
             Tool::Loaded => false,
         };
@@ -101,7 +104,7 @@ impl Senses {
         let Some(level_n) = self.zero.level_n() else {
             return rest.into_iter().for_each(|rest| self.start_from(profile, window.time, rest));
         };
-        if (window.mean_n - level_n).abs() <= scale.threshold_n {
+        if window.mean_n >= level_n - scale.threshold_n {
             self.zero.follow(window, scale);
         } else if let Some(rest) = rest.filter(|rest| rest.level_n < level_n) {
             self.zero.settle(window.time, rest.level_n, scale);

@@ -72,8 +72,10 @@ pub struct Tuning {
     pub apart_share: f64,
     /// The most that a contact begins before it reaches the threshold.
     pub backdating_s: f64,
-    /// The time that it takes from there to this many thresholds tells how steep it is.
-    pub slope_thresholds: f64,
+    /// Nor does it begin more than this many times as long before a height as it takes to double it.
+    pub start_slopes: f64,
+    /// The factor between two heights whose times are kept for that.
+    pub climb_step: f64,
     /// The most of a hole's last pause that goes to the next contact.
     pub handover_s: f64,
     /// For how long after a fall the force may be on its way back.
@@ -224,11 +226,13 @@ pub struct Tuning {
     pub opening_s: f64,
     /// Of a level: a force this near is still at it.
     pub near_share: f64,
-    /// A rest this long is idling, and no part of a fade.
+    /// A force that keeps within the least thrust for this long is idling, and not fading.
     pub opening_idle_s: f64,
+    /// For this long, if it reads far from nothing.
+    pub opening_high_idle_s: f64,
     /// The cut stood this many least thrusts over that rest,
     pub opening_leasts: f64,
-    /// and this many of its spreads.
+    /// and peaked at this many of its spreads.
     pub opening_spreads: f64,
     /// A cut scatters this many times more than the idling after it,
     pub noisier_factor: f64,
@@ -269,7 +273,8 @@ pub const TUNING: Tuning = Tuning {
     rising_share: 0.25,
     apart_share: 0.5,
     backdating_s: 3.0,
-    slope_thresholds: 2.0,
+    start_slopes: 1.25,
+    climb_step: 1.05,
     handover_s: 0.5,
     pull_s: 10.0,
     one_fall_s: 1.0,
@@ -345,9 +350,10 @@ pub const TUNING: Tuning = Tuning {
     outage_s: 1.0,
     opening_s: 30.0,
     near_share: 0.1,
-    opening_idle_s: 0.5,
+    opening_idle_s: 0.7,
+    opening_high_idle_s: 4.5,
     opening_leasts: 4.0,
-    opening_spreads: 10.0,
+    opening_spreads: 8.0,
     noisier_factor: 3.0,
     fading_s: 0.12..5.0,
 };

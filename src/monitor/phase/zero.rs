@@ -68,7 +68,12 @@ impl Zero {
         }
     }
 
-    /// Takes a window that lies within the threshold of the level.
+    /// Whether the force has stood a little over it for a while, as under a cut that is light.
+    pub fn is_raised(&self) -> bool {
+        !self.raised.is_empty()
+    }
+
+    /// Takes a window that is no fall.
     pub fn follow(&mut self, window: Window, scale: Scale) {
         self.raised.push(window);
         let latest = self.idle.iter().chain(&self.raised).rev().take(TUNING.raised_windows);

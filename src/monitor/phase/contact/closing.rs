@@ -46,11 +46,14 @@ impl Contact {
 
     fn retare_to(&mut self, height_n: f64, start: Timestamp) {
         self.cut.zero_n().into_iter().for_each(|zero_n| self.cut.retare(zero_n + height_n));
-        self.cut.start_at(start);
+        self.cut.start_after(start);
         self.guide = Guide::Thrust(ByThrust::new(Load::default()));
     }
 
     pub fn close(&mut self, watched_until: Timestamp, signs: &Signs<'_>) -> Outcome {
+        if let Some(start) = self.load().and_then(|load| load.earliest_start(&self.cut, signs)) {
+            self.cut.start_after(start);
+        }
         let corrected_zero_n = self.is_hole().then(|| self.correct_zero(signs)).flatten();
         // Its pauses may have shown that the force wanders more than was known.
         if self.standing == Standing::Inferred && !self.cut.size().stands_out(signs) {

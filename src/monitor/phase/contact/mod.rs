@@ -121,7 +121,7 @@ impl Contact {
         let mut cut = Cut::new(stage, span, signs.senses.zero.level_n());
         cut.engage(signs);
         let (load, unseen_s) = match stage {
-            Stage::Touching => (Load::rising(signs), signs.seconds),
+            Stage::Touching => (Load::rising(&cut, signs), signs.seconds),
             _ => (Load::new(signs), span.seconds()),
         };
         travel::advance(&mut cut, unseen_s, signs);

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 pub use suspicion::Suspicion;
 
+use super::climb::Climb;
 use super::contact::Next;
 use super::cut::{Cut, Stage};
 use super::plateau::Plateau;
@@ -28,8 +29,8 @@ pub struct Load {
     /// As they were when the contact began.
     drift_n_per_s: f64,
     before_fall_n: Option<f64>,
-    /// When the force passed the threshold, until its slope is known.
-    opened: Option<Timestamp>,
+    /// Unless the load was there before it was followed.
+    climb: Option<Climb>,
     /// It has been noisy, or has risen quicker than a zero can drift.
     is_more_than_creep: bool,
     blind_s: f64,
@@ -43,8 +44,10 @@ impl Load {
     }
 
     /// One that has just passed the threshold.
-    pub fn rising(signs: &Signs<'_>) -> Self {
-        Self { opened: Some(signs.time), ..Self::new(signs) }
+    pub fn rising(cut: &Cut, signs: &Signs<'_>) -> Self {
+        let mut climb = Climb::default();
+        climb.follow(cut.size().peak_n, signs.time);
+        Self { climb: Some(climb), ..Self::new(signs) }
     }
 
     /// Counts the slot in or out of the cut. Gives what that decides whoever guides, if anything.
@@ -82,11 +85,9 @@ impl Load {
         self.is_more_than_creep |= !suspicion::is_creeping(cut, signs);
         let may_be_zero = !is_hole && self.suspicion(cut, signs) == Some(Suspicion::Zero);
         travel::engage(cut, !may_be_zero, signs);
-        // A steep load on a zero that was a little off did not begin when the force left that.
-        let has_slope = |_: &mut Timestamp| load_n > TUNING.slope_thresholds * signs.threshold_n;
-        if let Some(opened) = self.opened.take_if(has_slope) {
-            let rising_s = (signs.time - opened) / (TUNING.slope_thresholds - 1.0);
-            cut.start_at(opened.plus_secs(-rising_s).max(cut.span().start));
+        if let Some(climb) = &mut self.climb {
+            climb.follow(load_n, signs.time);
+            climb.earliest_start(signs.threshold_n).into_iter().for_each(|it| cut.start_after(it));
         }
         // The smoothed force lingers after the load.
         if signs.slot_n.map(Statistics::mean) > cut.zero_n().map(|zero_n| zero_n + least_n) {
@@ -218,6 +219,12 @@ impl Load {
     pub fn idle_until(&self, signs: &Signs<'_>) -> Timestamp {
         let until = self.floor.map_or(signs.time, |floor| floor.span.end.min(signs.time));
         until.max(signs.time.plus_secs(-TUNING.handover_s))
+    }
+
+    /// A hole begins as it ends, by a share of its own load. So a sensor's gain does not move it.
+    pub fn earliest_start(&self, cut: &Cut, signs: &Signs<'_>) -> Option<Timestamp> {
+        let height_n = signs.threshold_n.max(TUNING.stay_share * cut.size().scale_n());
+        self.climb.as_ref()?.earliest_start(height_n)
     }
 
     /// With nothing more to come, a level that is likely to be the zero is taken for it.
