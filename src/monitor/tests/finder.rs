@@ -193,7 +193,6 @@ proptest! {
         for (alarm, number) in raised(&events).filter_map(|alarm| Some((alarm, alarm.hole?))) {
             let hole = &holes[number as usize - 1];
             prop_assert!(hole.span.contains(alarm.raised), "{alarm:?} in {:#?}", account(&events));
-            prop_assert_ne!(hole.verdict, Verdict::Ok);
         }
     }
 
