@@ -109,8 +109,8 @@ def against_duckdb(bench: Bench, holes: int) -> Row:
     table = bench.folder / "holes.parquet"
     duckdb.sql(f"COPY (FROM '{bench.folder}/table-*.parquet') TO '{table}'")
     query = PARTS_SQL.format(table)
-    assert len(duckdb.sql(query).fetchall()) == len(bench.json("parts"))
-    peer_s = min(timeit.repeat(lambda: duckdb.sql(query).fetchall(), number=1))
+    assert len(duckdb.execute(query).fetchall()) == len(bench.json("parts"))
+    peer_s = min(timeit.repeat(lambda: duckdb.execute(query).fetchall(), number=1))
     ours_s = fastest(bench.command("parts"), 15)
     return Row(
         f"List all parts of {holes:,} holes",
